@@ -1,0 +1,34 @@
+namespace Perp.Solver.Engine.Running;
+
+/// <summary>Why a method stopped. It only chooses among the statuses that the final point allows: the judge decides.</summary>
+internal enum Ending
+{
+    /// <summary>The method has nothing more to try, whether or not it reached a solution.</summary>
+    Finished,
+
+    /// <summary>It showed that no feasible point exists.</summary>
+    ProvenInfeasible,
+
+    /// <summary>It showed that no feasible point is better than its own.</summary>
+    ProvenOptimal,
+
+    IterationLimit,
+
+    /// <summary>The time limit or a cancellation.</summary>
+    Stopped,
+}
+
+/// <summary>A method's last point, with its estimate of the rows' multipliers if it has one, and a sentence on why it stopped.</summary>
+internal sealed record MethodOutcome(double[] X, double[]? RowMultipliers, Ending Ending, string Reason = "");
+
+/// <summary>One value of <c>options.method</c>.</summary>
+internal interface IMethod
+{
+    /// <summary>Throws a <see cref="ProblemException"/> if the method cannot take this problem. It runs at submission, so it is quick.</summary>
+    void Check(Problem problem, SolverOptions options)
+    {
+    }
+
+    /// <summary>Runs from a start within the bounds where the functions and their first derivatives are defined.</summary>
+    MethodOutcome Run(MethodContext context, double[] start);
+}

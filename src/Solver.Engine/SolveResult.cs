@@ -1,0 +1,158 @@
+namespace Perp.Solver.Engine;
+
+/// <summary>What a result promises about its point.</summary>
+public enum SolveStatus
+{
+    /// <summary>Feasible within the tolerance, and stationary of class W or stronger.</summary>
+    Solved,
+
+    /// <summary>Feasible within the tolerance, but stationarity was not reached.</summary>
+    Feasible,
+
+    /// <summary>No feasible point was found; the point is the least violating one.</summary>
+    Infeasible,
+
+    /// <summary>There are feasible points with the objective running past 1e20.</summary>
+    Unbounded,
+
+    /// <summary>Time, iterations or a cancellation ended the run; the point is the best so far.</summary>
+    LimitReached,
+
+    /// <summary>The functions are undefined at every point tried.</summary>
+    EvaluationError,
+}
+
+/// <summary>The stationarity class that the multipliers show at the biactive pairs, from weakest to strongest.</summary>
+public enum Stationarity
+{
+    /// <summary>The point is not stationary.</summary>
+    None,
+
+    /// <summary>Weak: no condition on the signs.</summary>
+    W,
+
+    /// <summary>Clarke: the product of each pair's multipliers is at least 0.</summary>
+    C,
+
+    /// <summary>Mordukhovich: both are at most 0, or one is 0.</summary>
+    M,
+
+    /// <summary>Strong: both are at most 0.</summary>
+    S,
+}
+
+/// <summary>Multipliers with ∇f + Σ Constraints·∇c + Σ G·∇g + Σ H·∇h + Σ Sets·∇s + Bounds = 0, where a maximum has -f.</summary>
+public sealed class Multipliers
+{
+    internal Multipliers()
+    {
+    }
+
+    /// <summary>One for each constraint: at most 0 at a lower limit, at least 0 at an upper one.</summary>
+    public IReadOnlyList<double> Constraints { get; internal init; } = [];
+
+    /// <summary>One for each pair's g.</summary>
+    public IReadOnlyList<double> G { get; internal init; } = [];
+
+    /// <summary>One for each pair's h.</summary>
+    public IReadOnlyList<double> H { get; internal init; } = [];
+
+    /// <summary>One for each variable.</summary>
+    public IReadOnlyList<double> Bounds { get; internal init; } = [];
+
+    /// <summary>One for each set. A ball's body s is (‖x - center‖² - radius²) / (2 radius), and a simplex's is the sum of its variables.</summary>
+    public IReadOnlyList<double> Sets { get; internal init; } = [];
+}
+
+/// <summary>The constraints' bodies and the pairs' sides at a point. An undefined one is null.</summary>
+public sealed class RowValues
+{
+    internal RowValues()
+    {
+    }
+
+    /// <summary>Each constraint's body.</summary>
+    public IReadOnlyList<double?> Constraints { get; internal init; } = [];
+
+    /// <summary>Each pair's g.</summary>
+    public IReadOnlyList<double?> G { get; internal init; } = [];
+
+    /// <summary>Each pair's h.</summary>
+    public IReadOnlyList<double?> H { get; internal init; } = [];
+}
+
+/// <summary>Which constraint qualifications hold at a feasible point. Null means undecided.</summary>
+public sealed class ConstraintQualifications
+{
+    internal ConstraintQualifications()
+    {
+    }
+
+    /// <summary>MPCC-LICQ: the gradients of all that is active are linearly independent.</summary>
+    public bool? MpccLicq { get; internal init; }
+
+    /// <summary>MPCC-MFCQ: they are positively independent.</summary>
+    public bool? MpccMfcq { get; internal init; }
+
+    /// <summary>The paper's basic Clarke constraint qualification.</summary>
+    public bool? Bccq { get; internal init; }
+}
+
+/// <summary>The outcome of a solve. It holds no NaN and no infinity: a figure that does not exist is null.</summary>
+public sealed class SolveResult
+{
+    internal SolveResult()
+    {
+    }
+
+    /// <summary>What is promised about <see cref="X"/>.</summary>
+    public SolveStatus Status { get; internal init; }
+
+    /// <summary>The objective at <see cref="X"/>, in the problem's own sense.</summary>
+    public double? Objective { get; internal init; }
+
+    /// <summary>The point, in the order of the variables.</summary>
+    public IReadOnlyList<double> X { get; internal init; } = [];
+
+    /// <summary>The multipliers that show <see cref="Stationarity"/>.</summary>
+    public Multipliers Multipliers { get; internal init; } = new();
+
+    /// <summary>The constraints' bodies and the pairs' sides.</summary>
+    public RowValues Values { get; internal init; } = new();
+
+    /// <summary>The largest excess over a bound, a constraint or a pair, in the problem's own units.</summary>
+    public double? Violation { get; internal init; }
+
+    /// <summary>The ∞-norm of the Lagrangian's gradient, divided by max(1, ‖∇f‖∞).</summary>
+    public double? StationarityResidual { get; internal init; }
+
+    /// <summary>The strongest class found.</summary>
+    public Stationarity Stationarity { get; internal init; }
+
+    /// <summary>True if no branch through the point has a first-order descent direction, false if one has, null if undecided.</summary>
+    public bool? BStationary { get; internal init; }
+
+    /// <summary>The zero-based indices of the pairs where g is at a limit and h is 0.</summary>
+    public IReadOnlyList<int> BiactivePairs { get; internal init; } = [];
+
+    /// <summary>Present at a feasible point when <see cref="SolverOptions.Diagnostics"/> is set.</summary>
+    public ConstraintQualifications? Diagnostics { get; internal init; }
+
+    /// <summary>The method that ran.</summary>
+    public SolverMethod Method { get; internal init; }
+
+    /// <summary>The number of subproblems solved.</summary>
+    public int OuterIterations { get; internal init; }
+
+    /// <summary>The number of steps taken in all subproblems.</summary>
+    public long InnerIterations { get; internal init; }
+
+    /// <summary>The wall-clock time of the solve.</summary>
+    public double SolveSeconds { get; internal init; }
+
+    /// <summary>Why the run ended, with the figures that caused it.</summary>
+    public string Message { get; internal init; } = "";
+
+    /// <summary>What the user should know about the problem or the point.</summary>
+    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+}
