@@ -1,6 +1,6 @@
 namespace Perp.Solver.Engine.Modelling;
 
-/// <summary>The rules for numbers that both builders share.</summary>
+/// <summary>The rules for numbers that the builders and generators share.</summary>
 internal static class InputChecks
 {
     /// <summary>A limit of this magnitude or more is absent.</summary>
@@ -8,6 +8,14 @@ internal static class InputChecks
 
     public static double Finite(string path, double value, string what) =>
         double.IsFinite(value) ? value : throw Error(path, $"{what} must be a finite number, but it is {value}.");
+
+    public static void Within(string option, double value, double least, double most)
+    {
+        if (!(value >= least && value <= most))
+        {
+            throw Error(option, $"{option} must be from {least:G10} to {most:G10}, but it is {value}.");
+        }
+    }
 
     public static (double Lower, double Upper) Interval(string path, double lower, double upper)
     {
