@@ -1,0 +1,43 @@
+using Perp.Solver.Engine.LinearAlgebra.Sparse;
+using Perp.Solver.Engine.Running;
+
+namespace Perp.Solver.Engine.Tests.LinearAlgebra.Sparse;
+
+public class LdlAnalysisTests
+{
+    [Theory]
+    [InlineData("random", 40)]
+    [InlineData("random", 200)]
+    [InlineData("forest", 200)]
+    [InlineData("wide grid", 225)]
+    public void Counts_are_those_of_eliminating_the_graph_vertex_by_vertex(string shape, int n)
+    {
+        var pattern = TestMatrices.Named(shape, n).Pattern;
+        var analysis = new LdlAnalysis(pattern, StopSignal.Never);
+        var graph = Graph.Of(pattern);
+        HashSet<int>[] adjacent = [.. Enumerable.Range(0, n).Select(v => graph[v].ToArray().ToHashSet())];
+        var counts = new List<long>();
+        foreach (int v in analysis.Permutation)
+        {
+            counts.Add(adjacent[v].Count + 1);
+            foreach (int neighbour in adjacent[v])
+            {
+                adjacent[neighbour].UnionWith(adjacent[v]);
+                adjacent[neighbour].ExceptWith([v, neighbour]);
+            }
+        }
+
+        Assert.Equal(Enumerable.Range(0, n), analysis.Permutation.Order());
+        Assert.Equal((counts.Sum(), counts.Sum(count => count * count)), (analysis.FactorNonzeros, (long)analysis.FactorFlops));
+    }
+
+    [Theory]
+    [InlineData("arrow", 50)]
+    [InlineData("arrow", 3000)]
+    [InlineData("path", 3000)]
+    public void Dense_rows_and_paths_fill_nothing_in(string shape, int n)
+    {
+        var pattern = TestMatrices.Named(shape, n).Pattern;
+        Assert.Equal(pattern.Count, new LdlAnalysis(pattern, StopSignal.Never).FactorNonzeros);
+    }
+}
