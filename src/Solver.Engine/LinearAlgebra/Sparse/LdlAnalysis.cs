@@ -11,6 +11,9 @@ internal sealed class LdlAnalysis
     /// <summary>Flops for each entry of the factor, which is a mean column length, from which supernodes are faster than a plain loop.</summary>
     private const double ShortestSupernodalColumns = 16;
 
+    /// <summary>Flops for each entry of the matrix, from which a second ordering costs no more than a few factorisations.</summary>
+    private const double FlopsWorthDissecting = 400;
+
     /// <param name="lower">The lower triangle by rows, with every diagonal entry.</param>
     /// <param name="stop">Ends the analysis of a large pattern.</param>
     public LdlAnalysis(SparsePattern lower, StopSignal stop)
@@ -62,7 +65,14 @@ internal sealed class LdlAnalysis
 
         int[] vertices = Indices.GroupBy(keys, n, out int[] starts);
         var sparse = starts[1] == n ? graph : graph.Induced(vertices.AsSpan(0, starts[1]));
-        return TreeOf(MinimumDegree.Order(sparse, stop));
+        var best = TreeOf(MinimumDegree.Order(sparse, stop));
+        if (sparse.Size > MinimumDegree.LargestExact && best.Flops > FlopsWorthDissecting * (graph.Starts[n] + n))
+        {
+            var dissected = TreeOf(NestedDissection.Order(sparse, stop));
+            best = dissected.Flops < best.Flops ? dissected : best;
+        }
+
+        return best;
 
         EliminationTree TreeOf(int[] sparseOrder)
         {

@@ -24,40 +24,47 @@ internal static class MinimumDegree
         return graph.Starts[^1] <= MostEdgesUnwatched ? Approximate(graph) : Watched(graph, stop);
     }
 
-    /// <summary>With each neighbourhood in one word, true degrees cost less than setting up the approximate method.</summary>
+    /// <summary>
+    /// With each neighbourhood in one word, true degrees cost less than setting up the approximate method.
+    /// Neighbours outside count in the degrees, but are not eliminated.
+    /// </summary>
+    public static void Exact(Span<ulong> inside, Span<ulong> outside, Span<int> order)
+    {
+        ulong remaining = ulong.MaxValue >> (64 - order.Length);
+        for (int k = 0; k < order.Length; k++)
+        {
+            int best = 0, fewest = int.MaxValue;
+            for (ulong rest = remaining; rest != 0; rest &= rest - 1)
+            {
+                int v = BitOperations.TrailingZeroCount(rest);
+                int degree = BitOperations.PopCount(inside[v]) + BitOperations.PopCount(outside[v]);
+                (best, fewest) = degree < fewest ? (v, degree) : (best, fewest);
+            }
+
+            order[k] = best;
+            remaining &= ~(1UL << best);
+            for (ulong rest = inside[best]; rest != 0; rest &= rest - 1)
+            {
+                int v = BitOperations.TrailingZeroCount(rest);
+                inside[v] = (inside[v] | inside[best]) & remaining & ~(1UL << v);
+                outside[v] |= outside[best];
+            }
+        }
+    }
+
     private static int[] Exact(Graph graph)
     {
-        int n = graph.Size;
-        ulong[] adjacent = new ulong[n];
-        ulong remaining = 0;
-        for (int v = 0; v < n; v++)
+        ulong[] adjacent = new ulong[graph.Size];
+        for (int v = 0; v < graph.Size; v++)
         {
-            remaining |= 1UL << v;
             foreach (int neighbour in graph[v])
             {
                 adjacent[v] |= 1UL << neighbour;
             }
         }
 
-        int[] order = new int[n];
-        for (int k = 0; k < n; k++)
-        {
-            int best = 0, fewest = n;
-            for (ulong rest = remaining; rest != 0; rest &= rest - 1)
-            {
-                int v = BitOperations.TrailingZeroCount(rest), degree = BitOperations.PopCount(adjacent[v]);
-                (best, fewest) = degree < fewest ? (v, degree) : (best, fewest);
-            }
-
-            order[k] = best;
-            remaining &= ~(1UL << best);
-            for (ulong rest = adjacent[best]; rest != 0; rest &= rest - 1)
-            {
-                int v = BitOperations.TrailingZeroCount(rest);
-                adjacent[v] = (adjacent[v] | adjacent[best]) & remaining & ~(1UL << v);
-            }
-        }
-
+        int[] order = new int[graph.Size];
+        Exact(adjacent, new ulong[graph.Size], order);
         return order;
     }
 

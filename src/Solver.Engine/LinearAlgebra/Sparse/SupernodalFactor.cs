@@ -68,6 +68,17 @@ internal sealed unsafe class SupernodalFactor : IFactor
             {
                 var panel = PanelOf(s, l);
                 int* rows = allRows + layout.RowStarts[s];
+                if (panel.Width == 1)
+                {
+                    for (int i = 1; i < panel.Rows; i++)
+                    {
+                        y[rows[i]] -= panel.Data[i] * y[rows[0]];
+                    }
+
+                    y[rows[0]] /= pivots[rows[0]];
+                    continue;
+                }
+
                 Gather(y, rows, panel.Rows, local);
                 kernels.SubstituteForward(panel, local);
                 for (int i = 0; i < panel.Width; i++)
@@ -85,6 +96,16 @@ internal sealed unsafe class SupernodalFactor : IFactor
             {
                 var panel = PanelOf(s, l);
                 int* rows = allRows + layout.RowStarts[s];
+                if (panel.Width == 1)
+                {
+                    for (int i = 1; i < panel.Rows; i++)
+                    {
+                        y[rows[0]] -= panel.Data[i] * y[rows[i]];
+                    }
+
+                    continue;
+                }
+
                 Gather(y, rows, panel.Rows, local);
                 kernels.SubstituteBackward(panel, local);
                 for (int i = 0; i < panel.Width; i++)
@@ -105,6 +126,9 @@ internal sealed unsafe class SupernodalFactor : IFactor
     }
 
     private Panel PanelOf(int s, double* l) => new(l + layout.ValueStarts[s], layout.RowStarts[s + 1] - layout.RowStarts[s], layout.Width(s));
+
+    /// <summary>KKT systems are full of lone short columns, from slacks and controls, for which a tile is all overhead.</summary>
+    private PanelKernels KernelsFor(Panel panel) => panel.Width == 1 && panel.Rows <= 4 ? PlainKernels.Instance : kernels;
 
     private void FactorRuns(int thread)
     {
@@ -205,7 +229,8 @@ internal sealed unsafe class SupernodalFactor : IFactor
                 int end = rows.End == target.Rows ? source.Rows : FirstFrom(layout.RowsOf(from), targetRows[rows.End]);
                 if (first < end)
                 {
-                    kernels.ScatterProduct(source, d, new Interval(first, end), columns, target, allRows + layout.RowStarts[from], positions);
+                    KernelsFor(source).ScatterProduct(
+                        source, d, new Interval(first, end), columns, target, allRows + layout.RowStarts[from], positions);
                 }
             }
         }
@@ -219,7 +244,8 @@ internal sealed unsafe class SupernodalFactor : IFactor
         fixed (sbyte* expected = &signs[layout.FirstColumns[s]])
         {
             var rule = new PivotRule(expected, tiny, replacement);
-            kernels.FactorRows(PanelOf(s, l), rows, d, ref rule);
+            var panel = PanelOf(s, l);
+            KernelsFor(panel).FactorRows(panel, rows, d, ref rule);
             if (rule.Replaced > 0)
             {
                 Interlocked.Add(ref replaced, rule.Replaced);

@@ -61,7 +61,7 @@ internal sealed class SupernodalLayout : IFactorLayout
     /// <summary>Where each of those lies in its panel.</summary>
     public int[] EntryOffsets { get; private set; } = [];
 
-    public long Bytes => (sizeof(double) * (ValueStarts[Count] + MostRows)) + (sizeof(int) * 2L * FirstColumns[Count]) + (32L * Count);
+    public long Bytes => (sizeof(double) * (ValueStarts[Count] + MostRows)) + (sizeof(int) * 2L * FirstColumns[Count]) + (8L * Count);
 
     public int Width(int supernode) => FirstColumns[supernode + 1] - FirstColumns[supernode];
 

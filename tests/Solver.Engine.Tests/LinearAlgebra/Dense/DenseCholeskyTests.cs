@@ -183,18 +183,10 @@ public class DenseCholeskyTests
         var a = Definite(N, random, WorkTeam.Serial);
         var cholesky = new DenseCholesky(N, WorkTeam.Serial);
         double[] x = random.Uniform(N), weights = [1];
-        long allocated = 0;
-        for (int round = 0; round < 2; round++)
-        {
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            a.AddOuterProducts(x, weights);
-            cholesky.Factor(a, []);
-            cholesky.Solve(x);
-            cholesky.Update(x, weights);
-            allocated = GC.GetAllocatedBytesForCurrentThread() - before;
-        }
-
-        Assert.Equal(0, allocated);
+        Assert.Equal(0, Allocation.Of(() => a.AddOuterProducts(x, weights)));
+        Assert.Equal(0, Allocation.Of(() => cholesky.Factor(a, [])));
+        Assert.Equal(0, Allocation.Of(() => cholesky.Update(x, weights)));
+        Assert.Equal(0, Allocation.Of(() => cholesky.Solve(x)));
     }
 
     [Fact]

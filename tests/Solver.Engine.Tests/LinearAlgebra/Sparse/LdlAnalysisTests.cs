@@ -40,4 +40,34 @@ public class LdlAnalysisTests
         var pattern = TestMatrices.Named(shape, n).Pattern;
         Assert.Equal(pattern.Count, new LdlAnalysis(pattern, StopSignal.Never).FactorNonzeros);
     }
+
+    [Fact]
+    public void A_large_mesh_is_dissected_and_a_random_graph_is_not()
+    {
+        var (mesh, random) = (Flops("wide grid", 14_400), Flops("random", 2000));
+        Assert.InRange(mesh.Chosen, 0, 0.9 * mesh.MinimumDegree);
+        Assert.Equal(random.MinimumDegree, random.Chosen);
+
+        static (double Chosen, double MinimumDegree) Flops(string shape, int n)
+        {
+            var pattern = TestMatrices.Named(shape, n).Pattern;
+            var graph = Graph.Of(pattern);
+            var tree = new EliminationTree(graph, MinimumDegree.Order(graph, StopSignal.Never));
+            return (new LdlAnalysis(pattern, StopSignal.Never).FactorFlops, tree.Flops);
+        }
+    }
+
+    [Theory]
+    [InlineData("diagonal")]
+    [InlineData("path")]
+    [InlineData("forest")]
+    [InlineData("random")]
+    [InlineData("arrow")]
+    [InlineData("dense")]
+    [InlineData("grid")]
+    public void Dissection_orders_every_vertex_of_any_graph_once(string shape)
+    {
+        int[] order = NestedDissection.Order(Graph.Of(TestMatrices.Named(shape, 400).Pattern), StopSignal.Never);
+        Assert.Equal(Enumerable.Range(0, 400), order.Order());
+    }
 }

@@ -119,19 +119,10 @@ public class SparseLdlTests
         var a = TestMatrices.Named(shape, 4900);
         var analysis = new LdlAnalysis(a.Pattern, StopSignal.Never);
         var (signs, x) = (TestMatrices.Signs(a), new double[4900]);
-        long constructing = 0, working = 0;
-        for (int round = 0; round < 2; round++)
-        {
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            var ldl = new SparseLdl(analysis, WorkTeam.Serial);
-            constructing = GC.GetAllocatedBytesForCurrentThread() - before;
-            ldl.Factor(a.Values, signs, 0, 1);
-            ldl.Solve(x);
-            working = GC.GetAllocatedBytesForCurrentThread() - before - constructing;
-        }
-
-        Assert.InRange(constructing, 0.9 * analysis.Bytes, 1.05 * analysis.Bytes);
-        Assert.Equal(0, working);
+        var ldl = new SparseLdl(analysis, WorkTeam.Serial);
+        Assert.InRange(Allocation.Of(() => ldl = new SparseLdl(analysis, WorkTeam.Serial)), 0.9 * analysis.Bytes, 1.05 * analysis.Bytes);
+        Assert.Equal(0, Allocation.Of(() => ldl.Factor(a.Values, signs, 0, 1)));
+        Assert.Equal(0, Allocation.Of(() => ldl.Solve(x)));
     }
 
     [Fact]
