@@ -1,0 +1,94 @@
+using Perp.Formats.Text;
+
+namespace Perp.Formats.Ampl;
+
+/// <summary>The ten lines of text that begin every .nl file, as in Gay's "Writing .nl Files".</summary>
+internal sealed class NlHeader
+{
+    private const int BigEndianArithmetic = 2;
+
+    private readonly double[][] lines = new double[10][];
+
+    private NlHeader()
+    {
+    }
+
+    public bool IsBinary { get; private init; }
+
+    /// <summary>The numbers after the first letter: a count, that many options, and perhaps a tolerance. The .sol file repeats them.</summary>
+    public double[] Options => lines[0];
+
+    public int Variables => (int)Field(2, 0);
+
+    public int Rows => (int)Field(2, 1);
+
+    public int Objectives => (int)Field(2, 2);
+
+    public bool IsBigEndian => Field(6, 2) == BigEndianArithmetic;
+
+    public long IntegerVariables => (long)lines[6].Take(5).Sum();
+
+    public double JacobianNonzeros => Field(8, 0);
+
+    public double GradientNonzeros => Field(8, 1);
+
+    public int DefinedVariables => (int)lines[9].Take(5).Sum();
+
+    public static NlHeader Read(NlTextScanner text)
+    {
+        char letter = text.AtEnd ? throw text.Fault("The file is empty.") : text.Letter();
+        if (letter is not ('g' or 'b'))
+        {
+            throw text.Fault($"An .nl file begins with 'g' (text) or 'b' (binary), but this one begins with {Plain.Quote([letter])}.");
+        }
+
+        var header = new NlHeader { IsBinary = letter == 'b' };
+        for (int line = 0; line < header.lines.Length; line++)
+        {
+            List<double> fields = [];
+            while (fields.Count < 16 && text.NextOnLine() is double field)
+            {
+                bool isCount = field >= 0 && double.IsInteger(field);
+                fields.Add(isCount || (line == 0 && double.IsFinite(field)) ? field : throw text.Fault("The header's counts must be whole numbers."));
+            }
+
+            if (text.Remaining == 0 || (fields.Count == 0 && line > 0))
+            {
+                throw text.Fault(text.Remaining == 0 ? "The file ends inside its header: it is cut off." : "This line of the header is empty.");
+            }
+
+            header.lines[line] = [.. fields];
+            text.EndLine();
+        }
+
+        return header;
+    }
+
+    /// <summary>Every variable, row and objective takes at least a byte of the body, so a header cannot ask for more memory than that.</summary>
+    public void Check(int bodyLength, ReadLimits limits, bool relaxIntegrality)
+    {
+        const string Path = "nl.header";
+        double defined = lines[9].Take(5).Sum();
+        limits.Variables.Check(Field(2, 0), Path);
+        limits.Rows.Check(Field(2, 1), Path);
+        limits.Definitions.Check(defined, Path);
+        limits.Nonzeros.Check(JacobianNonzeros + GradientNonzeros, Path);
+        string? fault =
+            Field(2, 0) + Field(2, 1) + Field(2, 2) + defined + JacobianNonzeros + GradientNonzeros > bodyLength
+                ? $"The header declares more than the {Plain.Count(bodyLength, "byte")} after it can hold: the file is cut off, or the header is wrong."
+            : Variables == 0 ? "A problem needs at least one variable."
+            : Field(2, 5) > 0 ? "Logical constraints are not supported."
+            : Field(6, 1) > 0 ? "Imported functions are not supported."
+            : IsBinary && Field(6, 2) > BigEndianArithmetic ? "The file's numbers are not in IEEE arithmetic. Write it as text."
+            : IntegerVariables > 0 && !relaxIntegrality
+                ? $"The model has {Plain.Count(IntegerVariables, "integer variable")}. Set relax_integrality=1 to treat them as continuous."
+            : null;
+        if (fault is not null)
+        {
+            throw new DocumentException(Path, fault);
+        }
+    }
+
+    /// <summary>Lines count from 1, as in the reference. A field that is left out is 0.</summary>
+    private double Field(int line, int index) => index < lines[line - 1].Length ? lines[line - 1][index] : 0;
+}

@@ -1,0 +1,77 @@
+using System.Diagnostics.CodeAnalysis;
+using Perp.Formats.Text;
+using Perp.Solver.Engine;
+using Perp.Solver.Engine.Expressions;
+using Perp.Solver.Engine.Model;
+
+namespace Perp.Formats.Ampl;
+
+/// <summary>How a problem's pairs and constraints lie among the rows of its .nl file, which a .sol file follows.</summary>
+internal sealed record NlLayout(NlHeader Header, int[] PairRows, int[] ConstraintRows);
+
+/// <summary>Turns a text or binary .nl file into the engine's problem.</summary>
+internal static class NlReader
+{
+    public static (Problem Problem, NlLayout Layout) Read(ReadOnlyMemory<byte> content, NlNames names, ReadLimits limits, bool relaxIntegrality)
+    {
+        content = TextDecoder.ToUtf8(content);
+        var text = new NlTextScanner(content);
+        var header = NlHeader.Read(text);
+        header.Check(text.Remaining, limits, relaxIntegrality);
+        var body = new NlSegments(header.IsBinary ? new NlBinaryScanner(content, text.Position, header.IsBigEndian) : text, header, limits);
+
+        var warnings = Warnings(header, content.Span);
+        string[]? columns = NlNames.IfFitting(names.Columns, header.Variables, header.Variables, ".col", warnings);
+        string[]? rows = NlNames.IfFitting(names.Rows, header.Rows, header.Rows + header.Objectives, ".row", warnings);
+        int[] pairRows = [.. body.Pairs.Select(pair => pair.Row)], constraintRows = [.. Enumerable.Range(0, header.Rows).Except(pairRows)];
+        var constraints = new Limits(Pick(body.RowLimits.Lower, constraintRows), Pick(body.RowLimits.Upper, constraintRows), Pick(rows, constraintRows));
+        var pairs = new Limits(
+            [.. body.Pairs.Select(pair => pair.HasLower ? body.Bounds.Lower[pair.Variable] : double.NegativeInfinity)],
+            [.. body.Pairs.Select(pair => pair.HasUpper ? body.Bounds.Upper[pair.Variable] : double.PositiveInfinity)],
+            Pick(rows, pairRows));
+
+        bool maximize = body.Objectives is [{ Maximize: true }, ..];
+        var functions = BuildFunctions(body, [.. pairRows, .. constraintRows], maximize);
+        var problem = new Problem(functions, body.Bounds with { Names = columns }, body.Start, constraints, pairs, maximize, null, warnings);
+        return (problem, new NlLayout(header, pairRows, constraintRows));
+    }
+
+    [return: NotNullIfNotNull(nameof(values))]
+    private static T[]? Pick<T>(T[]? values, int[] indices) => values is null ? null : Array.ConvertAll(indices, index => values[index]);
+
+    private static ExpressionFunctions BuildFunctions(NlSegments body, int[] rowOrder, bool maximize)
+    {
+        var (expressions, graph) = (body.Expressions, body.Expressions.Graph);
+        int Build(NlSegments.Function function) => expressions.Build(function.Expression, function.Terms);
+
+        foreach (var defined in body.Defined)
+        {
+            expressions.Defined.Add(Build(defined));
+        }
+
+        int objective = body.Objectives.Length == 0 ? graph.Constant(0) : Build(body.Objectives[0]);
+        int[] rows = [.. body.Pairs.Select(pair => graph.Variable(pair.Variable)), .. rowOrder.Select(row => Build(body.Rows[row]))];
+        return new ExpressionFunctions(graph, body.Start.Length, maximize ? graph.Unary(Op.Negate, objective) : objective, rows);
+    }
+
+    private static List<string> Warnings(NlHeader header, ReadOnlySpan<byte> content)
+    {
+        List<string> warnings = [];
+        if (header.Objectives > 1)
+        {
+            warnings.Add($"The model has {header.Objectives} objectives, and the first was used.");
+        }
+
+        if (header.IntegerVariables > 0)
+        {
+            warnings.Add($"Integrality was relaxed for {Plain.Count(header.IntegerVariables, "variable")}.");
+        }
+
+        if (!header.IsBinary && content[^1] is not ((byte)'\n' or (byte)'\r'))
+        {
+            warnings.Add("The .nl file's last line has no line end. If the file was cut off there, its last number is wrong.");
+        }
+
+        return warnings;
+    }
+}

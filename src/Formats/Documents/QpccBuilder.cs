@@ -1,0 +1,121 @@
+using Perp.Solver.Engine;
+using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Model;
+
+namespace Perp.Formats.Documents;
+
+/// <summary>Turns the matrix form into the engine's problem.</summary>
+internal static class QpccBuilder
+{
+    private const string NotSymmetric =
+        "The quadratic matrix is not symmetric, so (Q + Q')/2 was used. If it is one triangle of a symmetric matrix, give the whole matrix.";
+
+    public static Problem Build(QpccForm form, ReadLimits limits)
+    {
+        var faults = new Faults();
+        var (n, m, p) = QpccSizes.Find(form, limits, faults);
+        CheckValues(form, faults);
+        var variables = Intervals(form.Lower, form.Upper, n, double.NegativeInfinity, "qpcc", faults);
+        var constraints = Intervals(form.Constraints.Lower, form.Constraints.Upper, m, double.NegativeInfinity, "qpcc.constraints", faults);
+        var pairs = Intervals(form.G.Lower, form.G.Upper, p, 0, "qpcc.g", faults);
+        faults.ThrowIfAny();
+        var sets = SetBuilder.Build(form.Sets, "qpcc.sets", variables, null, faults);
+
+        var quadratic = ToRows(form.Quadratic, n, n, "qpcc.quadratic", faults).SymmetricPart(out bool wasSymmetric);
+        var rows = RowMatrix.Stack(
+            n,
+            ToRows(form.G.Matrix, p, n, "qpcc.g.matrix", faults),
+            ToRows(form.H.Matrix, p, n, "qpcc.h.matrix", faults),
+            ToRows(form.Constraints.Matrix, m, n, "qpcc.constraints.matrix", faults));
+        faults.ThrowIfAny();
+        double[] offsets = new double[rows.RowCount];
+        form.G.Offset.CopyTo(offsets, 0);
+        form.H.Offset.CopyTo(offsets, p);
+        var functions = new CompiledFunctions(form.Constant, OrZeros(form.Linear, n), quadratic, rows, offsets);
+        return new Problem(functions, variables, OrZeros(form.Start, n), constraints, pairs, false, sets, wasSymmetric ? [] : [NotSymmetric]);
+    }
+
+    private static double[] OrZeros(double[] values, int count) => values.Length > 0 ? values : new double[count];
+
+    private static void CheckValues(QpccForm form, Faults faults)
+    {
+        if (!double.IsFinite(form.Constant))
+        {
+            faults.Add("qpcc.constant", Faults.NotFinite(form.Constant));
+        }
+
+        faults.RequireFinite(form.Linear, "qpcc.linear");
+        faults.RequireFinite(form.Start, "qpcc.start");
+        faults.RequireFinite(form.G.Offset, "qpcc.g.offset");
+        faults.RequireFinite(form.H.Offset, "qpcc.h.offset");
+        CheckMatrix(form.Quadratic, "qpcc.quadratic", faults);
+        CheckMatrix(form.Constraints.Matrix, "qpcc.constraints.matrix", faults);
+        CheckMatrix(form.G.Matrix, "qpcc.g.matrix", faults);
+        CheckMatrix(form.H.Matrix, "qpcc.h.matrix", faults);
+    }
+
+    private static void CheckMatrix(MatrixEntry? matrix, string path, Faults faults)
+    {
+        if (matrix is DenseMatrix dense && Faults.IndexOfNotFinite(dense.Values.Span) is >= 0 and int k)
+        {
+            faults.Add($"{path}[{k / dense.Columns}][{k % dense.Columns}]", Faults.NotFinite(dense.Values.Span[k]));
+        }
+
+        if (matrix is CoordinateMatrix(int rows, int columns, int[] row, int[] col, double[] data))
+        {
+            if (row.Length != data.Length || col.Length != data.Length)
+            {
+                faults.Add(path, $"'row', 'col' and 'data' must have one length, but they have {row.Length}, {col.Length} and {data.Length} values.");
+            }
+
+            CheckIndices(row, rows, $"{path}.row", faults);
+            CheckIndices(col, columns, $"{path}.col", faults);
+            faults.RequireFinite(data, $"{path}.data");
+        }
+    }
+
+    private static void CheckIndices(int[] indices, int count, string path, Faults faults)
+    {
+        for (int k = 0; k < indices.Length; k++)
+        {
+            if ((uint)indices[k] >= count)
+            {
+                faults.Add($"{path}[{k}]", $"The index {indices[k]} is out of range: indices count from 0, and the shape gives a size of {count}.");
+                return;
+            }
+        }
+    }
+
+    private static Limits Intervals(double[] lower, double[] upper, int count, double defaultLower, string path, Faults faults)
+    {
+        var limits = new Limits(new double[count], new double[count]);
+        for (int i = 0; i < count; i++)
+        {
+            limits.Lower[i] = lower.Length > 0 ? Faults.Bound(lower[i]) : defaultLower;
+            limits.Upper[i] = upper.Length > 0 ? Faults.Bound(upper[i]) : double.PositiveInfinity;
+            if (Faults.OfInterval(limits.Lower[i], limits.Upper[i]) is { } fault)
+            {
+                bool blamesUpper = lower.Length == 0 || !(limits.Upper[i] > double.NegativeInfinity);
+                faults.Add($"{path}.{(blamesUpper ? "upper" : "lower")}[{i}]", fault);
+            }
+        }
+
+        return limits;
+    }
+
+    private static RowMatrix ToRows(MatrixEntry? matrix, int rows, int columns, string path, Faults faults)
+    {
+        if (matrix is not CoordinateMatrix coordinates)
+        {
+            return matrix is DenseMatrix dense ? RowMatrix.FromDense(rows, columns, dense.Values.Span) : RowMatrix.Zero(rows, columns);
+        }
+
+        var summed = RowMatrix.FromCoordinates(rows, columns, coordinates.Row, coordinates.Col, coordinates.Data);
+        if (Faults.IndexOfNotFinite(summed.Values) >= 0)
+        {
+            faults.Add(path, "Repeated entries add up to an infinity.");
+        }
+
+        return summed;
+    }
+}

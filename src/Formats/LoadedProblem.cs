@@ -1,0 +1,82 @@
+using Perp.Formats.Ampl;
+using Perp.Solver.Engine;
+using Perp.Solver.Engine.Expressions;
+using Perp.Solver.Engine.Model;
+using V1 = Perp.Contracts.V1;
+
+namespace Perp.Formats;
+
+/// <summary>A well-formed problem, ready for the engine.</summary>
+/// <param name="Name">The document's name; it may be empty.</param>
+/// <param name="Form">mpcc, qpcc or nl.</param>
+/// <param name="Problem">The engine's model.</param>
+/// <param name="Options">The document's options under the overrides.</param>
+internal sealed record LoadedProblem(string Name, string Form, Problem Problem, SolverOptions Options)
+{
+    /// <summary>Present for an .nl file.</summary>
+    public NlLayout? Layout { get; init; }
+
+    /// <summary>Null for the matrix form, and for an .nl file without a .col file.</summary>
+    public IReadOnlyList<string>? VariableNames => Problem.Variables.Names!;
+
+    public ProblemOutline Outline() => new(Name, Form, Problem.Maximize, Problem.Variables, Problem.Constraints, Problem.Pairs);
+
+    /// <exception cref="DocumentException">The chosen method cannot take this problem.</exception>
+    public void CheckSolvable()
+    {
+        try
+        {
+            MpccSolver.Validate(Problem, Options);
+        }
+        catch (ProblemException fault)
+        {
+            throw new DocumentException(fault.Path, fault.Message);
+        }
+    }
+
+    /// <exception cref="DocumentException">The derivatives of the expressions are too large to form.</exception>
+    public V1.ProblemSummary Summarize()
+    {
+        var (constraints, pairs) = (Problem.Constraints, Problem.Pairs);
+        try
+        {
+            var evaluator = Problem.Functions.CreateEvaluator();
+            return new V1.ProblemSummary
+            {
+                Name = Name,
+                Form = Form,
+                Variables = Problem.VariableCount,
+                Constraints = constraints.Count,
+                Equalities = Count(constraints, i => constraints.Lower[i] == constraints.Upper[i]),
+                NonlinearConstraints = Count(constraints, i => !Problem.IsLinearRow(Problem.FirstConstraintRow + i)),
+                Pairs = pairs.Count,
+                MixedPairs = Count(pairs, i => pairs.Lower[i] != 0 || pairs.Upper[i] < double.PositiveInfinity),
+                NonlinearPairs = Count(pairs, i => !Problem.IsLinearRow(i) || !Problem.IsLinearRow(pairs.Count + i)),
+                Sets = Problem.Sets.Count,
+                JacobianNonzeros = evaluator.JacobianPattern.Count,
+                Sense = Problem.Maximize ? "maximize" : "minimize",
+                Objective = ObjectiveKind(),
+                Quadratic = Problem.IsQuadratic,
+                Warnings = { Problem.Warnings },
+            };
+        }
+        catch (ProblemException fault)
+        {
+            throw new DocumentException(fault.Path, fault.Message);
+        }
+    }
+
+    private static int Count(Limits list, Func<int, bool> test) => Enumerable.Range(0, list.Count).Count(test);
+
+    /// <summary>The objective is compiled apart from the rows, whose nonlinear terms would hide its own kind.</summary>
+    private string ObjectiveKind()
+    {
+        var compiled = Problem.Functions is ExpressionFunctions written
+            ? GraphCompiler.Compile(written.Graph, Problem.VariableCount, written.ObjectiveNode, [])
+            : (CompiledFunctions)Problem.Functions;
+        return !compiled.IsQuadratic ? "nonlinear"
+            : compiled.Quadratic.Values.Any(value => value != 0) ? "quadratic"
+            : compiled.Linear.Any(value => value != 0) ? "linear"
+            : "constant";
+    }
+}

@@ -1,0 +1,102 @@
+namespace Perp.Formats.Text;
+
+/// <summary>Matches keys however they are cased, and finds the word that a wrong one was meant to be.</summary>
+internal static class Spelling
+{
+    private const int LongestWord = 64;
+
+    /// <summary>A bound on the table cells of one search, so that a wrong name among millions is still refused quickly.</summary>
+    private const long WorkLimit = 30_000_000;
+
+    /// <summary>The position of the camelCase word that the text spells in any letter case, snake_case or kebab-case; or -1.</summary>
+    public static int IndexOf(ReadOnlySpan<char> text, ReadOnlySpan<string> words)
+    {
+        for (int i = 0; i < words.Length; i++)
+        {
+            if (Matches(text, words[i]))
+            {
+                return i;
+            }
+        }
+
+        return -1;
+    }
+
+    public static bool Matches(ReadOnlySpan<char> text, string word)
+    {
+        int matched = 0;
+        foreach (char c in text)
+        {
+            if (c is not ('_' or '-') && (matched == word.Length || char.ToLowerInvariant(c) != char.ToLowerInvariant(word[matched++])))
+            {
+                return false;
+            }
+        }
+
+        return matched == word.Length;
+    }
+
+    /// <summary>Says that the text is none of the words, which of them is nearest, and what they are.</summary>
+    public static string Unknown(string kind, ReadOnlySpan<char> text, string[] words) =>
+        $"Unknown {kind} {Plain.Quote(text)}. Did you mean '{Nearest(text, words)}'? The choices are {string.Join(", ", words)}.";
+
+    /// <summary>The first of the words with the fewest edits to the text, or null if there are none.</summary>
+    public static string? Nearest(ReadOnlySpan<char> text, IEnumerable<string> words)
+    {
+        text = text[..Math.Min(text.Length, LongestWord)];
+        string? nearest = null;
+        int least = int.MaxValue;
+        long work = 0;
+        foreach (string word in words)
+        {
+            var start = word.AsSpan(0, Math.Min(word.Length, LongestWord));
+            work += 10;
+            if (Math.Abs(start.Length - text.Length) < least)
+            {
+                work += start.Length * text.Length;
+
+                // An abbreviation, such as "min", is nearer to its word than its many missing letters say.
+                bool abbreviates = text.Length >= 3 && start.StartsWith(text, StringComparison.OrdinalIgnoreCase);
+                int distance = Math.Min(Distance(text, start), abbreviates ? 2 : int.MaxValue);
+                (nearest, least) = distance < least ? (word, distance) : (nearest, least);
+            }
+
+            if (work > WorkLimit)
+            {
+                break;
+            }
+        }
+
+        return nearest;
+    }
+
+    /// <summary>Insertions, deletions, substitutions and swaps of neighbours. Letter case is free.</summary>
+    private static int Distance(ReadOnlySpan<char> a, ReadOnlySpan<char> b)
+    {
+        Span<int> older = stackalloc int[LongestWord + 1], old = stackalloc int[LongestWord + 1], row = stackalloc int[LongestWord + 1];
+        for (int j = 0; j <= b.Length; j++)
+        {
+            row[j] = j;
+        }
+
+        for (int i = 1; i <= a.Length; i++)
+        {
+            var spare = older;
+            older = old;
+            old = row;
+            row = spare;
+            row[0] = i;
+            for (int j = 1; j <= b.Length; j++)
+            {
+                int substitution = char.ToLowerInvariant(a[i - 1]) == char.ToLowerInvariant(b[j - 1]) ? 0 : 1;
+                row[j] = Math.Min(Math.Min(old[j], row[j - 1]) + 1, old[j - 1] + substitution);
+                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+                {
+                    row[j] = Math.Min(row[j], older[j - 2] + 1);
+                }
+            }
+        }
+
+        return row[b.Length];
+    }
+}
