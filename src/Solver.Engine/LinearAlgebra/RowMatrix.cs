@@ -91,6 +91,25 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
         return new RowMatrix(new SparsePattern(columnCount, starts, columns), values);
     }
 
+    /// <summary>The given rows, each times its factor.</summary>
+    public RowMatrix SelectRows(int[] rows, double[] factors)
+    {
+        int[] starts = new int[rows.Length + 1];
+        for (int k = 0; k < rows.Length; k++)
+        {
+            starts[k + 1] = starts[k] + Pattern.Row(rows[k]).Length;
+        }
+
+        var selection = new RowMatrix(new SparsePattern(ColumnCount, starts, new int[starts[^1]]), new double[starts[^1]]);
+        for (int k = 0; k < rows.Length; k++)
+        {
+            Pattern.Row(rows[k]).CopyTo(selection.Pattern.Columns.AsSpan(starts[k]));
+            TensorPrimitives.Multiply(RowValues(rows[k]), factors[k], selection.RowValues(k));
+        }
+
+        return selection;
+    }
+
     public Span<double> RowValues(int row) => Values.AsSpan(Pattern.RowStarts[row], Pattern.RowStarts[row + 1] - Pattern.RowStarts[row]);
 
     /// <summary>A row times x.</summary>

@@ -15,6 +15,15 @@ internal static class Vectors
     /// <summary>target += weight × x.</summary>
     public static void AddScaled(double weight, ReadOnlySpan<double> x, Span<double> target) => TensorPrimitives.MultiplyAdd(x, weight, target, target);
 
+    /// <summary>For second derivatives such as that of x^1.5 at 0, where the slope exists and the curvature does not.</summary>
+    public static void ZeroNonFinite(Span<double> values)
+    {
+        foreach (ref double value in values)
+        {
+            value = double.IsFinite(value) ? value : 0;
+        }
+    }
+
     public static double[] Filled(int length, double value)
     {
         double[] result = new double[length];

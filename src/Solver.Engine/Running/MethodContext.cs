@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Model;
 
 namespace Perp.Solver.Engine.Running;
@@ -29,8 +30,13 @@ internal sealed class MethodContext(Problem problem, SolverOptions options, Stop
     /// <summary>The best point offered: feasible before infeasible, then by objective or by violation.</summary>
     public double[]? BestPoint { get; private set; }
 
+    /// <summary>The rows' multipliers that came with the best point, if any did.</summary>
+    public double[]? BestMultipliers { get; private set; }
+
+    public WorkTeam CreateTeam() => new(threads, stop);
+
     /// <summary>Keeps a copy of x if it is the best so far, to be returned should the run be stopped.</summary>
-    public (double Objective, double Violation) Offer(ReadOnlySpan<double> x)
+    public (double Objective, double Violation) Offer(ReadOnlySpan<double> x, double[]? rowMultipliers = null)
     {
         if (!observer.Evaluate(x, out double objective, rows))
         {
@@ -40,16 +46,16 @@ internal sealed class MethodContext(Problem problem, SolverOptions options, Stop
         double violation = Violation.Of(problem, x, rows);
         if (violation <= options.Tolerance ? bestViolation > options.Tolerance || objective < bestObjective : violation < bestViolation)
         {
-            (BestPoint, bestObjective, bestViolation) = (x.ToArray(), objective, violation);
+            (BestPoint, BestMultipliers, bestObjective, bestViolation) = (x.ToArray(), rowMultipliers, objective, violation);
         }
 
         return (objective, violation);
     }
 
     /// <summary>Offers x and adds a line to the history, with the inner iterations counted since the last one.</summary>
-    public void Report(string stage, double? lambda, ReadOnlySpan<double> x, double? residual)
+    public void Report(string stage, double? lambda, ReadOnlySpan<double> x, double? residual, double[]? rowMultipliers = null)
     {
-        var (objective, violation) = Offer(x);
+        var (objective, violation) = Offer(x, rowMultipliers);
         record(new Iteration
         {
             Stage = stage,

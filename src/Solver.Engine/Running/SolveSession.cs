@@ -1,22 +1,108 @@
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.LinearAlgebra;
+using static System.FormattableString;
+
 namespace Perp.Solver.Engine.Running;
 
-/// <summary>One call of the solver.</summary>
+/// <summary>
+/// One call of the solver: runs the method from each start, has each final point judged, and keeps the best. Starts run across threads
+/// but are compared in their order, so the result and the history do not depend on the number of threads.
+/// </summary>
 internal sealed class SolveSession(Problem problem, SolverOptions options, StopSignal stop, IProgress<Iteration>? progress)
 {
+    private readonly int threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
+    private int sequence, outerIterations;
+    private long innerIterations;
+
     public SolveResult Run()
     {
-        int sequence = 0;
-        var context = new MethodContext(problem, options, stop, 1, options.Seed, line => progress?.Report(line with { Sequence = ++sequence }));
-        double[] x = [.. problem.Start];
-        problem.Variables.Project(x);
-        x = MethodCatalog.Find(options.Method).Run(context, x).X;
-        var (objective, violation) = context.Offer(x);
-        return new SolveResult
+        var best = Tally(RunStart(0, threads))!;
+        using var team = new WorkTeam(threads, StopSignal.Never);
+        int next = 1;
+        while (next < options.Starts && !stop.IsStopped && !IsFinal(best))
         {
-            Status = violation <= options.Tolerance ? SolveStatus.Feasible : SolveStatus.LimitReached,
-            X = x,
-            Objective = Figures.OrNull(problem.Maximize ? -objective : objective),
-            Violation = Figures.OrNull(violation),
-        };
+            var batch = new Attempt[Math.Min(4 * threads, options.Starts - next)];
+            int first = next;
+            team.For(batch.Length, k => batch[k] = stop.IsStopped ? default : RunStart(first + k, 1));
+            foreach (var attempt in batch.TakeWhile(attempt => attempt.Context is not null && !IsFinal(best)))
+            {
+                next++;
+                if (Tally(attempt) is { } verdict && verdict.IsBetterThan(best))
+                {
+                    best = verdict;
+                    Record(Summary(attempt, next));
+                }
+            }
+        }
+
+        if (next < options.Starts && !IsFinal(best) && best.Outcome.Ending != Ending.Stopped)
+        {
+            best = best with
+            {
+                Status = best.Status == SolveStatus.Infeasible ? SolveStatus.LimitReached : best.Status,
+                Outcome = best.Outcome with { Reason = Invariant($"{StopReason()} {next} of {options.Starts} starts ran.") },
+            };
+        }
+
+        var diagnostics = Judge.Diagnose(problem, options, best, stop);
+        return ResultBuilder.Build(problem, options, best, diagnostics, new Effort(outerIterations, innerIterations, stop.ElapsedSeconds));
     }
+
+    private static bool IsFinal(Verdict verdict) => verdict.Status == SolveStatus.Unbounded;
+
+    private Attempt RunStart(int index, int ownThreads)
+    {
+        var context = new MethodContext(problem, options, stop, ownThreads, unchecked(options.Seed + index), index == 0 ? Record : _ => { });
+        double[] start = StartingPoints.Numbered(problem, options.Seed, index);
+        MethodOutcome outcome;
+        try
+        {
+            context.Offer(start);
+            outcome = StartingPoints.Repair(problem, start, context.Seed, stop) is { } defined
+                ? MethodCatalog.Find(options.Method).Run(context, defined)
+                : new MethodOutcome(start, null, Ending.Finished);
+        }
+        catch (OperationCanceledException) when (stop.IsStopped)
+        {
+            outcome = new MethodOutcome(context.BestPoint ?? start, context.BestMultipliers, Ending.Stopped, StopReason());
+        }
+        catch (ProblemException) when (index > 0)
+        {
+            // A method may refuse a start, and the user did not choose this one.
+            return new Attempt(context, null);
+        }
+
+        var verdict = Judge.Assess(problem, options, outcome, stop, ownThreads);
+
+        // To say that nothing feasible was found would be false if the run passed through a feasible point.
+        if (!verdict.Point.IsFeasible && context.BestPoint is { } seen && new EvaluatedPoint(problem, seen, options.Tolerance).Violation < verdict.Point.Violation)
+        {
+            verdict = Judge.Assess(problem, options, outcome with { X = seen, RowMultipliers = context.BestMultipliers }, stop, ownThreads);
+        }
+
+        return new Attempt(context, verdict.Status == SolveStatus.EvaluationError && outcome.Ending == Ending.Stopped ? verdict with { Status = SolveStatus.LimitReached } : verdict);
+    }
+
+    private Verdict? Tally(Attempt attempt)
+    {
+        outerIterations = (int)Math.Min(int.MaxValue, (long)outerIterations + attempt.Context.OuterIterations);
+        innerIterations += attempt.Context.InnerIterations;
+        return attempt.Verdict;
+    }
+
+    private Iteration Summary(Attempt attempt, int number) => new()
+    {
+        Stage = Invariant($"start {number}"),
+        Objective = Figures.OrNull(problem.Maximize ? -attempt.Verdict!.Point.Objective : attempt.Verdict!.Point.Objective),
+        Violation = Figures.OrNull(attempt.Verdict.Point.Violation),
+        StationarityResidual = Figures.OrNull(attempt.Verdict.Certificate?.Best.Residual),
+        InnerIterations = attempt.Context.InnerIterations,
+        ElapsedSeconds = stop.ElapsedSeconds,
+    };
+
+    private void Record(Iteration line) => progress?.Report(line with { Sequence = ++sequence });
+
+    private string StopReason() => stop.IsCancelled ? "The run was cancelled." : Invariant($"The time limit of {options.TimeLimitSeconds} s passed.");
+
+    private readonly record struct Attempt(MethodContext Context, Verdict? Verdict);
 }

@@ -1,0 +1,18 @@
+namespace Perp.Solver.Engine.Auto.Local;
+
+/// <summary>One run of a homotopy. Penalties are those of the scaled problem.</summary>
+/// <param name="FirstPenalty">A small one looks at the whole problem first, and a large one stays near the start.</param>
+/// <param name="Growth">1/ρ.</param>
+/// <param name="IsWarm">The start's multipliers are good.</param>
+internal sealed record HomotopySettings(double FirstPenalty, double Growth, bool IsWarm = false)
+{
+    public double Beta { get; init; } = 0.9;
+
+    public int MostSubproblems { get; init; } = 200;
+
+    /// <summary>The run gives up when the lane's work passes this.</summary>
+    public double WorkLimit { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Told λ, x and the residual after each subproblem.</summary>
+    public Action<double, double[], double>? Observer { get; init; }
+}

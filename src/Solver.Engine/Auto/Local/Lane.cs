@@ -1,0 +1,122 @@
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Modelling;
+using Perp.Solver.Engine.Presolve;
+using Perp.Solver.Engine.Running;
+
+namespace Perp.Solver.Engine.Auto.Local;
+
+/// <summary>One thread's local solvers over a standard form, each built when first needed, and the moves that the search makes with them.</summary>
+internal sealed class Lane
+{
+    private readonly double tolerance;
+    private NewtonSolver? newton;
+    private BarrierSolver? barrier;
+    private SequentialSolver? sequential;
+
+    public Lane(StandardForm form, SolverOptions options, WorkTeam team, double[] userStart)
+    {
+        var problem = form.Problem;
+        tolerance = options.Tolerance;
+        Resources = new Resources(team, options.MemoryLimitBytes);
+        Problem = new ScaledProblem(form, DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, team.Stop, options.MemoryLimitBytes));
+        Start = Trial.At(Problem.FromUser(userStart), form);
+        Problem.Rescale(Start.X);
+        Open = new Held[form.Pairs.Count];
+    }
+
+    public ScaledProblem Problem { get; }
+
+    public Resources Resources { get; }
+
+    public Trial Start { get; }
+
+    /// <summary>No side held.</summary>
+    public Held[] Open { get; }
+
+    public bool IsQuadratic => Problem.Form.Problem.IsQuadratic;
+
+    /// <summary>Only for a QPCC.</summary>
+    public NewtonSolver Newton => newton ??= new NewtonSolver(Problem, Resources, tolerance);
+
+    public BarrierSolver Barrier => barrier ??= new BarrierSolver(Problem, Resources);
+
+    public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, tolerance);
+
+    private bool IsSmall => Problem.Form.VariableCount < 100;
+
+    public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings, bool byBarrier)
+    {
+        RescaleAt(start);
+        return byBarrier || !IsQuadratic
+            ? Barrier.FollowHomotopy(start, held, settings, IsSmall ? 1e-7 : Tuning.Get("HMU", 1e-10))
+            : Newton.FollowHomotopy(start, held, settings);
+    }
+
+    /// <summary>Solves to full accuracy the branch nearest to where a homotopy ended.</summary>
+    public Candidate Finish(Trial trial, double cutoff = double.PositiveInfinity)
+    {
+        var branch = Problem.NearestBranch(trial);
+        if (trial.End is TrialEnd.Diverged or TrialEnd.Infeasible)
+        {
+            return Assess(trial, branch);
+        }
+
+        RescaleAt(trial);
+        var finished = SolveBranch(trial, branch, cutoff, isClose: true);
+        return finished.Point.IsFeasible || finished.Trial.End == TrialEnd.CutOff || Assess(trial with { End = TrialEnd.Unfinished }, branch) is var rough && !rough.IsBetterThan(finished)
+            ? finished
+            : rough;
+    }
+
+    /// <summary>An active-set method first. If that does not converge, the barrier method, and the active-set method once more from its point.</summary>
+    public Candidate SolveBranch(Trial start, Held[] branch, double cutoff, bool isClose)
+    {
+        var first = Assess(Polish(start, branch, cutoff), branch);
+        if (first.Trial.End != TrialEnd.Unfinished)
+        {
+            return first;
+        }
+
+        var central = Barrier.Solve(start, branch, isClose ? 1e-8 : 1e-4, 1e-12, double.PositiveInfinity);
+        var second = Assess(central, branch);
+        if (central.End is TrialEnd.Converged or TrialEnd.Unfinished)
+        {
+            var third = Assess(Polish(central, branch, cutoff), branch);
+            second = third.IsConverged || third.IsBetterThan(second) ? third : second;
+        }
+
+        return first.IsBetterThan(second) ? first : second;
+    }
+
+    /// <summary>Solves the problem with some sides held and the other pairs relaxed.</summary>
+    public Trial Relax(Trial start, Held[] held, double cutoff, bool isCold, double workLimit)
+    {
+        if (IsQuadratic && Newton.Solve(start, held, cutoff, isCold) is { End: not TrialEnd.Unfinished } trial)
+        {
+            return trial;
+        }
+
+        return Barrier.Solve(start, held, isCold ? null : 1e-2, IsQuadratic ? 1e-10 : 1e-7, workLimit);
+    }
+
+    public Candidate Assess(Trial trial, Held[] branch)
+    {
+        Resources.Spend(1000 + (2.0 * (Problem.JacobianPattern.Count + Problem.HessianPattern.Count)));
+        var candidate = new Candidate(trial, branch, new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), tolerance));
+        if (Tuning.Trace > 1) { Tuning.Log($"   assess {trial.End} f={candidate.Point.Objective:g12} v={candidate.Point.Violation:g2} it={Resources.Iterations} work={Resources.Work:g3}"); }
+        return candidate;
+    }
+
+    private Trial Polish(Trial start, Held[] branch, double cutoff) =>
+        IsQuadratic ? Newton.Solve(start, branch, cutoff) : Sequential.Solve(start, branch, IsSmall ? 200 : 100);
+
+    /// <summary>A QPCC's scales are the same everywhere.</summary>
+    private void RescaleAt(Trial trial)
+    {
+        if (!IsQuadratic)
+        {
+            Problem.Rescale(trial.X);
+        }
+    }
+}

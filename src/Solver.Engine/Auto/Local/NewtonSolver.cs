@@ -1,0 +1,115 @@
+using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Presolve;
+using Perp.Solver.Engine.Quadratic;
+using Perp.Solver.Engine.Running;
+
+namespace Perp.Solver.Engine.Auto.Local;
+
+/// <summary>A QPCC's homotopy and branches, both by Newton's method on the shifted envelope, sharing one factor.</summary>
+internal sealed class NewtonSolver
+{
+    private const double LargestPenalty = 1e9;
+
+    private readonly ScaledProblem problem;
+    private readonly Resources resources;
+    private readonly EnvelopeNewton newton;
+    private readonly double constant, tolerance;
+    private readonly bool isStrictlyConvex;
+    private double branchWeight = 1e3;
+
+    public NewtonSolver(ScaledProblem problem, Resources resources, double tolerance)
+    {
+        (this.problem, this.resources, this.tolerance) = (problem, resources, tolerance);
+        var program = QuadraticModel.Create(problem, problem.Form.Pairs);
+        QuadraticModel.Fill(program, problem, new double[problem.Form.VariableCount], new double[problem.Form.Rows.Length], out constant);
+        newton = new EnvelopeNewton(program, resources);
+        problem.Lower.CopyTo(newton.Lower, 0);
+        isStrictlyConvex = newton.IsDefinite(-1e-6);
+        IsConvex = isStrictlyConvex || newton.IsDefinite(1e-13 * Math.Max(1e-100, Vectors.MaxAbs(program.Hessian.Values)));
+    }
+
+    public QuadraticProgram Program => newton.Program;
+
+    /// <summary>Then every branch and every relaxation is solved to its global optimum.</summary>
+    public bool IsConvex { get; }
+
+    public bool IsDense => newton.IsDense;
+
+    /// <summary>Minimises the shifted envelope for shrinking λ, until every pair that is not held has chosen a side and the limits nearly hold.</summary>
+    public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
+    {
+        Load(start, held, settings.IsWarm);
+        newton.Beta = settings.Beta;
+        double penalty = settings.FirstPenalty, violation = double.PositiveInfinity;
+        for (int outer = 0, stalls = 0; outer < settings.MostSubproblems && resources.Work < settings.WorkLimit; outer++)
+        {
+            SetWeight(penalty);
+            if (newton.Minimize(Tuning.Get("HT", 1e-4), 50 + (newton.X.Length / 2), couple: true) == SubproblemEnd.Diverged)
+            {
+                // The objective may be unbounded off the feasible set, which a smaller λ cures.
+                if (penalty >= LargestPenalty)
+                {
+                    return Result(TrialEnd.Diverged);
+                }
+
+                Load(start, held, warm: false);
+                penalty = Math.Min(LargestPenalty, 30 * penalty);
+                continue;
+            }
+
+            double previous = violation, size = 1 + Math.Min(Vectors.MaxAbs(newton.X), 1e3);
+            violation = Math.Max(newton.PrimalResidual, newton.Program.Pairs.Gap(newton.Values, newton.Lower));
+            settings.Observer?.Invoke(1 / (penalty * (1 - settings.Beta)), newton.X, newton.DualResidual);
+            if (Tuning.Trace > 1) { Tuning.Log($"    env w={penalty:g2} viol={violation:g2} wedge={newton.WedgeCount} steps={newton.Steps} f={(newton.Objective + constant) / problem.ObjectiveScale:g10} work={resources.Work:g3}"); }
+            if (violation <= (newton.WedgeCount == 0 ? Tuning.Get("HV", 1e-5) : 1e-7) * size)
+            {
+                branchWeight = Math.Clamp(penalty, 1e3, 1e6);
+                return Result(TrialEnd.Converged);
+            }
+
+            stalls = violation > 0.9 * previous && penalty >= 1e4 ? stalls + 1 : 0;
+            if (penalty >= LargestPenalty || stalls * Math.Log10(settings.Growth) >= 2)
+            {
+                return Result(TrialEnd.Infeasible);
+            }
+
+            penalty = Math.Min(LargestPenalty, penalty * settings.Growth);
+        }
+
+        return Result(TrialEnd.Unfinished);
+    }
+
+    /// <summary>Solves the quadratic program with the held sides at 0 and the other pairs relaxed to g, h ≥ 0.</summary>
+    public Trial Solve(Trial start, Held[] held, double cutoff, bool isCold = false)
+    {
+        Load(start, held, !isCold);
+        SetWeight(isCold ? 1 : branchWeight);
+        var goal = QuadraticModel.Goal(problem, tolerance, Vectors.MaxAbs(Program.Linear)) with
+        {
+            Cutoff = IsConvex ? (cutoff * problem.ObjectiveScale) - constant : double.PositiveInfinity,
+        };
+        var end = newton.Solve(goal);
+        branchWeight = end == QuadraticEnd.Solved ? Math.Clamp(newton.Weight, 1e3, 1e6) : branchWeight;
+        QuadraticModel.SnapToBounds(newton, newton.Values);
+        return Result(end switch
+        {
+            QuadraticEnd.Solved => TrialEnd.Converged,
+            QuadraticEnd.Infeasible => TrialEnd.Infeasible,
+            QuadraticEnd.Unbounded => TrialEnd.Diverged,
+            QuadraticEnd.CutOff => TrialEnd.CutOff,
+            _ => TrialEnd.Unfinished,
+        });
+    }
+
+    private void Load(Trial start, Held[] held, bool warm)
+    {
+        start.X.CopyTo(newton.X, 0);
+        problem.Scale(warm ? start.Y : new double[newton.Y.Length], newton.Y);
+        problem.UpperLimits(held).CopyTo(newton.Upper, 0);
+    }
+
+    private void SetWeight(double weight) => (newton.Weight, newton.Proximal) = (weight, isStrictlyConvex ? 0 : MultiplierMethod.ProximalFor(weight));
+
+    private Trial Result(TrialEnd end) =>
+        Trial.Of(end, problem, newton.Values, newton.Y, newton.Objective + constant, end == TrialEnd.Diverged ? [.. newton.Direction] : null);
+}

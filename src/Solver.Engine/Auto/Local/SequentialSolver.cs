@@ -1,0 +1,169 @@
+using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Presolve;
+using Perp.Solver.Engine.Quadratic;
+using Perp.Solver.Engine.Running;
+
+namespace Perp.Solver.Engine.Auto.Local;
+
+/// <summary>
+/// Sequential quadratic programming on a branch, from a good point. It ends with exact active sets and multipliers, which a barrier
+/// method only approaches. It is a local method: when its steps stop paying it gives up, and the barrier method takes over.
+/// </summary>
+internal sealed class SequentialSolver
+{
+    private const int MostSteps = 25;
+
+    private readonly ScaledProblem problem;
+    private readonly Resources resources;
+    private readonly EnvelopeNewton newton;
+    private readonly QuadraticProgram model;
+    private readonly double tolerance;
+    private readonly int n;
+
+    public SequentialSolver(ScaledProblem problem, Resources resources, double tolerance)
+    {
+        (this.problem, this.resources, this.tolerance, n) = (problem, resources, tolerance, problem.Form.VariableCount);
+        model = QuadraticModel.Create(problem, SlotPairs.None);
+        newton = new EnvelopeNewton(model, resources);
+    }
+
+    public Trial Solve(Trial start, Held[] held, long mostSteps)
+    {
+        double[] upper = problem.UpperLimits(held), x = [.. start.X.Select((value, j) => Math.Clamp(value, problem.Lower[j], upper[j]))];
+        double[] y = new double[upper.Length];
+        problem.Scale(start.Y, y);
+        var best = start with { End = TrialEnd.Unfinished };
+        double least = double.PositiveInfinity, reach = 1;
+        long lastStep = newton.Steps + mostSteps;
+        newton.Weight = Tuning.Get("SW", 1e5);
+        for (int step = 0, failures = 0; step < MostSteps && QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out double objective); step++)
+        {
+            resources.Spend(1000 + (12 * model.ProductWork));
+            var goal = QuadraticModel.Goal(problem, tolerance, 1e3 * Vectors.MaxAbs(model.Linear));
+            double[] values = [.. x, .. model.Offsets];
+            var (primal, dual) = Errors(values, y, upper);
+            double error = Math.Max(primal, dual);
+            if (Tuning.Trace > 1) { Tuning.Log($"    sqp {step} p={primal:g2} d={dual:g2} f={objective / problem.ObjectiveScale:g10} steps={newton.Steps} w={newton.Weight:g2} work={resources.Work:g3}"); }
+            bool good = primal <= Math.Max(5 * goal.Primal, 2e-15 * Vectors.MaxAbs(x)) && dual <= 3 * goal.Dual;
+            if (good || (step > 0 && error < least))
+            {
+                best = Trial.Of(good || (primal <= 50 * goal.Primal && dual <= 10 * goal.Dual) ? TrialEnd.Converged : TrialEnd.Unfinished, problem, values, y, objective);
+            }
+
+            failures = step == 0 || error < 0.9 * least ? 0 : failures + 1;
+            least = step == 0 ? least : Math.Min(least, error);
+            reach *= failures > 0 ? 0.5 : 1;
+            if (good || failures >= 3 || newton.Steps >= lastStep)
+            {
+                break;
+            }
+
+            // There is no point in solving the model much more closely than it describes the problem.
+            double slack = Math.Min(1e-7, 1e-3 * error * error);
+            if (!Step(x, y, upper, reach, new QuadraticGoal(Math.Max(goal.Primal, slack), Math.Max(goal.Dual, slack), lastStep - newton.Steps)))
+            {
+                break;
+            }
+        }
+
+        return best;
+    }
+
+    /// <summary>Moves x to the nearest point of the linearised limits, for as long as that lowers the violation. The work is done in units of the violation.</summary>
+    public void Project(double[] x, Held[] held)
+    {
+        double[] upper = problem.UpperLimits(held), y = new double[upper.Length];
+        double previous = double.PositiveInfinity;
+        for (int step = 0; step < 8; step++)
+        {
+            for (int j = 0; j < n; j++)
+            {
+                x[j] = Math.Clamp(x[j], problem.Lower[j], upper[j]);
+            }
+
+            if (!QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out _))
+            {
+                return;
+            }
+
+            double[] values = [.. x, .. model.Offsets];
+            double violation = Errors(values, y, upper).Primal;
+            if (violation == 0 || violation > 0.5 * previous)
+            {
+                return;
+            }
+
+            previous = violation;
+            Array.Clear(model.Hessian.Values);
+            Array.Clear(model.Linear);
+            Array.Clear(model.Offsets);
+            for (int k = 0; k < values.Length; k++)
+            {
+                (newton.Lower[k], newton.Upper[k]) = ((problem.Lower[k] - values[k]) / violation, (upper[k] - values[k]) / violation);
+            }
+
+            Array.Clear(newton.X);
+            Array.Clear(newton.Y);
+            for (int j = 0; j < n; j++)
+            {
+                model.Hessian.RowValues(j)[^1] = 1;
+            }
+
+            newton.Reload();
+            (newton.Weight, newton.Proximal) = (1e5, 0);
+            newton.Solve(new QuadraticGoal(1e-6, 1e-4, 50));
+            Vectors.AddScaled(violation, newton.X, x);
+        }
+    }
+
+    /// <summary>The violation or the slack of whatever has a multiplier, and ‖∇L‖∞.</summary>
+    private (double Primal, double Dual) Errors(double[] values, double[] y, double[] upper)
+    {
+        double[] sum = [.. model.Linear];
+        model.Rows.AddTransposed(y.AsSpan(n), sum);
+        double primal = 0, dual = 0;
+        for (int k = 0; k < values.Length; k++)
+        {
+            double below = problem.Lower[k] - values[k], above = values[k] - upper[k];
+            double multiplier = k < n ? -sum[k] : y[k], slack = multiplier < 0 ? -below : multiplier > 0 ? -above : 0;
+            primal = Math.Max(primal, Math.Max(below, above));
+            dual = Math.Max(dual, k < n && slack > 1e-9 ? Math.Abs(multiplier) : Math.Min(slack, Math.Abs(multiplier)));
+        }
+
+        return (primal, dual);
+    }
+
+    /// <summary>Solves the model for a step within a box, which keeps an indefinite model from running away.</summary>
+    private bool Step(double[] x, double[] y, double[] upper, double reach, QuadraticGoal goal)
+    {
+        problem.Lower.CopyTo(newton.Lower, 0);
+        upper.CopyTo(newton.Upper, 0);
+        double typical = 0.1 * Vectors.MaxAbs(x);
+        for (int j = 0; j < n; j++)
+        {
+            double radius = reach * (1 + typical + Math.Abs(x[j]));
+            (newton.Lower[j], newton.Upper[j]) = (Math.Max(problem.Lower[j] - x[j], -radius), Math.Min(upper[j] - x[j], radius));
+        }
+
+        Array.Clear(newton.X);
+        y.CopyTo(newton.Y, 0);
+        newton.Reload();
+        newton.Weight = Math.Min(newton.Weight, 1e7);
+        newton.Proximal = Math.Max(Tuning.Get("SP", 1e-6), MultiplierMethod.ProximalFor(newton.Weight));
+        if (newton.Solve(goal) is QuadraticEnd.Infeasible or QuadraticEnd.Unbounded)
+        {
+            return false;
+        }
+
+        QuadraticModel.SnapToBounds(newton, newton.X);
+        for (int j = 0; j < n; j++)
+        {
+            double move = newton.X[j];
+            x[j] = move <= problem.Lower[j] - x[j] ? problem.Lower[j] : move >= upper[j] - x[j] ? upper[j] : x[j] + move;
+        }
+
+        newton.Y.CopyTo(y, 0);
+        return true;
+    }
+}

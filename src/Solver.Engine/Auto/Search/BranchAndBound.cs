@@ -1,0 +1,91 @@
+using Perp.Solver.Engine.Auto.Local;
+
+namespace Perp.Solver.Engine.Auto.Search;
+
+/// <summary>
+/// Enumerates branches with pruning. A node holds some sides and relaxes the other pairs to g, h ≥ 0. It dives towards the nearer side,
+/// and then takes up the open node of lowest bound. For a convex QPCC the bounds are true, so an empty tree is a proof.
+/// </summary>
+internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMove
+{
+    private readonly PriorityQueue<Node, (double Bound, int Order)> open = new();
+    private Node? next = new(root.Open, null, double.NegativeInfinity);
+    private bool everyNodeDecided = boundsAreTrue;
+    private int created;
+
+    /// <summary>The least objective of a leaf whose point could not be made feasible to the tolerance.</summary>
+    private double doubtful = double.PositiveInfinity;
+
+    public bool HasProved(Candidate best) => everyNodeDecided && !CanGoOn(best) && doubtful >= Cutoff(best);
+
+    public bool CanGoOn(Candidate best) => next is not null || (open.TryPeek(out var node, out _) && node.Bound < Cutoff(best));
+
+    public Candidate? Step(Lane lane, Candidate best, double workLimit)
+    {
+        var node = next ?? open.Dequeue();
+        next = null;
+        double cutoff = Cutoff(best);
+        var start = node.Parent ?? (best.Point.IsFeasible ? best.Trial : lane.Start);
+        var trial = lane.Relax(start, node.Held, cutoff, isCold: node.Parent is null, workLimit);
+        if (Tuning.Trace > 1) { Tuning.Log($"   node depth={node.Held.Count(side => side != Held.Neither)} {trial.End} f={trial.Objective:g10} open={open.Count} it={lane.Resources.Iterations}"); }
+        if (trial.End is TrialEnd.Infeasible or TrialEnd.CutOff || (trial.End == TrialEnd.Converged && trial.Objective >= cutoff))
+        {
+            return null;
+        }
+
+        int pair = MostViolated(lane, trial, node.Held, out var nearer, out double gap);
+        bool bounded = trial.End == TrialEnd.Converged;
+        Candidate? found = null;
+        if (pair < 0 || (gap <= 1e-7 && trial.End != TrialEnd.Unfinished))
+        {
+            found = lane.Finish(trial);
+            if (bounded && found.IsConverged && found.Point.Objective <= trial.Objective + Margin(trial.Objective))
+            {
+                return found;
+            }
+        }
+
+        if (pair < 0)
+        {
+            everyNodeDecided &= bounded;
+            doubtful = Math.Min(doubtful, trial.Objective);
+            return found;
+        }
+
+        var parent = trial.End == TrialEnd.Diverged ? node.Parent : trial;
+        double bound = bounded ? trial.Objective : node.Bound;
+        next = new Node(With(node.Held, pair, nearer), parent, bound);
+        open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound), (bound, -++created));
+        return found;
+    }
+
+    private static double Margin(double objective) => (1e-7 * Math.Abs(objective)) + 1e-9;
+
+    private static double Cutoff(Candidate best) => best.Point.IsFeasible ? best.Point.Objective - Margin(best.Point.Objective) : double.PositiveInfinity;
+
+    private static Held[] With(Held[] held, int pair, Held side)
+    {
+        Held[] copy = [.. held];
+        copy[pair] = side;
+        return copy;
+    }
+
+    private static int MostViolated(Lane lane, Trial trial, Held[] held, out Held nearer, out double gap)
+    {
+        (int worst, double worstScore, nearer, gap) = (-1, double.NegativeInfinity, Held.First, 0);
+        for (int pair = 0; pair < held.Length; pair++)
+        {
+            double first = lane.Problem.SideValue(trial, pair, Held.First), second = lane.Problem.SideValue(trial, pair, Held.Second);
+            double smaller = Math.Min(first, second), score = smaller > 1e-7 ? first * second : smaller - 1;
+            if (held[pair] == Held.Neither)
+            {
+                gap = Math.Max(gap, smaller);
+                (worst, worstScore, nearer) = worst < 0 || score > worstScore ? (pair, score, first <= second ? Held.First : Held.Second) : (worst, worstScore, nearer);
+            }
+        }
+
+        return worst;
+    }
+
+    private sealed record Node(Held[] Held, Trial? Parent, double Bound);
+}

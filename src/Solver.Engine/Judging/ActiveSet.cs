@@ -1,0 +1,156 @@
+using Perp.Solver.Engine.LinearAlgebra;
+
+namespace Perp.Solver.Engine.Judging;
+
+/// <summary>The signs that a multiplier may take.</summary>
+[Flags]
+internal enum Sign : byte
+{
+    Zero = 0,
+    Negative = 1,
+    Positive = 2,
+    Free = Negative | Positive,
+}
+
+/// <summary>A pair with g at a limit and h = 0, by the slots of its sides. The orientation is 1 at the lower limit and -1 at the upper.</summary>
+internal readonly record struct BiactivePair(int Pair, int G, int H, int Orientation)
+{
+    /// <summary>The sign that strong stationarity asks of both multipliers.</summary>
+    public Sign Strong => Orientation > 0 ? Sign.Negative : Sign.Positive;
+
+    public Sign Opposite => Sign.Free & ~Strong;
+}
+
+/// <summary>A point's gradients, and the signs that weak stationarity allows to the multiplier of each slot (the variables, then the rows).</summary>
+internal sealed class ActiveSet
+{
+    /// <summary>Whatever is further than this from its limit has the multiplier 0.</summary>
+    public const double Distance = 1e-6;
+
+    /// <summary>For each side of a pair, the sign of the one-sided limit that the pair itself puts on it.</summary>
+    private readonly Sign[] ownLimits;
+
+    private ActiveSet(Problem problem, EvaluatedPoint point, double[] gradient, RowMatrix jacobian)
+    {
+        (Gradient, Jacobian) = (gradient, jacobian);
+        GradientScale = Math.Max(1, Vectors.MaxAbs(gradient));
+        int n = problem.VariableCount, p = problem.PairCount;
+        Signs = new Sign[n + problem.RowCount];
+        for (int j = 0; j < n; j++)
+        {
+            Signs[j] = SignAt(point.X[j], problem.Variables.Lower[j], problem.Variables.Upper[j]);
+        }
+
+        for (int i = 0; i < problem.RowCount; i++)
+        {
+            Signs[n + i] = SignAt(point.Rows[i], problem.RowLower[i], problem.RowUpper[i]);
+        }
+
+        List<BiactivePair> biactive = [];
+        ownLimits = new Sign[2 * p];
+        for (int i = 0; i < p; i++)
+        {
+            var limit = ownLimits[i] = Signs[n + i];
+            ownLimits[p + i] = limit != Sign.Zero ? limit : double.IsFinite(problem.RowUpper[i]) ? (double.IsFinite(problem.RowLower[i]) ? Sign.Zero : Sign.Positive) : Sign.Negative;
+            bool hIsZero = Math.Abs(point.Rows[p + i]) <= Distance && limit != Sign.Free;
+            Signs[n + i] = limit == Sign.Zero ? Sign.Zero : Sign.Free;
+            Signs[n + p + i] = hIsZero ? Sign.Free : Sign.Zero;
+            if (hIsZero && limit != Sign.Zero)
+            {
+                biactive.Add(new BiactivePair(i, n + i, n + p + i, limit == Sign.Negative ? 1 : -1));
+            }
+        }
+
+        Biactive = [.. biactive];
+    }
+
+    public double[] Gradient { get; }
+
+    /// <summary>max(1, ‖∇f‖∞).</summary>
+    public double GradientScale { get; }
+
+    public RowMatrix Jacobian { get; }
+
+    public Sign[] Signs { get; }
+
+    public BiactivePair[] Biactive { get; }
+
+    public int VariableCount => Gradient.Length;
+
+    /// <summary>Null where a derivative that matters does not exist.</summary>
+    public static ActiveSet? At(Problem problem, EvaluatedPoint point)
+    {
+        var evaluator = problem.CreateEvaluator();
+        double[] gradient = new double[problem.VariableCount];
+        var jacobian = new RowMatrix(evaluator.JacobianPattern, new double[evaluator.JacobianPattern.Count]);
+        if (!evaluator.Evaluate(point.X, out _, new double[problem.RowCount]))
+        {
+            return null;
+        }
+
+        bool defined = evaluator.Jacobian(gradient, jacobian.Values);
+        var active = new ActiveSet(problem, point, gradient, jacobian);
+        bool Matters(int row) => active.Signs[gradient.Length + row] != Sign.Zero;
+        return defined || (Vectors.AllFinite(gradient) && !Vectors.AllFinite(jacobian.Values)
+            && Enumerable.Range(0, problem.RowCount).All(row => !Matters(row) || Vectors.AllFinite(jacobian.RowValues(row))))
+            ? active
+            : null;
+    }
+
+    /// <summary>Whether an active bound says the same as the limit of a pair's side that is a multiple of that variable.</summary>
+    public bool RepeatsLimit(int row, Sign bound) => bound == (Jacobian.RowValues(row)[0] > 0 ? ownLimits[row] : Sign.Free & ~ownLimits[row]);
+
+    /// <summary>The signs of strong stationarity.</summary>
+    public Sign[] StrongSigns()
+    {
+        Sign[] signs = [.. Signs];
+        foreach (var pair in Biactive)
+        {
+            signs[pair.G] = signs[pair.H] = pair.Strong;
+        }
+
+        return signs;
+    }
+
+    /// <summary>Clips the rows' multipliers to the given signs, gives the bounds the best ones, and measures what is left.</summary>
+    public MultiplierSet Complete(ReadOnlySpan<double> rowMultipliers, Sign[] signs)
+    {
+        int n = VariableCount;
+        double[] y = new double[signs.Length], sum = [.. Gradient];
+        double largestTerm = 0;
+        for (int i = 0; i < rowMultipliers.Length; i++)
+        {
+            y[n + i] = Clip(rowMultipliers[i], signs[n + i]);
+            largestTerm = y[n + i] == 0 ? largestTerm : Math.Max(largestTerm, Math.Abs(y[n + i]) * Vectors.MaxAbs(Jacobian.RowValues(i)));
+        }
+
+        Jacobian.AddTransposed(y.AsSpan(n), sum);
+        for (int j = 0; j < n; j++)
+        {
+            y[j] = Clip(-sum[j], signs[j]);
+            sum[j] += y[j];
+        }
+
+        // Huge multipliers can cancel by luck, so the rounding in their terms counts against them.
+        double residual = Vectors.MaxAbs(sum) / GradientScale, doubt = 1e-15 * largestTerm / GradientScale;
+        return new MultiplierSet(y, residual, double.IsFinite(residual + doubt) ? residual + doubt : double.PositiveInfinity);
+    }
+
+    /// <summary>The class that these multipliers show.</summary>
+    public Stationarity ClassOf(double[] y) => Biactive.Length == 0 ? Stationarity.S : Biactive.Min(pair => ClassOf(pair, y));
+
+    public static Stationarity ClassOf(BiactivePair pair, double[] y)
+    {
+        double g = pair.Orientation * y[pair.G], h = pair.Orientation * y[pair.H];
+        return g <= 0 && h <= 0 ? Stationarity.S : g == 0 || h == 0 ? Stationarity.M : g > 0 && h > 0 ? Stationarity.C : Stationarity.W;
+    }
+
+    private static Sign SignAt(double value, double lower, double upper) =>
+        (value - lower <= Distance ? Sign.Negative : Sign.Zero) | (upper - value <= Distance ? Sign.Positive : Sign.Zero);
+
+    private static double Clip(double value, Sign sign) =>
+        double.IsFinite(value) && ((value < 0 && (sign & Sign.Negative) != 0) || (value > 0 && (sign & Sign.Positive) != 0)) ? value : 0;
+}
+
+/// <summary>A multiplier for each slot, the contract's residual, and that residual plus what rounding could hide.</summary>
+internal sealed record MultiplierSet(double[] Y, double Residual, double SafeResidual);

@@ -1,0 +1,16 @@
+using Perp.Solver.Engine.InteriorPoint;
+using Perp.Solver.Engine.Methods.Relaxation;
+using Perp.Solver.Engine.Running;
+
+namespace Perp.Solver.Engine.Methods;
+
+/// <summary>One nonlinear program with g, h ≥ 0 and gᵀh ≤ 0. It has no interior, which is why it is only a yardstick.</summary>
+internal sealed class DirectNlpMethod : IMethod
+{
+    public MethodOutcome Run(MethodContext context, double[] start)
+    {
+        using var program = new RelaxedProgram(context, start, Placement.RowForAll);
+        var end = program.Solve(0, weight: 1, termLimit: 0, 1e-5 * context.Options.Tolerance);
+        return program.Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, RelaxedProgram.Describe(end));
+    }
+}

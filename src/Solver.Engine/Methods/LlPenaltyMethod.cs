@@ -1,0 +1,39 @@
+using Perp.Solver.Engine.InteriorPoint;
+using Perp.Solver.Engine.Methods.Relaxation;
+using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Running;
+
+namespace Perp.Solver.Engine.Methods;
+
+/// <summary>The paper's LL penalty: minimise f + Σ r_β(gᵢ, hᵢ)/λ subject to the ordinary constraints, for λ = λ₀, ρλ₀, …</summary>
+internal sealed class LlPenaltyMethod : IMethod
+{
+    public MethodOutcome Run(MethodContext context, double[] start)
+    {
+        var options = context.Options;
+        double lambda = options.Lambda0 ?? 1, rho = options.Rho ?? 0.8, finest = 1e-5 * options.Tolerance;
+        using var program = new RelaxedProgram(context, start, Placement.Objective, freeSides: true);
+        program.Terms.Smoothing = new Envelope(options.Beta ?? 0.999);
+        for (int outer = 0, failures = 0; outer < options.MaxOuterIterations; outer++)
+        {
+            var end = program.Solve(lambda, 1 / lambda, 0, Math.Clamp(1e-3 * program.Gap, finest, 1e-6));
+            failures = end is BarrierEnd.Solved or BarrierEnd.Stalled ? 0 : failures + 1;
+
+            // The paper's test Σ r_β ≤ ε²/2, which implies ‖min(g, h)‖ ≤ ε.
+            if (failures == 0 && program.Terms.Sum() <= options.Tolerance * options.Tolerance / 2)
+            {
+                program.Solve(lambda, 1 / lambda, 0, finest);
+                return program.Outcome(Ending.Finished);
+            }
+
+            if (failures >= (end == BarrierEnd.Diverged ? 6 : 2) || lambda < 1e-16)
+            {
+                return program.Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, RelaxedProgram.Describe(end));
+            }
+
+            lambda *= end == BarrierEnd.Diverged ? Math.Min(rho, 0.1) : rho;
+        }
+
+        return program.Outcome(Ending.IterationLimit, "The limit on outer iterations was reached.");
+    }
+}

@@ -1,0 +1,214 @@
+using System.Numerics.Tensors;
+using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Model;
+
+namespace Perp.Solver.Engine.Presolve;
+
+/// <summary>
+/// Evaluates a <see cref="StandardForm"/> with rows of unit gradient and an objective of unit size. The scales follow the functions,
+/// so a model behaves the same whatever its objective or a constraint was multiplied by. It belongs to one thread.
+/// </summary>
+internal sealed class ScaledProblem : IEvaluator
+{
+    private readonly IEvaluator inner;
+    private readonly double[] userX, userRows, userWeights, userGradient, userJacobian, userHessian;
+    private readonly int[] jacobianSources, hessianSources;
+    private readonly int n;
+
+    public ScaledProblem(StandardForm form, IEvaluator inner)
+    {
+        (Form, this.inner, n) = (form, inner, form.VariableCount);
+        (userX, userGradient) = (form.Template(), new double[form.Fates.Length]);
+        (userRows, userWeights) = (new double[form.Problem.RowCount], new double[form.Problem.RowCount]);
+        (userJacobian, userHessian) = (new double[inner.JacobianPattern.Count], new double[inner.HessianPattern!.Count]);
+        (JacobianPattern, jacobianSources) = Select(inner.JacobianPattern, form.Rows.Select(row => (row.Source, row.Split)));
+        var added = Enumerable.Range(form.Kept.Length, n - form.Kept.Length).Select(j => (-1, j));
+        (HessianPattern, hessianSources) = Select(inner.HessianPattern, form.Kept.Select(j => (j, -1)).Concat(added));
+        (Scales, Lower, Upper) = (Vectors.Filled(form.SlotCount, 1), [.. form.Lower], [.. form.Upper]);
+    }
+
+    public StandardForm Form { get; }
+
+    public SparsePattern JacobianPattern { get; }
+
+    public SparsePattern HessianPattern { get; }
+
+    public double ObjectiveScale { get; private set; } = 1;
+
+    /// <summary>Each slot's scale; a variable's is 1.</summary>
+    public double[] Scales { get; }
+
+    public double[] Lower { get; }
+
+    public double[] Upper { get; }
+
+    /// <summary>The standard form's variables for a point of the user's.</summary>
+    public double[] FromUser(double[] x)
+    {
+        double[] reduced = [.. Form.Kept.Select(j => Math.Clamp(x[j], Form.Fates[j].Lower, Form.Fates[j].Upper)), .. new double[n - Form.Kept.Length]];
+        if (n > Form.Kept.Length && EvaluateUser(reduced, out _))
+        {
+            foreach (var row in Form.Rows.Where(row => row.Split >= 0))
+            {
+                reduced[row.Split] = Math.Clamp(userRows[row.Source], 0, Form.Upper[row.Split]);
+            }
+        }
+
+        return reduced;
+    }
+
+    public double[] ToUser(ReadOnlySpan<double> x)
+    {
+        bool hasSlacks = Form.Kept.Length + Form.FixedLastFirst.Length < userX.Length, defined = hasSlacks && EvaluateUser(x, out _);
+        double[] full = new double[userX.Length];
+        for (int j = 0; j < full.Length; j++)
+        {
+            ref readonly var fate = ref Form.Fates[j];
+            double value = fate.Slot < 0 ? 0 : fate.Slot < n ? x[fate.Slot] : defined ? RowValue(Form.Rows[fate.Slot - n], x) : 0;
+            full[j] = Math.Clamp(value, fate.Lower, fate.Upper);
+        }
+
+        return full;
+    }
+
+    /// <summary>Slot multipliers of the scaled problem as those of the unscaled one, or the other way round.</summary>
+    public double[] Unscale(ReadOnlySpan<double> multipliers)
+    {
+        double[] result = new double[Scales.Length];
+        TensorPrimitives.Multiply(multipliers, Scales, result);
+        TensorPrimitives.Divide(result, ObjectiveScale, result);
+        return result;
+    }
+
+    public void Scale(ReadOnlySpan<double> multipliers, Span<double> scaled)
+    {
+        TensorPrimitives.Divide(multipliers, Scales, scaled);
+        TensorPrimitives.Multiply(scaled, ObjectiveScale, scaled);
+    }
+
+    /// <summary>The user's rows' multipliers at the user's point, from unscaled slot multipliers.</summary>
+    public double[] UserMultipliers(double[] x, double[] multipliers) => Form.RecoverMultipliers(inner, x, multipliers.AsSpan(n));
+
+    public void SetScales(double objectiveScale, ReadOnlySpan<double> rowScales)
+    {
+        ObjectiveScale = objectiveScale;
+        rowScales.CopyTo(Scales.AsSpan(n));
+        TensorPrimitives.Multiply(Form.Lower, Scales, Lower);
+        TensorPrimitives.Multiply(Form.Upper, Scales, Upper);
+    }
+
+    public bool Evaluate(ReadOnlySpan<double> x, out double objective, Span<double> rows)
+    {
+        bool defined = EvaluateUser(x, out objective);
+        objective *= ObjectiveScale;
+        for (int i = 0; i < rows.Length; i++)
+        {
+            rows[i] = Scales[n + i] * RowValue(Form.Rows[i], x);
+        }
+
+        return defined;
+    }
+
+    public bool Gradient(double objectiveWeight, ReadOnlySpan<double> rowWeights, Span<double> gradient)
+    {
+        inner.Gradient(ObjectiveScale * objectiveWeight, UserWeights(rowWeights), userGradient);
+        Gather(1, gradient);
+        for (int i = 0; n > Form.Kept.Length && i < rowWeights.Length; i++)
+        {
+            if (Form.Rows[i].Split >= 0)
+            {
+                gradient[Form.Rows[i].Split] += Scales[n + i] * rowWeights[i];
+            }
+        }
+
+        return Vectors.AllFinite(gradient);
+    }
+
+    public bool Jacobian(Span<double> objectiveGradient, Span<double> values)
+    {
+        bool defined = inner.Jacobian(userGradient, userJacobian);
+        Gather(ObjectiveScale, objectiveGradient);
+        int[] starts = JacobianPattern.RowStarts;
+        for (int i = 0; i < Form.Rows.Length; i++)
+        {
+            double scale = Scales[n + i], factor = scale * Form.Rows[i].Factor;
+            for (int e = starts[i]; e < starts[i + 1]; e++)
+            {
+                values[e] = jacobianSources[e] < 0 ? scale : factor * userJacobian[jacobianSources[e]];
+            }
+        }
+
+        return defined || (Vectors.AllFinite(objectiveGradient) && Vectors.AllFinite(values));
+    }
+
+    public bool Hessian(double objectiveWeight, ReadOnlySpan<double> rowWeights, Span<double> values)
+    {
+        bool defined = inner.Hessian(ObjectiveScale * objectiveWeight, UserWeights(rowWeights), userHessian);
+        for (int e = 0; e < hessianSources.Length; e++)
+        {
+            values[e] = hessianSources[e] < 0 ? 0 : userHessian[hessianSources[e]];
+        }
+
+        return defined || Vectors.AllFinite(values);
+    }
+
+    private double RowValue(in DerivedRow row, ReadOnlySpan<double> x) => (row.Factor * userRows[row.Source]) + row.Constant + (row.Split < 0 ? 0 : x[row.Split]);
+
+    private bool EvaluateUser(ReadOnlySpan<double> x, out double objective)
+    {
+        int[] kept = Form.Kept;
+        for (int j = 0; j < kept.Length; j++)
+        {
+            userX[kept[j]] = x[j];
+        }
+
+        return inner.Evaluate(userX, out objective, userRows);
+    }
+
+    private void Gather(double scale, Span<double> gradient)
+    {
+        for (int j = 0; j < n; j++)
+        {
+            gradient[j] = j < Form.Kept.Length ? scale * userGradient[Form.Kept[j]] : 0;
+        }
+    }
+
+    private double[] UserWeights(ReadOnlySpan<double> rowWeights)
+    {
+        Array.Clear(userWeights);
+        for (int i = 0; i < rowWeights.Length; i++)
+        {
+            userWeights[Form.Rows[i].Source] += Scales[n + i] * Form.Rows[i].Factor * rowWeights[i];
+        }
+
+        return userWeights;
+    }
+
+    /// <summary>The kept columns of some rows, each with perhaps an added column, and the user's entry behind each entry (-1 for an added one).</summary>
+    private (SparsePattern, int[]) Select(SparsePattern pattern, IEnumerable<(int Row, int Added)> rows)
+    {
+        int[] columnOf = [.. Form.Fates.Select(fate => fate.Slot < n ? fate.Slot : -1)];
+        List<int> starts = [0], columns = new(pattern.Count), sources = new(pattern.Count);
+        foreach (var (row, added) in rows)
+        {
+            for (int e = row < 0 ? 0 : pattern.RowStarts[row]; row >= 0 && e < pattern.RowStarts[row + 1]; e++)
+            {
+                if (columnOf[pattern.Columns[e]] is >= 0 and int column)
+                {
+                    columns.Add(column);
+                    sources.Add(e);
+                }
+            }
+
+            if (added >= 0)
+            {
+                columns.Add(added);
+                sources.Add(-1);
+            }
+
+            starts.Add(columns.Count);
+        }
+
+        return (new SparsePattern(n, [.. starts], [.. columns]), [.. sources]);
+    }
+}

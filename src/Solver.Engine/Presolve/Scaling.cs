@@ -1,0 +1,62 @@
+using System.Numerics.Tensors;
+using Perp.Solver.Engine.LinearAlgebra;
+
+namespace Perp.Solver.Engine.Presolve;
+
+/// <summary>Chooses the scales of a <see cref="ScaledProblem"/>.</summary>
+internal static class Scaling
+{
+    /// <summary>A nonlinear function can be flat at one point by chance, so it is also looked at this far away, relative to 1 + |x|.</summary>
+    private const double ProbeDistance = 0.02;
+
+    /// <summary>Scales each row to a gradient of length 1 near x. A QPCC's objective is scaled to its curvature, and any other to its slope.</summary>
+    public static void Rescale(this ScaledProblem problem, ReadOnlySpan<double> x)
+    {
+        int n = x.Length, m = problem.Form.Rows.Length;
+        problem.SetScales(1, Vectors.Filled(m, 1));
+        double[] rows = new double[m], gradient = new double[n], norms = new double[m];
+        var jacobian = new RowMatrix(problem.JacobianPattern, new double[problem.JacobianPattern.Count]);
+        bool quadratic = problem.Form.Problem.IsQuadratic;
+        double size = 0;
+        foreach (double[] point in quadratic ? [new double[n]] : (double[][])[x.ToArray(), Probe(problem, x)])
+        {
+            if (problem.Evaluate(point, out _, rows) && problem.Jacobian(gradient, jacobian.Values))
+            {
+                size = Math.Max(size, quadratic ? QuadraticSize(problem, gradient) : Vectors.MaxAbs(gradient));
+                for (int i = 0; i < m; i++)
+                {
+                    norms[i] = Math.Max(norms[i], TensorPrimitives.Norm<double>(jacobian.RowValues(i)));
+                }
+            }
+        }
+
+        problem.SetScales(Inverse(size), [.. norms.Select(Inverse)]);
+    }
+
+    private static double Inverse(double size) => size is > 0 and < double.PositiveInfinity ? 1 / Math.Clamp(size, 1e-10, 1e12) : 1;
+
+    private static double[] Probe(ScaledProblem problem, ReadOnlySpan<double> x)
+    {
+        double[] probe = new double[x.Length];
+        for (int j = 0; j < x.Length; j++)
+        {
+            // The golden ratio spreads the moves, so that differences of variables move too.
+            double move = ProbeDistance * (0.5 + (j * 0.6180339887498949 % 1)) * Math.Min(1 + Math.Abs(x[j]), problem.Upper[j] - problem.Lower[j]);
+            probe[j] = x[j] + move <= problem.Upper[j] ? x[j] + move : x[j] - move;
+        }
+
+        return probe;
+    }
+
+    /// <summary>The typical curvature, unless the linear term dwarfs it.</summary>
+    private static double QuadraticSize(ScaledProblem problem, double[] linear)
+    {
+        var hessian = new RowMatrix(problem.HessianPattern, new double[problem.HessianPattern.Count]);
+        problem.Hessian(1, new double[problem.Form.Rows.Length], hessian.Values);
+        double curvature = MeanOfNonzeros(Enumerable.Range(0, linear.Length).Select(j => Vectors.MaxAbs(hessian.RowValues(j))));
+        double slope = MeanOfNonzeros(linear.Select(Math.Abs));
+        return curvature == 0 ? slope : Math.Max(curvature, 0.01 * slope);
+    }
+
+    private static double MeanOfNonzeros(IEnumerable<double> values) => values.Where(value => value > 0).DefaultIfEmpty().Average();
+}

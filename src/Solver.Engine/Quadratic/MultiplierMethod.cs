@@ -1,0 +1,166 @@
+using Perp.Solver.Engine.LinearAlgebra;
+
+namespace Perp.Solver.Engine.Quadratic;
+
+internal enum QuadraticEnd
+{
+    Solved,
+
+    /// <summary>The change of the multipliers is a Farkas certificate.</summary>
+    Infeasible,
+
+    /// <summary>The objective falls without end along <see cref="EnvelopeNewton.Direction"/>.</summary>
+    Unbounded,
+
+    /// <summary>The dual bound passed the cutoff.</summary>
+    CutOff,
+
+    Unfinished,
+}
+
+/// <summary>When a quadratic program counts as solved. The cutoff is sound only if the program is convex.</summary>
+internal readonly record struct QuadraticGoal(double Primal, double Dual, long MostSteps, double Cutoff = double.PositiveInfinity);
+
+/// <summary>
+/// The proximal method of multipliers: solves the quadratic program within a solver's limits, ignoring its pairs, from the point,
+/// multipliers and weight that the solver holds. It needs no constraint qualification, and its multipliers are exactly 0 on whatever is slack.
+/// </summary>
+internal static class MultiplierMethod
+{
+    /// <summary>With unit rows, a Cholesky factor cannot tell a shift below weight × 1e-15 from 0.</summary>
+    private const double LargestWeight = 1e9, SmallestShiftPerWeight = 1e-14;
+
+    /// <summary>The proximal term that suits a weight, where Q may be singular.</summary>
+    public static double ProximalFor(double weight) => Math.Max(1e-3 / weight, SmallestShiftPerWeight * weight);
+
+    public static QuadraticEnd Solve(this EnvelopeNewton solver, QuadraticGoal goal)
+    {
+        long lastStep = solver.Steps + goal.MostSteps;
+        double primal = double.PositiveInfinity, dual = double.PositiveInfinity, inexactness = 1e-4;
+        for (int outer = 0, idle = 0; outer < 100 && idle < 4 && solver.Steps < lastStep; outer++)
+        {
+            var end = solver.Minimize(Math.Max(0.3 * goal.Dual, inexactness), lastStep - solver.Steps, couple: false);
+            if (Tuning.Trace > 2) { Tuning.Log($"      qp {outer} {end} w={solver.Weight:g2} prox={solver.Proximal:g2} p={solver.PrimalResidual:g2} d={solver.DualResidual:g2} steps={solver.Steps} f={solver.Objective:g10}"); }
+            if (end == SubproblemEnd.Diverged)
+            {
+                if (solver.Weight >= LargestWeight)
+                {
+                    return QuadraticEnd.Unbounded;
+                }
+
+                Vectors.AddScaled(-1, solver.Travel, solver.X);
+                solver.Weight = Math.Min(100 * solver.Weight, LargestWeight);
+                continue;
+            }
+
+            double primalGoal = Math.Max(goal.Primal, 4e-16 * Vectors.MaxAbs(solver.X));
+            if (solver.PrimalResidual <= primalGoal && solver.DualResidual <= goal.Dual)
+            {
+                return QuadraticEnd.Solved;
+            }
+
+            if (Verdict(solver, goal, primalGoal) is { } verdict)
+            {
+                return verdict;
+            }
+
+            bool slowPrimal = solver.PrimalResidual > Math.Max(primalGoal, 0.1 * primal);
+            bool slowDual = solver.DualResidual > Math.Max(goal.Dual, 0.1 * dual);
+            bool adjusted = Adjust(solver, slowPrimal, slowDual);
+            bool progressed = (solver.PrimalResidual < 0.7 * primal && primal > primalGoal) || (solver.DualResidual < 0.7 * dual && dual > goal.Dual);
+            idle = adjusted || progressed ? 0 : idle + 1;
+            (primal, dual) = (solver.PrimalResidual, solver.DualResidual);
+            inexactness = primal <= primalGoal ? 0 : Math.Min(0.1 * inexactness, 1e-3 * primal * solver.Weight);
+        }
+
+        return QuadraticEnd.Unfinished;
+    }
+
+    private static QuadraticEnd? Verdict(EnvelopeNewton solver, QuadraticGoal goal, double primalGoal)
+    {
+        if (double.IsFinite(goal.Cutoff) && DualBound(solver) > goal.Cutoff)
+        {
+            return QuadraticEnd.CutOff;
+        }
+
+        if (solver.PrimalResidual > Math.Max(primalGoal, 1e-9) && ProvesInfeasibility(solver))
+        {
+            return QuadraticEnd.Infeasible;
+        }
+
+        return TravelsAlongRay(solver) ? QuadraticEnd.Unbounded : null;
+    }
+
+    private static bool Adjust(EnvelopeNewton solver, bool slowPrimal, bool slowDual)
+    {
+        var before = (solver.Weight, solver.Proximal);
+        solver.Weight = slowPrimal ? Math.Min(10 * solver.Weight, LargestWeight) : solver.Weight;
+        if (solver.Proximal > 0)
+        {
+            solver.Proximal = Math.Max(solver.Proximal / (slowDual || slowPrimal ? 10 : 1), SmallestShiftPerWeight * solver.Weight);
+        }
+
+        return before != (solver.Weight, solver.Proximal);
+    }
+
+    /// <summary>The Lagrangian at (x, y), less what its gradient could still gain over a distance like that of x from 0.</summary>
+    private static double DualBound(EnvelopeNewton solver)
+    {
+        double bound = solver.Objective, reach = 0;
+        for (int k = 0; k < solver.Y.Length; k++)
+        {
+            double y = solver.Y[k];
+            bound += y == 0 ? 0 : y * (solver.Values[k] - (y < 0 ? solver.Lower[k] : solver.Upper[k]));
+            reach += k < solver.X.Length ? 1 + Math.Abs(solver.X[k]) : 0;
+        }
+
+        return solver.DualResidual <= 1e-5 ? bound - (10 * reach * solver.DualResidual) : double.NegativeInfinity;
+    }
+
+    /// <summary>With u the change of y, a feasible point x' has (Rᵀu)ᵀ(x' - x) ≤ -Σ uₖ (vₖ - limitₖ), which puts it out of all reach.</summary>
+    private static bool ProvesInfeasibility(EnvelopeNewton solver)
+    {
+        if (solver.Weight < 1e3)
+        {
+            return false;
+        }
+
+        double[] combination = new double[solver.X.Length];
+        double margin = 0;
+        for (int k = 0; k < solver.Y.Length; k++)
+        {
+            double u = solver.Y[k] - solver.PreviousY[k], limit = u < 0 ? solver.Lower[k] : solver.Upper[k];
+            if (u != 0 && double.IsFinite(limit))
+            {
+                margin += u * (solver.Values[k] - limit);
+                solver.Program.AddSlot(k, u, combination);
+            }
+        }
+
+        return margin > 1e6 * (1 + Vectors.MaxAbs(solver.X)) * combination.Sum(Math.Abs) && margin > 0;
+    }
+
+    /// <summary>The last move has no curvature to speak of, leaves no limit behind, and is still held back by the proximal term alone.</summary>
+    private static bool TravelsAlongRay(EnvelopeNewton solver)
+    {
+        double length = Vectors.MaxAbs(solver.Travel);
+        if (length < 1e5)
+        {
+            return false;
+        }
+
+        double[] changes = new double[solver.Y.Length], curved = new double[solver.X.Length];
+        solver.Program.SlotChanges(solver.Travel, changes);
+        solver.Program.Hessian.MultiplySymmetric(solver.Travel, curved);
+        for (int k = 0; k < changes.Length; k++)
+        {
+            if (Math.Abs(changes[k]) > 1e-7 * length && double.IsFinite(changes[k] < 0 ? solver.Lower[k] : solver.Upper[k]))
+            {
+                return false;
+            }
+        }
+
+        solver.Travel.CopyTo(solver.Direction);
+        return Vectors.Dot(curved, solver.Travel) <= 1e-14 * length * length && solver.Proximal * length > 1e-6;
+    }
+}

@@ -1,0 +1,47 @@
+using Perp.Solver.Engine.Judging;
+
+namespace Perp.Solver.Engine.Running;
+
+/// <summary>What a solve took, over all its starts.</summary>
+internal readonly record struct Effort(int OuterIterations, long InnerIterations, double Seconds);
+
+/// <summary>Writes a verdict in the user's order and sense.</summary>
+internal static class ResultBuilder
+{
+    public static SolveResult Build(Problem problem, SolverOptions options, Verdict verdict, ConstraintQualifications? diagnostics, Effort effort)
+    {
+        var (point, certificate) = (verdict.Point, verdict.Certificate);
+        int n = problem.VariableCount, p = problem.PairCount;
+        double[] y = certificate?.Best.Y ?? new double[n + problem.RowCount];
+        double?[] values = [.. point.Rows.Select(value => Figures.OrNull(value))];
+        return new SolveResult
+        {
+            Status = verdict.Status,
+            Objective = Figures.OrNull(problem.Maximize ? -point.Objective : point.Objective),
+            X = [.. point.X.Select(value => Figures.OrNull(value) ?? 0)],
+            Multipliers = new Multipliers
+            {
+                Bounds = y[..n],
+                G = y[n..(n + p)],
+                H = y[(n + p)..(n + (2 * p))],
+                Constraints = y[(n + (2 * p))..(n + problem.FirstSetRow)],
+                Sets = y[(n + problem.FirstSetRow)..],
+            },
+            Values = new RowValues { G = values[..p], H = values[p..(2 * p)], Constraints = values[(2 * p)..problem.FirstSetRow] },
+            Violation = Figures.OrNull(point.Violation),
+            StationarityResidual = Figures.OrNull(certificate?.Best.Residual),
+            Stationarity = point.IsFeasible ? certificate?.Class ?? Stationarity.None : Stationarity.None,
+
+            // On a kink one side's derivative says nothing about the directions that lead to the other side.
+            BStationary = point.IsFeasible && (!verdict.OnKink || certificate?.Class == Stationarity.S) ? certificate?.BStationary : null,
+            BiactivePairs = point.IsFeasible ? [.. verdict.Active?.Biactive.Select(pair => pair.Pair) ?? []] : [],
+            Diagnostics = diagnostics,
+            Method = options.Method,
+            OuterIterations = effort.OuterIterations,
+            InnerIterations = effort.InnerIterations,
+            SolveSeconds = effort.Seconds,
+            Message = Explanation.Message(problem, options, verdict),
+            Warnings = Explanation.Warnings(problem, verdict),
+        };
+    }
+}
