@@ -11,4 +11,12 @@ internal static class Optionals
             set(present);
         }
     }
+
+    public static void IfPresent(this string? text, Action<string> set)
+    {
+        if (text is not null)
+        {
+            set(text);
+        }
+    }
 }

@@ -1,0 +1,77 @@
+using Perp.Cli.Remote;
+using Perp.Cli.Solving;
+using Perp.Cli.Terminal;
+using Perp.Formats;
+using Perp.Formats.Ampl;
+using Perp.Solver.Engine;
+
+namespace Perp.Cli.Commands;
+
+/// <summary>AMPL's solver protocol: read STUB.nl, write STUB.sol, and exit with 0 whenever that was written.</summary>
+internal static class AmplCommand
+{
+    public static ExitCode Run(string[] words, Screen screen)
+    {
+        // Flags of the AMPL solver library, such as -s, may come before the stub, and change nothing here.
+        string[] operands = [.. words.Where(word => word != "-AMPL").SkipWhile(word => word is ['-', _])];
+        string stub = operands.FirstOrDefault() ?? throw new CommandException("The call is 'perp STUB -AMPL [key=value ...]'.");
+        stub = stub.EndsWith(".nl", StringComparison.OrdinalIgnoreCase) && !File.Exists($"{stub}.nl") ? stub : $"{stub}.nl";
+        string solution = Path.ChangeExtension(stub, ".sol");
+        try
+        {
+            // An older answer must not pass for this one, whatever fails below.
+            File.Delete(solution);
+            var options = AmplOptions.Parse(Environment.GetEnvironmentVariable(AmplOptions.Variable), operands.Skip(1));
+            var file = Files.Open(stub);
+            var loaded = file.Load(options.Solver);
+            loaded.CheckSolvable();
+            using ISolver solver = options.Server is { } server ? new RemoteSolver(server, options.ApiKey, null, screen) : new LocalSolver();
+            var (result, messages) = Solve(solver, file, loaded, options, screen);
+            using (var writer = Files.CreateText(solution))
+            {
+                SolWriter.Write(writer, loaded, messages, result);
+            }
+
+            // Clients show the .sol file's message themselves, so it is printed only on request.
+            foreach (string message in options.ShowsIterations || result is null ? messages : [])
+            {
+                screen.Line(message);
+            }
+
+            return ExitCode.Success;
+        }
+        catch (Exception exception) when (CommandException.From(exception) is { } failure)
+        {
+            return failure.Report(screen, stub);
+        }
+    }
+
+    public static void ListOptions(Screen screen)
+    {
+        var entries = OptionInfo.All.Select(option => new Flag(option.Name, option.Kind == OptionKind.Switch ? "0|1" : option.Hint, option.Description));
+        foreach (var entry in entries.Concat(AmplOptions.Own).OrderBy(entry => entry.Name, StringComparer.Ordinal))
+        {
+            screen.Line($"{AmplOptions.SnakeCase(entry.Name),-22}{entry.Description}: {entry.Value}");
+        }
+    }
+
+    private static (SolveResult? Result, string[] Messages) Solve(ISolver solver, ProblemFile file, LoadedProblem loaded, AmplOptions options, Screen screen)
+    {
+        try
+        {
+            using var interrupt = new Interrupt();
+            var table = options.ShowsIterations ? new IterationTable(screen, toError: false) : null;
+            var result = interrupt.During(token => solver.Solve(file, loaded, options.Solver, table, token));
+            return (result, [
+                $"{CommandLine.Version}: {ResultJson.Name(result.Status)}; objective {Figure.Precise(result.Objective)}",
+                $"violation {Figure.Rough(result.Violation)}, stationarity {ResultJson.Name(result.Stationarity)}, {ResultView.Work(result)}",
+                result.Message,
+                .. result.Warnings.Select(warning => $"warning: {warning}"),
+            ]);
+        }
+        catch (Exception exception) when (CommandException.From(exception) is { } failure)
+        {
+            return (null, [$"{CommandLine.Version}: failure", failure.Message]);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+using Perp.Formats;
+using Perp.Formats.Text;
+
+namespace Perp.Cli.Commands;
+
+/// <summary>The options of a call by AMPL's protocol: those of a document, and a few that only make sense here.</summary>
+internal sealed record AmplOptions(OptionSet Solver, string? Server, string? ApiKey, bool ShowsIterations)
+{
+    public const string Variable = "perp_options";
+
+    public static readonly Flag[] Own =
+    [
+        new("server", "URL", "Solve on the Perp service at this REST address"),
+        new("apiKey", "KEY", "The key for that service (PERP_API_KEY)"),
+        new("outlev", "0|1", "1 prints the iterations (0)"),
+        new("wantsol", "integer", "Accepted and ignored: the .sol file is always written"),
+    ];
+
+    /// <summary>The words of the variable come first and the arguments after them. The last value of a key wins, since Pyomo sends both.</summary>
+    public static AmplOptions Parse(string? variable, IEnumerable<string> arguments)
+    {
+        string[] names = [.. OptionInfo.Names, .. Own.Select(flag => flag.Name)];
+        var words = new Queue<string>(Split(variable ?? "").Concat(arguments.SelectMany(Split)));
+        Dictionary<string, string> values = [];
+        while (words.TryDequeue(out string? key))
+        {
+            int index = OptionInfo.IndexOf(key) is >= 0 and int known ? known : Spelling.IndexOf(key, names);
+            string name = index >= 0 ? names[index] : throw new CommandException(Spelling.Unknown("option", key, [.. names.Select(SnakeCase)]));
+            bool isSwitch = OptionInfo.All.ElementAtOrDefault(index)?.Kind == OptionKind.Switch;
+            values[name] = isSwitch && (!words.TryPeek(out string? next) || OptionInfo.IndexOf(next) >= 0 || Spelling.IndexOf(next, names) >= 0) ? "true"
+                : words.TryDequeue(out string? value) ? value
+                : throw new CommandException($"The option {SnakeCase(name)} needs a value.");
+        }
+
+        return new AmplOptions(
+            OptionSet.Parse(values.Where(pair => OptionInfo.IndexOf(pair.Key) >= 0)),
+            values.GetValueOrDefault("server") is { Length: > 0 } server ? server : null,
+            values.GetValueOrDefault("apiKey"),
+            values.GetValueOrDefault("outlev", "0") != "0");
+    }
+
+    public static string SnakeCase(string name) => Arguments.FlagName(name).Replace('-', '_');
+
+    /// <summary>Spaces part words, and so does an "=" beside a key. Quotes keep a value whole.</summary>
+    private static IEnumerable<string> Split(string text)
+    {
+        bool isValue = false;
+        for (int i = 0; i < text.Length; i++)
+        {
+            if (char.IsWhiteSpace(text[i]) || text[i] == '=')
+            {
+                isValue |= text[i] == '=';
+                continue;
+            }
+
+            bool isQuoted = text[i] is '"' or '\'';
+            int end = isQuoted ? text.IndexOf(text[i], ++i) : text.IndexOfAny(isValue ? [' ', '\t', '\r', '\n'] : [' ', '\t', '\r', '\n', '='], i);
+            end = end >= 0 ? end : isQuoted ? throw new CommandException("A quotation mark in the options is never closed.") : text.Length;
+            yield return text[i..end];
+            (i, isValue) = (isQuoted ? end : end - 1, false);
+        }
+    }
+}

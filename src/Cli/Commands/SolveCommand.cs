@@ -1,0 +1,74 @@
+using Perp.Cli.Remote;
+using Perp.Cli.Solving;
+using Perp.Cli.Terminal;
+using Perp.Formats;
+using Perp.Solver.Engine;
+
+namespace Perp.Cli.Commands;
+
+/// <summary>Solves each file in turn. A file that fails does not stop the others.</summary>
+internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet options, ResultOutput output, ISolver solver)
+{
+    private static readonly Flag Verbose = new("verbose", null, "Show the iterations when piped too; with --json, on standard error");
+    private static readonly Flag Quiet = new("quiet", null, "Show no iterations on a terminal", 'q');
+    private static readonly Flag StartFrom = new("start-from", "ID", "With --server, warm-start from that job's result");
+
+    public static Command Create() => new(
+        "solve",
+        ["FILE... [flags]"],
+        "Solve .json, .pb and .nl files, gzipped or not.\n"
+        + "'-', or no file, reads standard input. Flags win over a file's options. Ctrl-C stops and prints the best point so far.",
+        [ResultOutput.Json, ResultOutput.File, Verbose, Quiet, ServiceClient.Server, ServiceClient.ApiKey, StartFrom, .. Arguments.OptionFlags],
+        [
+            "perp solve model.json",
+            "perp solve model.nl --effort thorough --time-limit 60 --output result.csv",
+            "perp solve --json a.json b.json.gz > results.jsonl",
+            "perp generate qpec 20 80 | perp solve --server http://localhost:5080",
+        ],
+        Run);
+
+    private static ExitCode Run(Arguments arguments, Screen screen)
+    {
+        var files = Files.Inputs(arguments, "solve");
+        var options = arguments.Options();
+        using var output = new ResultOutput(arguments, screen, files);
+        using ISolver solver = arguments[ServiceClient.Server] is { } server
+            ? new RemoteSolver(server, arguments[ServiceClient.ApiKey], arguments[StartFrom], screen)
+            : arguments[StartFrom] is null ? new LocalSolver() : throw new CommandException("--start-from names a job, so it needs --server.");
+        return new SolveCommand(arguments, screen, options, output, solver).SolveAll(files);
+    }
+
+    private ExitCode SolveAll(List<string> files)
+    {
+        var worst = ExitCode.Success;
+        using var interrupt = new Interrupt();
+        foreach (string path in files)
+        {
+            ExitCode code;
+            try
+            {
+                code = interrupt.Happened ? throw new CommandException("Not solved: the run was interrupted.", ExitCode.NotSolved) : Solve(path, interrupt);
+            }
+            catch (Exception exception)
+            {
+                code = output.Fail(Files.Label(path), exception);
+            }
+
+            worst = code > worst ? code : worst;
+        }
+
+        return worst;
+    }
+
+    private ExitCode Solve(string path, Interrupt interrupt)
+    {
+        var file = Files.Open(path);
+        var loaded = file.Load(options);
+        output.Begin(loaded);
+        bool showsIterations = !arguments.Has(Quiet) && (arguments.Has(Verbose) || (screen.IsTerminal && output.IsReadable));
+        var table = showsIterations ? new IterationTable(screen, toError: !output.IsReadable) : null;
+        var result = interrupt.During(token => solver.Solve(file, loaded, options, table, token));
+        output.Write(result, loaded);
+        return result.Status == SolveStatus.Solved ? ExitCode.Success : ExitCode.NotSolved;
+    }
+}

@@ -1,0 +1,38 @@
+using Perp.Cli.Commands;
+using Perp.Cli.Solving;
+using Perp.Cli.Terminal;
+using Perp.Formats;
+using Perp.Solver.Engine;
+
+namespace Perp.Cli.Remote;
+
+/// <summary>Submits a file as a job and follows it to its end.</summary>
+internal sealed class RemoteSolver(string server, string? apiKey, string? startFrom, Screen screen) : ISolver
+{
+    private readonly ServiceClient client = new(server, apiKey);
+
+    public SolveResult Solve(ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token)
+    {
+        string id = client.Submit(file, loaded.Name, overrides, startFrom, token).Id;
+        screen.Error($"job {id}", Style.Faint);
+        using var onCancel = token.Register(() => Cancel(id));
+        var job = client.Watch(id, line => progress?.Report(Messages.ToIteration(line)));
+        return job.Result is { } result
+            ? Messages.ToResult(result)
+            : throw new CommandException($"Job {id} is {ContractJson.Name(job.State)} and has no result. {job.Error}".TrimEnd(), ExitCode.NotSolved);
+    }
+
+    public void Dispose() => client.Dispose();
+
+    private void Cancel(string id)
+    {
+        try
+        {
+            client.Cancel(id);
+        }
+        catch (CommandException failure)
+        {
+            screen.Error($"The job could not be cancelled. {failure.Message} Press Ctrl-C again to leave it running.");
+        }
+    }
+}

@@ -1,0 +1,21 @@
+using Perp.Formats;
+using Perp.Solver.Engine;
+
+namespace Perp.Cli.Solving;
+
+/// <summary>A place where problems are solved: this process, or a service.</summary>
+internal interface ISolver : IDisposable
+{
+    /// <summary>Cancellation ends the solve early, with the best point so far as its result.</summary>
+    SolveResult Solve(ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token);
+}
+
+internal sealed class LocalSolver : ISolver
+{
+    public SolveResult Solve(ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token) =>
+        MpccSolver.Solve(loaded.Problem, loaded.Options, progress, token);
+
+    public void Dispose()
+    {
+    }
+}

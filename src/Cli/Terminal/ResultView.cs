@@ -1,0 +1,110 @@
+using Perp.Formats;
+using Perp.Formats.Text;
+using Perp.Solver.Engine;
+using Perp.Solver.Engine.Model;
+
+namespace Perp.Cli.Terminal;
+
+/// <summary>A result in words: the verdict, its figures, and the first variables and pairs.</summary>
+internal static class ResultView
+{
+    private const int MostRows = 20;
+
+    /// <summary>How near a limit counts as on it, as for the multipliers.</summary>
+    private const double Active = 1e-6;
+
+    public static void Heading(Screen screen, LoadedProblem loaded) => screen.Line(
+        $"{loaded.Name}: {Plain.Count(loaded.Problem.VariableCount, "variable")}, {Plain.Count(loaded.Problem.ConstraintCount, "constraint")}, "
+        + Plain.Count(loaded.Problem.PairCount, "pair"),
+        Style.Bold);
+
+    public static string Work(SolveResult result) => $"{result.OuterIterations} outer and {result.InnerIterations} inner iterations";
+
+    public static void Show(Screen screen, SolveResult result, ProblemOutline outline)
+    {
+        var (meaning, style) = result.Status switch
+        {
+            SolveStatus.Solved => ("the point is feasible and stationary", Style.Good),
+            SolveStatus.Feasible => ("the point is feasible, but stationarity was not reached", Style.Caution),
+            SolveStatus.Infeasible => ("no feasible point was found; this is the least violating one", Style.Bad),
+            SolveStatus.Unbounded => ("the objective improves without end", Style.Bad),
+            SolveStatus.LimitReached => ("the run was stopped; this is the best point so far", Style.Caution),
+            _ => ("the functions are undefined at every point tried", Style.Bad),
+        };
+        screen.Line();
+        screen.Line($"{ResultJson.Name(result.Status)}: {meaning}", style);
+        screen.Field("objective", Figure.Precise(result.Objective) + (outline.Maximize ? " (maximised)" : ""));
+        screen.Field("violation", Figure.Rough(result.Violation));
+        screen.Field("stationarity", $"{Class(result)}, residual {Figure.Rough(result.StationarityResidual)}");
+        if (result.Diagnostics is { } holds)
+        {
+            screen.Field("diagnostics", $"MPCC-LICQ {Answer(holds.MpccLicq)}, MPCC-MFCQ {Answer(holds.MpccMfcq)}, BCCQ {Answer(holds.Bccq)}");
+        }
+
+        screen.Field("method", $"{ResultJson.Name(result.Method)}, {Work(result)}, {Figure.Seconds(result.SolveSeconds)} s");
+        if (result.Message != "")
+        {
+            screen.Field("message", result.Message);
+        }
+
+        foreach (string warning in result.Warnings)
+        {
+            screen.Field("warning", warning, Style.Caution);
+        }
+
+        var (variables, pairs, values) = (outline.Variables, outline.Pairs, result.Values);
+        List(screen, ["variable", "value", "bound"], result.X.Count, j =>
+            [variables.Names?[j] ?? $"x[{j}]", Figure.Precise(result.X[j]), Side(variables, j, result.X[j]) ?? ""]);
+        List(screen, ["pair", "g", "h", "active"], values.G.Count, i =>
+            [pairs.Names?[i] ?? $"{i}", Figure.Precise(values.G[i]), Figure.Precise(values.H[i]), ActiveSide(pairs, i, values.G[i], values.H[i])]);
+    }
+
+    private static string Class(SolveResult result) =>
+        result.Stationarity switch
+        {
+            Stationarity.S => "S (strong)",
+            Stationarity.M => "M (Mordukhovich)",
+            Stationarity.C => "C (Clarke)",
+            Stationarity.W => "W (weak)",
+            _ => "none",
+        }
+        + (result.BStationary is not bool holds ? "" : holds ? ", B-stationary" : ", not B-stationary");
+
+    private static string Answer(bool? holds) => holds is null ? "undecided" : holds.Value ? "holds" : "fails";
+
+    private static string? Side(Limits limits, int index, double? value) =>
+        limits.Lower[index] == limits.Upper[index] ? "fixed"
+        : value - limits.Lower[index] is >= -Active and <= Active ? "lower"
+        : limits.Upper[index] - value is >= -Active and <= Active ? "upper"
+        : null;
+
+    private static string ActiveSide(Limits pairs, int index, double? g, double? h) => (Side(pairs, index, g), h is >= -Active and <= Active) switch
+    {
+        _ when double.IsNaN(pairs.Lower[index]) => "",
+        (null, true) => "h = 0",
+        (null, false) => "neither",
+        (_, true) => "both",
+        ("fixed", false) => "g fixed",
+        (var side, false) => $"g at {side}",
+    };
+
+    private static void List(Screen screen, string[] heading, int count, Func<int, string[]> row)
+    {
+        List<string[]> rows = [];
+        while (rows.Count < Math.Min(count, MostRows))
+        {
+            rows.Add(row(rows.Count));
+        }
+
+        if (count > 0)
+        {
+            screen.Line();
+            screen.Table(heading, rows, indent: "  ");
+        }
+
+        if (count > MostRows)
+        {
+            screen.Line($"  and {count - MostRows} more: --json or --output gives them all", Style.Faint);
+        }
+    }
+}

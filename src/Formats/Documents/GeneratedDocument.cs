@@ -1,0 +1,40 @@
+using MathNet.Numerics.LinearAlgebra;
+using Perp.Formats.Text;
+using Perp.Solver.Engine.Generators;
+
+namespace Perp.Formats.Documents;
+
+/// <summary>A member of a random family as a document in the matrix form.</summary>
+internal static class GeneratedDocument
+{
+    /// <summary>The name ends in the planted objective, where the family has one.</summary>
+    public static Document From(GeneratedProblem generated)
+    {
+        var model = generated.Model;
+        var form = new QpccForm
+        {
+            Quadratic = ToEntry(model.Quadratic),
+            Linear = [.. model.Linear ?? []],
+            Lower = [.. model.Lower ?? []],
+            Upper = [.. model.Upper ?? []],
+            Start = [.. model.Start ?? []],
+            Constraints = new RowBlock { Matrix = ToEntry(model.Constraints), Upper = [.. model.ConstraintUpper ?? []] },
+            G = new RowBlock { Matrix = ToEntry(model.G) },
+            H = new RowBlock { Matrix = ToEntry(model.H), Offset = [.. model.HOffset ?? []] },
+        };
+        string planted = generated.Planted is { } point ? $" planted={Numbers.Format(point.Objective)}" : "";
+        return new Document { Name = generated.Name + planted, Qpcc = form };
+    }
+
+    private static MatrixEntry? ToEntry(Matrix<double>? matrix)
+    {
+        if (matrix is null or { Storage.IsDense: true })
+        {
+            return matrix is null ? null : new DenseMatrix(matrix.RowCount, matrix.ColumnCount, matrix.ToRowMajorArray());
+        }
+
+        List<(int Row, int Column, double Value)> entries = [.. matrix.EnumerateIndexed(Zeros.AllowSkip)];
+        return new CoordinateMatrix(
+            matrix.RowCount, matrix.ColumnCount, [.. entries.Select(e => e.Row)], [.. entries.Select(e => e.Column)], [.. entries.Select(e => e.Value)]);
+    }
+}
