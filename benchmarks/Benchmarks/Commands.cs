@@ -1,0 +1,105 @@
+using System.CommandLine;
+using Perp.Benchmarks.Comparison;
+using Perp.Benchmarks.Experiments;
+using Perp.Benchmarks.Kernels;
+using Perp.Benchmarks.Reports;
+using Perp.Benchmarks.Suites;
+
+namespace Perp.Benchmarks;
+
+/// <summary>The command line.</summary>
+internal static class Commands
+{
+    private static readonly Option<string?> Problems = Option<string?>("--problems", "A folder with SUITE/index.csv for each suite.", null);
+    private static readonly Option<string?> Generator = Option<string?>("--generator", "The script that makes the listed qpec, bound and obstacle problems.", null);
+    private static readonly Option<string> Only = Option("--only", "Only problems whose name matches this regular expression.", "");
+    private static readonly Option<int> Smallest = Option("--min-variables", "Only problems with at least this many variables.", 0);
+    private static readonly Option<int?> Threads = Option<int?>("--threads", "Perp's threads. Default: all cores.", null);
+    private static readonly Option<double?> TimeLimit = Option<double?>("--time-limit", "Seconds for a run of Perp. Default: 60, and 900 on obstacle.", null);
+    private static readonly Option<string> Output = Option("--output", "The folder of runs.csv, tables.md and the profiles.", "benchmark-results");
+
+    public static Command Kernels()
+    {
+        var parts = Choices("--parts", "What to measure.", ["dense", "sparse", "lbfgsb"], ["dense", "sparse", "lbfgsb"]);
+        return Command("kernels", "Factorisations beside OpenBLAS, MathNet and CSparse, and L-BFGS-B beside liblbfgsb.", [parts], given =>
+        {
+            foreach (string part in given.GetRequiredValue(parts))
+            {
+                Console.WriteLine(part switch { "dense" => DenseKernels.Measure(), "sparse" => SparseKernels.Measure(), _ => LbfgsbEvaluations.Measure() });
+            }
+        });
+    }
+
+    public static Command Reading()
+    {
+        var file = Option<string?>("--file", "Measure this JSON document in place of the made-up ones.", null);
+        return Command("reading", "Reading documents beside JsonDocument.Parse, at the usual size and at ten times that.", [file], given =>
+            Console.WriteLine(given.GetValue(file) is { } path ? ReadingSpeed.Measure(path) : ReadingSpeed.Measure()));
+    }
+
+    public static Command Compare()
+    {
+        var suites = Choices("--suites", "The suites to run.", Suite.Names, ["starts", "bound", "qpec"]);
+        var solvers = Choices("--solvers", "Perp's methods and the peers.", Contender.Names, [Contender.Auto, Contender.IpoptScholtes, Contender.IpoptDirect]);
+        var largest = Largest(int.MaxValue);
+        var starts = Option("--starts", "Random starts for each model of the suite starts.", 20);
+        var cap = Option<double?>("--cap", "Seconds for a run of Ipopt. Default: 30 on MacMPEC, and 200 elsewhere.", null);
+        var early = Option("--early-stop", "End Ipopt's Scholtes loop on MacMPEC too as soon as the pairs hold to 1e-6.", false);
+        var budget = Option("--budget", "Begin no further problem after this many seconds.", double.PositiveInfinity);
+        var resume = Option("--resume", "Skip the runs that runs.csv already holds.", false);
+        Option[] options = [Problems, Generator, suites, solvers, Only, Smallest, largest, starts, Threads, TimeLimit, cap, early, budget, resume, Output];
+        return Command("compare", "The paper's tables, performance profiles and speed ratios, beside Ipopt.", options, given =>
+        {
+            var settings = new RunSettings(given.GetValue(Threads), given.GetValue(TimeLimit), given.GetValue(cap), given.GetValue(early));
+            var log = new RunLog(given.GetRequiredValue(Output));
+            var instances = given.GetRequiredValue(suites).SelectMany(Source(given, largest, given.GetValue(starts)).Load);
+            Contest.Run(instances, given.GetRequiredValue(solvers), settings, log, given.GetValue(budget), given.GetValue(resume));
+            Console.WriteLine(ComparisonReport.Write(log.Read(), given.GetRequiredValue(Output)));
+        });
+    }
+
+    public static Command Report() => Command("report", "Makes the tables and profiles again from runs.csv.", [Output], given =>
+        Console.WriteLine(ComparisonReport.Write(new RunLog(given.GetRequiredValue(Output)).Read(), given.GetRequiredValue(Output))));
+
+    public static Command Robustness()
+    {
+        var largest = Largest(Suite.SmallModel - 1);
+        Option[] options = [Problems, Only, Smallest, largest, Threads, TimeLimit];
+        return Command("robustness", "How often auto finds the best answer on MacMPEC models that are rescaled or shuffled.", options, given =>
+            Console.WriteLine(RobustnessExperiment.Measure(Source(given, largest).Load("macmpec"), Settings(given))));
+    }
+
+    public static Command Warm()
+    {
+        var suites = Choices("--suites", "The suites to run.", Suite.Names, ["macmpec", "qpec", "bound"]);
+        var largest = Largest(500);
+        Option[] options = [Problems, Generator, suites, Only, Smallest, largest, Threads, TimeLimit];
+        return Command("warm", "Iterations of a warm start after a 1 % change in the data, against a cold solve.", options, given =>
+            Console.WriteLine(WarmStartExperiment.Measure(given.GetRequiredValue(suites).SelectMany(Source(given, largest).Load), Settings(given))));
+    }
+
+    private static Option<int> Largest(int fallback) => Option("--max-variables", "Only problems with at most this many variables.", fallback);
+
+    private static RunSettings Settings(ParseResult given) => new(given.GetValue(Threads), given.GetValue(TimeLimit));
+
+    private static ProblemSource Source(ParseResult given, Option<int> largest, int starts = 1) => new(
+        given.GetValue(Problems), given.GetValue(Generator), given.GetRequiredValue(Only), given.GetValue(Smallest), given.GetValue(largest), starts);
+
+    private static Option<T> Option<T>(string name, string description, T fallback) =>
+        new(name) { Description = description, DefaultValueFactory = _ => fallback };
+
+    private static Option<string[]> Choices(string name, string description, string[] allowed, string[] fallback)
+    {
+        var option = Option(name, description, fallback);
+        option.AllowMultipleArgumentsPerToken = true;
+        return option.AcceptOnlyFromAmong(allowed);
+    }
+
+    private static Command Command(string name, string description, Option[] options, Action<ParseResult> action)
+    {
+        var command = new Command(name, description);
+        Array.ForEach(options, command.Options.Add);
+        command.SetAction(action);
+        return command;
+    }
+}
