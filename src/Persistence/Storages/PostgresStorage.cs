@@ -1,0 +1,122 @@
+using System.Net.Sockets;
+using Hangfire;
+using Hangfire.PostgreSql;
+using Hangfire.PostgreSql.Factories;
+using Microsoft.EntityFrameworkCore;
+using Microsoft.EntityFrameworkCore.Infrastructure;
+using Npgsql;
+using Perp.Persistence.Model;
+
+namespace Perp.Persistence.Storages;
+
+/// <summary>A PostgreSQL database that any number of processes share, tickets included.</summary>
+internal sealed class PostgresStorage : Storage
+{
+    /// <summary>The advisory lock under which the schema changes: "perp" in ASCII.</summary>
+    private const long SchemaLock = 0x70657270;
+
+    private readonly NpgsqlConnectionStringBuilder settings;
+    private readonly PooledDbContextFactory<PostgresContext> contexts;
+    private readonly string ticketConnectionString;
+
+    public PostgresStorage(string connectionString)
+    {
+        settings = WithDefaults(connectionString);
+        contexts = new(new DbContextOptionsBuilder<PostgresContext>()
+            .UseNpgsql(settings.ToString())
+            .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
+            .Options);
+
+        // A lost ticket is issued again, so Hangfire's many small commits need not wait for the disk.
+        ticketConnectionString = new NpgsqlConnectionStringBuilder(settings.ToString())
+        {
+            Options = $"{settings.Options} -c synchronous_commit=off",
+            MaxPoolSize = 1024,
+            ConnectionIdleLifetime = 30,
+        }.ToString();
+        var options = new PostgreSqlStorageOptions
+        {
+            PrepareSchemaIfNecessary = false,
+            EnableLongPolling = true,
+            QueuePollInterval = TimeSpan.FromSeconds(1),
+            UseSlidingInvisibilityTimeout = true,
+            InvisibilityTimeout = TimeSpan.FromSeconds(30),
+            JobExpirationCheckInterval = TimeSpan.FromMinutes(1),
+        };
+        Tickets = new PostgreSqlStorage(new NpgsqlConnectionFactory(ticketConnectionString, options), options);
+    }
+
+    public override string Description => $"PostgreSQL at {settings.Host}:{settings.Port}/{settings.Database}";
+
+    public override JobStorage Tickets { get; }
+
+    public override async Task OpenAsync(CancellationToken cancellation)
+    {
+        try
+        {
+            // Hangfire's installer takes no lock of its own. This one ends with the connection.
+            await using var connection = await OpenDedicatedAsync(cancellation);
+            await using var wait = new NpgsqlCommand($"SELECT pg_advisory_lock({SchemaLock})", connection) { CommandTimeout = 0 };
+            await wait.ExecuteNonQueryAsync(cancellation);
+            await using var db = new PostgresContext(
+                new DbContextOptionsBuilder<PostgresContext>().UseNpgsql(connection, npgsql => npgsql.CommandTimeout(0)).Options);
+            await MigrateAsync(db, cancellation);
+            PostgreSqlObjectsInstaller.Install(connection);
+        }
+        catch (Exception failure) when (FindOutage(failure) is { } outage)
+        {
+            throw new StorageUnavailableException(outage);
+        }
+        catch (PostgresException refusal)
+        {
+            throw new StorageSetupException($"{Description} cannot be used: {refusal.MessageText}", refusal);
+        }
+    }
+
+    /// <summary>A connection outside the pool, which notices within seconds that the server has gone.</summary>
+    public async Task<NpgsqlConnection> OpenDedicatedAsync(CancellationToken cancellation)
+    {
+        var dedicated = new NpgsqlConnectionStringBuilder(settings.ToString()) { Pooling = false, KeepAlive = 5, MaxAutoPrepare = 0 };
+        var connection = new NpgsqlConnection(dedicated.ToString());
+        await connection.OpenAsync(cancellation);
+        return connection;
+    }
+
+    public override void Dispose()
+    {
+        foreach (string pool in (string[])[settings.ToString(), ticketConnectionString])
+        {
+            using var pooled = new NpgsqlConnection(pool);
+            NpgsqlConnection.ClearPool(pooled);
+        }
+    }
+
+    protected override PerpContext CreateContext() => contexts.CreateDbContext();
+
+    protected override bool IsOutage(Exception failure) => failure switch
+    {
+        // Lost connections, rolled-back transactions, exhausted resources, shutdowns, failing disks, a standby and our own idle timeout.
+        PostgresException { SqlState: var code } => code[..2] is "08" or "40" or "53" or "57" or "58" || code is "25006" or "25P03",
+        _ => failure is NpgsqlException or SocketException,
+    };
+
+    private static NpgsqlConnectionStringBuilder WithDefaults(string connectionString)
+    {
+        NpgsqlConnectionStringBuilder settings;
+        try
+        {
+            // What comes later in a connection string wins.
+            settings = new($"Maximum Pool Size=16;Timeout=5;Max Auto Prepare=64;No Reset On Close=true;GSS Encryption Mode=Disable;" +
+                $"Application Name=perp;{connectionString}");
+        }
+        catch (Exception failure) when (failure is ArgumentException or FormatException or KeyNotFoundException)
+        {
+            // The failure's own message may quote the password.
+            throw new StorageSetupException("ConnectionStrings:Postgres must have the form Host=…;Database=…;Username=…;Password=….");
+        }
+
+        // A process that freezes inside a transaction must not keep its row locks.
+        settings.Options = $"-c idle_in_transaction_session_timeout=10s {settings.Options}".TrimEnd();
+        return string.IsNullOrEmpty(settings.Host) ? throw new StorageSetupException("ConnectionStrings:Postgres names no Host.") : settings;
+    }
+}

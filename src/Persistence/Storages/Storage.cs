@@ -1,0 +1,73 @@
+using Hangfire;
+using Microsoft.EntityFrameworkCore;
+using Perp.Persistence.Model;
+
+namespace Perp.Persistence.Storages;
+
+/// <summary>A database with Perp's tables, and the place where Hangfire keeps its tickets.</summary>
+internal abstract class Storage : IDisposable
+{
+    /// <summary>Which storage this is, without secrets.</summary>
+    public abstract string Description { get; }
+
+    public abstract JobStorage Tickets { get; }
+
+    /// <summary>The time to store, in the microseconds that both databases keep.</summary>
+    public static DateTime Now
+    {
+        get
+        {
+            long ticks = DateTime.UtcNow.Ticks;
+            return new DateTime(ticks - (ticks % TimeSpan.TicksPerMicrosecond), DateTimeKind.Utc);
+        }
+    }
+
+    /// <summary>Creates or upgrades the schema. Any number of processes may try at once.</summary>
+    public abstract Task OpenAsync(CancellationToken cancellation);
+
+    /// <exception cref="StorageUnavailableException">The database is down, full or out of reach.</exception>
+    public async Task<T> ReadAsync<T>(Func<PerpContext, Task<T>> query)
+    {
+        try
+        {
+            await using var db = CreateContext();
+            return await query(db);
+        }
+        catch (Exception failure) when (FindOutage(failure) is { } outage)
+        {
+            throw new StorageUnavailableException(outage);
+        }
+    }
+
+    /// <summary>Makes a change in one durable transaction.</summary>
+    /// <exception cref="StorageUnavailableException">The database is down, full or out of reach.</exception>
+    public virtual Task<T> WriteAsync<T>(Func<PerpContext, Task<T>> change) => ReadAsync(async db =>
+    {
+        await using var transaction = await db.Database.BeginTransactionAsync();
+        var outcome = await change(db);
+        await transaction.CommitAsync();
+        return outcome;
+    });
+
+    public abstract void Dispose();
+
+    protected abstract PerpContext CreateContext();
+
+    protected abstract bool IsOutage(Exception failure);
+
+    protected Exception? FindOutage(Exception? failure) => failure is null || IsOutage(failure) ? failure : FindOutage(failure.InnerException);
+
+    protected async Task MigrateAsync(PerpContext db, CancellationToken cancellation)
+    {
+        var applied = await db.Database.GetAppliedMigrationsAsync(cancellation);
+        if (applied.Except(db.Database.GetMigrations()).FirstOrDefault() is { } unknown)
+        {
+            throw new StorageSetupException($"{Description} was upgraded by a later version of Perp (migration {unknown}). Run that version.");
+        }
+
+        if (applied.Count() < db.Database.GetMigrations().Count())
+        {
+            await db.Database.MigrateAsync(cancellation);
+        }
+    }
+}
