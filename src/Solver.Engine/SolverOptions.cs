@@ -118,6 +118,9 @@ public sealed record SolverOptions
     /// <summary>Also decide which constraint qualifications hold at the final point.</summary>
     public bool Diagnostics { get; init; }
 
+    /// <summary>How many of <see cref="Threads"/> may work now, at least 1: a host shares its cores among solves that come and go.</summary>
+    internal Func<int>? ThreadAllowance { get; init; }
+
     /// <summary>The most that a solve's matrices and factors may take; beyond it comes a <see cref="Running.MemoryLimitException"/>.</summary>
     internal long MemoryLimitBytes { get; init; } = long.MaxValue;
 

@@ -8,15 +8,12 @@ namespace Perp.Persistence.Jobs;
 /// <summary>A job with the latest line of its history, and with its result if that was asked for.</summary>
 internal sealed record StoredJob(JobRow Row, IterationRow? Progress = null, byte[]? Result = null);
 
-/// <summary>A client already has as many queued jobs as it may.</summary>
-internal sealed class QueueFullException : Exception;
-
 /// <summary>What clients do with jobs. An id finds a job only together with its client; a number comes from a job so found.</summary>
 internal sealed class JobStore(Storage storage, JobSignals signals)
 {
     /// <summary>Stores and thereby queues a job. If its idempotency key is taken, it stores nothing and returns the earlier job.</summary>
-    /// <exception cref="QueueFullException">The client has <paramref name="maxQueued"/> jobs waiting.</exception>
-    public async Task<StoredJob> AddAsync(JobRow job, ProblemRow problem, int maxQueued)
+    /// <returns>Null if the client has <paramref name="maxQueued"/> jobs waiting.</returns>
+    public async Task<StoredJob?> AddAsync(JobRow job, ProblemRow problem, int maxQueued)
     {
         try
         {
@@ -33,6 +30,10 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
                     """);
                 return await CountQueuedAsync(db, job.Client) > maxQueued ? throw new QueueFullException() : new StoredJob(job);
             });
+        }
+        catch (QueueFullException)
+        {
+            return null;
         }
         catch (DbUpdateException) when (job.IdempotencyKey is not null)
         {
@@ -58,6 +59,10 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
         storage.ReadAsync(db => db.Jobs.FirstOrDefaultAsync(job => job.Id == id && job.Client == client));
 
     public Task<JobRow?> FindRowAsync(long number) => storage.ReadAsync(db => db.Jobs.FirstOrDefaultAsync(job => job.Number == number));
+
+    /// <summary>The size of the job's document, without reading it.</summary>
+    public Task<int> MeasureProblemAsync(long number) => storage.ReadAsync(db =>
+        db.Problems.Where(problem => problem.JobNumber == number).Select(problem => problem.Content.Length).FirstOrDefaultAsync());
 
     public Task<ProblemRow?> FindProblemAsync(long number) =>
         storage.ReadAsync(db => db.Problems.FirstOrDefaultAsync(problem => problem.JobNumber == number));
@@ -115,4 +120,7 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
         from line in db.Iterations.Where(line => line.JobNumber == job.Number && line.Sequence == job.LastSequence).DefaultIfEmpty()
         from result in db.Results.Where(result => result.JobNumber == job.Number).DefaultIfEmpty()
         select new StoredJob(job, line, result.Content);
+
+    /// <summary>Rolls the submission back.</summary>
+    private sealed class QueueFullException : Exception;
 }

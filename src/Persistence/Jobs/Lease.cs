@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Perp.Persistence.Model;
 
 namespace Perp.Persistence.Jobs;
@@ -9,6 +10,9 @@ namespace Perp.Persistence.Jobs;
 internal sealed record Lease(JobRow Job, Guid Token, TimeSpan Duration)
 {
     public const int MaxAttempts = 3;
+
+    /// <summary>This process's timestamp from before the claim was sent.</summary>
+    public long AskedAt { get; } = Stopwatch.GetTimestamp();
 
     public int Attempt => Job.Attempts + 1;
 

@@ -99,7 +99,7 @@ internal sealed class JobSignals
         {
             lock (gate)
             {
-                if (key.Equals(shared.Key) && shared.Read is Lazy<Task<T>> begun)
+                if (key.Equals(shared.Key) && shared.Read is Lazy<Task<T>> begun && !(begun.IsValueCreated && begun.Value.IsFaulted))
                 {
                     return begun;
                 }

@@ -49,6 +49,9 @@ internal abstract class Storage : IDisposable
         return outcome;
     });
 
+    /// <summary>For failures that come from <see cref="Tickets"/>.</summary>
+    public bool IsCausedByOutage(Exception failure) => FindOutage(failure) is not null;
+
     public abstract void Dispose();
 
     protected abstract PerpContext CreateContext();

@@ -1,0 +1,82 @@
+using System.Net;
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Http.Extensions;
+using Microsoft.AspNetCore.Http.Features;
+using Perp.Api.Hosting;
+using Perp.Api.Jobs;
+
+namespace Perp.Api.Access;
+
+/// <summary>Who sent a request.</summary>
+internal sealed record Caller(string Client, bool IsAdmin);
+
+/// <summary>Marks an endpoint that is for <c>Perp:Admins</c>.</summary>
+internal sealed class AdminsOnly;
+
+/// <summary>The one door for REST, gRPC and the pages. Whatever is not marked <c>AllowAnonymous</c> needs a caller.</summary>
+internal sealed class AccessMiddleware(RequestDelegate next, ApiKeys keys, OriginGuard origins, PerpSettings settings)
+{
+    private const string Scheme = "Bearer ";
+
+    public Task InvokeAsync(HttpContext context)
+    {
+        context.Response.Headers.XContentTypeOptions = "nosniff";
+        context.Response.Headers.XFrameOptions = "DENY";
+        origins.Check(context.Request);
+
+        var endpoint = context.GetEndpoint()?.Metadata;
+        if (endpoint?.GetMetadata<IAllowAnonymous>() is not null)
+        {
+            return next(context);
+        }
+
+        var caller = Identify(context);
+        if (caller is null && IsBrowsing(context.Request))
+        {
+            context.Response.Redirect(SignIn.Path + QueryString.Create("returnUrl", context.Request.GetEncodedPathAndQuery()));
+            return Task.CompletedTask;
+        }
+
+        if (caller is null)
+        {
+            throw new RefusalException(Refusal.Unauthenticated, "This service needs a valid key, sent as 'Authorization: Bearer KEY'.");
+        }
+
+        if (endpoint?.GetMetadata<AdminsOnly>() is not null && !caller.IsAdmin)
+        {
+            throw new RefusalException(Refusal.Forbidden, $"This is for the clients in Perp:Admins, and '{caller.Client}' is not among them.");
+        }
+
+        context.Features.Set(caller);
+        return next(context);
+    }
+
+    private static bool IsBrowsing(HttpRequest request) =>
+        HttpMethods.IsGet(request.Method)
+        && !request.Path.StartsWithSegments("/v1")
+        && request.Headers.Accept.ToString().Contains("text/html", StringComparison.OrdinalIgnoreCase);
+
+    private Caller? Identify(HttpContext context)
+    {
+        if (!keys.AreRequired)
+        {
+            bool local = context.Connection.RemoteIpAddress is not { } address || IPAddress.IsLoopback(address);
+            return new Caller(ApiKeys.Anonymous, local || settings.Admins.Contains(ApiKeys.Anonymous));
+        }
+
+        string header = context.Request.Headers.Authorization.ToString();
+        string? client = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? keys.Find(header[Scheme.Length..].Trim())
+            : context.Request.Cookies[SignIn.Cookie] is { } session ? keys.FindSession(session)
+            : null;
+        return client is null ? null : new Caller(client, settings.Admins.Contains(client));
+    }
+}
+
+internal static class AccessSetup
+{
+    public static IServiceCollection AddAccess(this IServiceCollection services) => services.AddSingleton<ApiKeys>().AddSingleton<OriginGuard>();
+
+    public static Caller Caller(this HttpContext context) => context.Features.GetRequiredFeature<Caller>();
+
+    public static string Client(this HttpContext context) => context.Caller().Client;
+}

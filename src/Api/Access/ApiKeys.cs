@@ -1,0 +1,70 @@
+using System.Buffers.Text;
+using System.Globalization;
+using System.Security.Cryptography;
+using System.Text;
+using Perp.Api.Hosting;
+
+namespace Perp.Api.Access;
+
+/// <summary>Finds the client behind a key or a session.</summary>
+internal sealed class ApiKeys(PerpSettings settings)
+{
+    /// <summary>The one client of a service without keys.</summary>
+    public const string Anonymous = "anonymous";
+
+    private readonly Dictionary<string, byte[]> digests = settings.ApiKeys.ToDictionary(entry => entry.Key, entry => Digest(entry.Value));
+
+    public bool AreRequired => digests.Count > 0;
+
+    /// <exception cref="SettingsException">A key cannot be sent in a header or does not tell its client from another.</exception>
+    public void Check()
+    {
+        foreach (var (client, key) in settings.ApiKeys)
+        {
+            if (key.Length == 0 || key.AsSpan().ContainsAnyExceptInRange('!', '~'))
+            {
+                throw new SettingsException($"Perp:ApiKeys:{client} must be a key of printable ASCII characters without spaces.");
+            }
+
+            if (Find(key) is { } other && other != client)
+            {
+                throw new SettingsException($"Perp:ApiKeys:{client} and Perp:ApiKeys:{other} are the same key.");
+            }
+        }
+    }
+
+    /// <summary>Compares digests of one length with every key, so the time shows neither a key's length, its content nor its place.</summary>
+    public string? Find(string key)
+    {
+        byte[] given = Digest(key);
+        string? found = null;
+        foreach (var (client, digest) in digests)
+        {
+            found = CryptographicOperations.FixedTimeEquals(given, digest) ? client : found;
+        }
+
+        return found;
+    }
+
+    /// <summary>
+    /// A session is its end and a signature under the client's key. So it needs no storage, holds in every process, does not reveal
+    /// the key, and ends when the key is replaced.
+    /// </summary>
+    public string CreateSession(string client, DateTimeOffset end) => Sign(client, end.ToUnixTimeSeconds());
+
+    public string? FindSession(string session)
+    {
+        if (!long.TryParse(session.Split('.')[0], CultureInfo.InvariantCulture, out long end) || end < DateTimeOffset.UtcNow.ToUnixTimeSeconds())
+        {
+            return null;
+        }
+
+        byte[] given = Digest(session);
+        return digests.Keys.FirstOrDefault(client => CryptographicOperations.FixedTimeEquals(given, Digest(Sign(client, end))));
+    }
+
+    private static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
+
+    private string Sign(string client, long end) =>
+        $"{end}.{Base64Url.EncodeToString(HMACSHA256.HashData(digests[client], Encoding.UTF8.GetBytes($"session {end} {client}")))}";
+}

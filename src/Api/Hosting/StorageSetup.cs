@@ -1,0 +1,52 @@
+using System.Diagnostics;
+using Perp.Api.Monitoring;
+using Perp.Persistence.Jobs;
+using Perp.Persistence.Signals;
+using Perp.Persistence.Storages;
+
+namespace Perp.Api.Hosting;
+
+internal static class StorageSetup
+{
+    /// <summary>A database that starts together with the service gets this long.</summary>
+    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(1);
+
+    public static IServiceCollection AddStorage(this IServiceCollection services, PerpSettings settings)
+    {
+        if (settings.Postgres is null)
+        {
+            services.AddSingleton<Storage>(_ => new EmbeddedStorage(settings.DataDirectory));
+        }
+        else
+        {
+            services.AddSingleton<Storage>(_ => new PostgresStorage(settings.Postgres)).AddHostedService<Relay>();
+        }
+
+        return services.AddSingleton<JobSignals>().AddSingleton<JobStore>().AddSingleton<JobQueue>().AddSingleton<Housekeeping>();
+    }
+
+    public static async Task OpenStorageAsync(this WebApplication app)
+    {
+        var storage = app.Services.GetRequiredService<Storage>();
+        long began = Stopwatch.GetTimestamp();
+        while (true)
+        {
+            try
+            {
+                await storage.OpenAsync(CancellationToken.None);
+                return;
+            }
+            catch (StorageUnavailableException outage) when (Stopwatch.GetElapsedTime(began) < Patience)
+            {
+                app.Logger.StorageDown(outage.Message);
+                await Task.Delay(TimeSpan.FromSeconds(1));
+            }
+        }
+    }
+
+    private sealed class Relay(Storage storage, JobSignals signals) : BackgroundService
+    {
+        protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+            new PostgresRelay((PostgresStorage)storage, signals).RunAsync(stoppingToken);
+    }
+}

@@ -1,0 +1,45 @@
+using Perp.Api.Access;
+using Perp.Api.Hosting;
+using Perp.Api.Jobs;
+using Perp.Api.Monitoring;
+using Perp.Api.OpenApi;
+using Perp.Api.Rest;
+using Perp.Api.Rpc;
+using Perp.Api.Workers;
+
+namespace Perp.Api;
+
+internal static class Program
+{
+    /// <summary>Puts the service together. <see cref="PerpHost"/> starts it.</summary>
+    public static WebApplication Compose(WebApplicationBuilder builder, PerpSettings settings)
+    {
+        builder.ConfigureListeners(settings);
+        builder.Services
+            .AddSingleton(settings)
+            .AddStorage(settings)
+            .AddAccess()
+            .AddJobs()
+            .AddWorkers(settings)
+            .AddMonitoring()
+            .AddRpc(settings)
+            .AddOpenApiDocument();
+
+        var app = builder.Build();
+        app.UseMiddleware<RefusalMiddleware>();
+        app.UseMiddleware<AccessMiddleware>();
+        app.MapMonitoring();
+        if (settings.Role != Role.Worker)
+        {
+            app.MapSignIn();
+            app.MapRest();
+            app.MapRpc();
+            app.MapOpenApiDocument();
+            app.MapTicketDashboard();
+        }
+
+        return app;
+    }
+
+    private static Task<int> Main(string[] args) => args is ["probe", .. var rest] ? ReadinessProbe.RunAsync(rest) : PerpHost.RunAsync(args);
+}

@@ -1,0 +1,49 @@
+using Hangfire;
+using Perp.Api.Monitoring;
+using Perp.Persistence.Storages;
+
+namespace Perp.Api.Workers;
+
+/// <summary>
+/// The one kind of Hangfire job. It names no job: it sets a worker going on whatever is first in line, until nothing is. So a ticket that is
+/// lost, repeated or late does no harm. Hangfire stores the names of this class and its method.
+/// </summary>
+internal sealed class Ticket(WorkerFloor floor, JobRunner runner, TicketOffice office, IHostApplicationLifetime lifetime, ILogger<Ticket> logger)
+{
+    /// <returns>The number of jobs attempted, for the dashboard.</returns>
+    [JobDisplayName("Solve queued jobs")]
+    public int Redeem()
+    {
+        int attempted = 0;
+        try
+        {
+            while (floor.Claim(lifetime.ApplicationStopping) is { } lease)
+            {
+                try
+                {
+                    if (attempted++ == 0)
+                    {
+                        // There may be work for more workers than there were tickets.
+                        office.Request();
+                    }
+
+                    runner.Run(lease);
+                }
+                finally
+                {
+                    floor.Release(lease);
+                }
+            }
+        }
+        catch (StorageUnavailableException)
+        {
+            // The sweeper reports the outage, and issues new tickets after it.
+        }
+        catch (Exception failure)
+        {
+            logger.Failed(failure, "A ticket");
+        }
+
+        return attempted;
+    }
+}

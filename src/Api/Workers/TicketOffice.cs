@@ -1,0 +1,55 @@
+using System.Threading.Channels;
+using Hangfire;
+using Hangfire.Common;
+using Hangfire.States;
+using Perp.Api.Monitoring;
+using Perp.Persistence.Jobs;
+using Perp.Persistence.Model;
+using Perp.Persistence.Storages;
+
+namespace Perp.Api.Workers;
+
+/// <summary>Keeps a few tickets waiting in Hangfire's queue for as long as jobs are queued.</summary>
+internal sealed class TicketOffice(Storage storage, Housekeeping housekeeping, ILogger<TicketOffice> logger) : BackgroundService
+{
+    /// <summary>Each worker that starts on a ticket asks for more, so a few are enough for any number of workers.</summary>
+    private const int MostWaiting = 4;
+
+    /// <summary>While all workers are busy, requests are answered no more often than this.</summary>
+    private static readonly TimeSpan BusyPause = TimeSpan.FromMilliseconds(50);
+
+    private readonly Channel<bool> requests = Channel.CreateBounded<bool>(1);
+
+    /// <summary>Says that jobs may be waiting. Requests merge, and nobody waits for them.</summary>
+    public void Request() => requests.Writer.TryWrite(true);
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        var client = new BackgroundJobClient(storage.Tickets, new JobFilterCollection());
+        await foreach (bool _ in requests.Reader.ReadAllAsync(stoppingToken))
+        {
+            try
+            {
+                int wanted = await housekeeping.CountAsync(JobState.Queued, MostWaiting);
+                long waiting = wanted == 0 ? 0 : storage.Tickets.GetMonitoringApi().EnqueuedCount(EnqueuedState.DefaultQueue);
+                for (long issued = waiting; issued < wanted; issued++)
+                {
+                    client.Enqueue<Ticket>(ticket => ticket.Redeem());
+                }
+
+                if (waiting >= MostWaiting)
+                {
+                    await Task.Delay(BusyPause, stoppingToken);
+                }
+            }
+            catch (Exception failure) when (failure is not OperationCanceledException)
+            {
+                // The sweeper asks again within a second.
+                if (!storage.IsCausedByOutage(failure))
+                {
+                    logger.Failed(failure, "Issuing a ticket");
+                }
+            }
+        }
+    }
+}

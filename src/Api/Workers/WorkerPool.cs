@@ -1,0 +1,59 @@
+using Hangfire;
+using Hangfire.Common;
+using Hangfire.Server;
+using Hangfire.States;
+using Hangfire.Storage;
+using Perp.Api.Hosting;
+using Perp.Formats;
+using Perp.Persistence.Storages;
+using Perp.Solver.Engine;
+
+namespace Perp.Api.Workers;
+
+/// <summary>A Hangfire server with <c>Perp:Workers</c> threads and nothing else: no schedules, no retries and no global filters.</summary>
+internal sealed class WorkerPool(Storage storage, Ticket ticket, PerpSettings settings) : BackgroundService
+{
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        string[] queues = [EnqueuedState.DefaultQueue];
+        var filters = new JobFilterCollection { new ShortMemory() };
+        var worker = new Worker(queues, new BackgroundJobPerformer(filters, new TicketActivator(ticket), null), new BackgroundJobStateChanger(filters));
+        var options = new BackgroundProcessingServerOptions
+        {
+            // By default the pauses grow to minutes, and workers would sleep on long after an outage.
+            RetryDelay = _ => TimeSpan.FromSeconds(1),
+            RestartDelay = TimeSpan.FromSeconds(1),
+            StopTimeout = TimeSpan.FromSeconds(20),
+            ShutdownTimeout = TimeSpan.FromSeconds(25),
+        };
+        var properties = new Dictionary<string, object> { ["Queues"] = queues, ["WorkerCount"] = settings.Workers };
+        using var server = new BackgroundProcessingServer(storage.Tickets, [worker.UseBackgroundPool(settings.Workers)], properties, options);
+        WarmUp();
+        await Task.Delay(Timeout.Infinite, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        server.SendStop();
+        await server.WaitForShutdownAsync(CancellationToken.None);
+    }
+
+    /// <summary>Has the reader and the solver compiled before the first client needs them.</summary>
+    private static void WarmUp()
+    {
+        var example = ProblemReader.Read(Examples.All[0].Content, DocumentFormat.Json);
+        MpccSolver.Solve(example.Problem, example.Options with { Threads = 1 });
+    }
+
+    private sealed class TicketActivator(Ticket ticket) : JobActivator
+    {
+        public override object ActivateJob(Type jobType) => ticket;
+    }
+
+    /// <summary>Used tickets are of no interest, since the jobs table is the record.</summary>
+    private sealed class ShortMemory : IApplyStateFilter
+    {
+        public void OnStateApplied(ApplyStateContext context, IWriteOnlyTransaction transaction) =>
+            context.JobExpirationTimeout = TimeSpan.FromMinutes(1);
+
+        public void OnStateUnapplied(ApplyStateContext context, IWriteOnlyTransaction transaction)
+        {
+        }
+    }
+}

@@ -1,0 +1,38 @@
+using Hangfire;
+using Hangfire.Dashboard;
+using Perp.Api.Access;
+using Perp.Api.Hosting;
+using Perp.Api.Monitoring;
+using Perp.Persistence.Storages;
+
+namespace Perp.Api.Workers;
+
+internal static class WorkerSetup
+{
+    public static IServiceCollection AddWorkers(this IServiceCollection services, PerpSettings settings)
+    {
+        services.AddHangfire((provider, hangfire) => hangfire.UseLogProvider(ActivatorUtilities.CreateInstance<HangfireLog>(provider)));
+        services.AddSingleton<TicketOffice>().AddSingleton<WorkerFloor>();
+        services.AddHostedService(provider =>
+        {
+            // Asking for Hangfire's configuration is what applies it.
+            provider.GetRequiredService<IGlobalConfiguration>();
+            return provider.GetRequiredService<TicketOffice>();
+        });
+        services.AddHostedService<Sweeper>();
+        return settings.Role == Role.Api ? services : services.AddSingleton<JobRunner>().AddSingleton<Ticket>().AddHostedService<WorkerPool>();
+    }
+
+    public static void MapTicketDashboard(this WebApplication app)
+    {
+        var options = new DashboardOptions
+        {
+            // AccessMiddleware decides. Hangfire's own filter would admit everyone behind a local proxy.
+            Authorization = Array.Empty<IDashboardAuthorizationFilter>(),
+            IsReadOnlyFunc = _ => true,
+            DisplayStorageConnectionString = false,
+            DashboardTitle = "Perp's workers",
+        };
+        app.MapHangfireDashboard("/hangfire", options, app.Services.GetRequiredService<Storage>().Tickets).WithMetadata(new AdminsOnly());
+    }
+}
