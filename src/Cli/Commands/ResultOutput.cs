@@ -87,19 +87,13 @@ internal sealed class ResultOutput : IDisposable
     public ExitCode Fail(string label, Exception exception)
     {
         var failure = CommandException.From(exception) ?? new CommandException($"Internal error: {exception}", ExitCode.NotSolved);
-        byte[] line = JsonOutput.ToUtf8(json =>
+        var json = new JsonWriter().Open('{').Key("error").Text($"{label}: {failure.Message}").Key("errors").Open('{');
+        foreach (var field in failure.Errors.GroupBy(error => error.Path))
         {
-            json.WriteStartObject();
-            json.WriteString("error", $"{label}: {failure.Message}");
-            json.WriteStartObject("errors");
-            foreach (var field in failure.Errors.GroupBy(error => error.Path))
-            {
-                json.WriteTexts(field.Key, field.Select(error => error.Message));
-            }
+            json.Key(field.Key).Texts(field.Select(error => error.Message));
+        }
 
-            json.WriteEndObject();
-            json.WriteEndObject();
-        });
+        byte[] line = json.Close('}').Close('}').ToUtf8();
         if (!IsReadable)
         {
             screen.JsonLine(line);

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Perp.Formats.Documents;
 using Perp.Formats.Text;
 
@@ -6,7 +5,6 @@ namespace Perp.Formats.Json;
 
 /// <summary>
 /// Writes a problem document for people to read and edit, with each variable, constraint, pair, vector and matrix row on its own line.
-/// Utf8JsonWriter can put only everything or every single number on a line.
 /// </summary>
 internal static class JsonDocumentWriter
 {
@@ -63,7 +61,7 @@ internal static class JsonDocumentWriter
         ("center", Vector(set.Center)),
         (set.IsBall ? "radius" : "total", Number(set.Size)))));
 
-    private static string? Text(string? text) => string.IsNullOrEmpty(text) ? null : $"\"{JsonEncodedText.Encode(text, JsonOutput.Options.Encoder)}\"";
+    private static string? Text(string? text) => string.IsNullOrEmpty(text) ? null : JsonWriter.Quote(text);
 
     private static string? Number(double? number) =>
         number is not double value ? null : double.IsFinite(value) ? Numbers.Format(value) : $"\"{Numbers.Format(value)}\"";

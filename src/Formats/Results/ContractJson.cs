@@ -17,9 +17,9 @@ namespace Perp.Formats;
 internal static class ContractJson
 {
     /// <summary>A job, a result, an iteration, a page of either, or a summary, on one line.</summary>
-    public static byte[] ToUtf8(IMessage message) => JsonOutput.ToUtf8(json => WriteValue(json, message));
+    public static byte[] ToUtf8(IMessage message) => WriteValue(new JsonWriter(), message).ToUtf8();
 
-    public static byte[] ToUtf8(ProblemOutline outline) => JsonOutput.ToUtf8(outline.Write);
+    public static byte[] ToUtf8(ProblemOutline outline) => outline.ToUtf8();
 
     public static V1.Job ReadJob(ReadOnlyMemory<byte> utf8) => Read<V1.Job>(utf8);
 
@@ -37,45 +37,42 @@ internal static class ContractJson
 
     public static V1.JobState? ParseState(string text) => ParseEnum(typeof(V1.JobState), text) is V1.JobState state and not 0 ? state : null;
 
-    private static void WriteValue(Utf8JsonWriter json, object? value)
+    private static JsonWriter WriteValue(JsonWriter json, object? value) => value switch
     {
-        switch (value)
-        {
-            case null: json.WriteNullValue(); break;
-            case string text: json.WriteStringValue(text); break;
-            case double number: json.WriteFigureValue(number); break;
-            case int or long: json.WriteNumberValue(Convert.ToInt64(value, CultureInfo.InvariantCulture)); break;
-            case bool truth: json.WriteBooleanValue(truth); break;
-            case V1.JobState state: json.WriteStringValue(Name(state)); break;
-            case Timestamp time: json.WriteStringValue(time.ToDateTime()); break;
-            case V1.Result result: ResultJson.Write(json, Messages.ToResult(result), [.. result.Variables.Keys]); break;
-            case IMessage message: WriteFields(json, message); break;
-            default: WriteItems(json, (IList)value); break;
-        }
-    }
+        null => json.Null(),
+        string text => json.Text(text),
+        double number => json.Figure(number),
+        int or long => json.Integer(Convert.ToInt64(value, CultureInfo.InvariantCulture)),
+        bool truth => json.Truth(truth),
+        V1.JobState state => json.Text(Name(state)),
+        Timestamp time => json.Text(time.ToDateTime().ToString("yyyy-MM-ddTHH:mm:ss.ffffffZ", CultureInfo.InvariantCulture)),
+        V1.Result result => ResultJson.Write(json, Messages.ToResult(result), [.. result.Variables.Keys]),
+        IMessage message => WriteFields(json, message),
+        _ => WriteItems(json, (IList)value),
+    };
 
-    private static void WriteFields(Utf8JsonWriter json, IMessage message)
+    private static JsonWriter WriteFields(JsonWriter json, IMessage message)
     {
-        json.WriteStartObject();
+        json.Open('{');
         foreach (var field in message.Descriptor.Fields.InDeclarationOrder())
         {
             object? value = field.HasPresence && !field.Accessor.HasValue(message) ? null : field.Accessor.GetValue(message);
-            json.WritePropertyName(field.JsonName);
+            json.Key(field.JsonName);
             WriteValue(json, field.JsonName == "nextPageToken" && value is "" ? null : value);
         }
 
-        json.WriteEndObject();
+        return json.Close('}');
     }
 
-    private static void WriteItems(Utf8JsonWriter json, IList items)
+    private static JsonWriter WriteItems(JsonWriter json, IList items)
     {
-        json.WriteStartArray();
+        json.Open('[');
         foreach (object item in items)
         {
             WriteValue(json, item);
         }
 
-        json.WriteEndArray();
+        return json.Close(']');
     }
 
     /// <exception cref="JsonException">The text is not such a message.</exception>

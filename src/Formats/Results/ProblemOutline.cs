@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Perp.Formats.Json;
 using Perp.Solver.Engine;
 using Perp.Solver.Engine.Model;
@@ -17,24 +16,24 @@ internal sealed record ProblemOutline(string Name, string Form, bool Maximize, L
     }
 
     /// <summary>Each list is <c>{ names, lower, upper }</c>, in the result's order, with null for an absent name or limit.</summary>
-    public void Write(Utf8JsonWriter json)
+    public byte[] ToUtf8()
     {
-        json.WriteStartObject();
-        json.WriteString("name", Name);
-        json.WriteString("form", Form);
-        json.WriteString("sense", Maximize ? "maximize" : "minimize");
+        var json = new JsonWriter().Open('{');
+        json.Key("name").Text(Name);
+        json.Key("form").Text(Form);
+        json.Key("sense").Text(Maximize ? "maximize" : "minimize");
         Write(json, "variables", Variables);
         Write(json, "constraints", Constraints);
         Write(json, "pairs", Pairs);
-        json.WriteEndObject();
+        return json.Close('}').ToUtf8();
     }
 
-    private static void Write(Utf8JsonWriter json, string list, Limits limits)
+    private static void Write(JsonWriter json, string list, Limits limits)
     {
-        json.WriteStartObject(list);
-        json.WriteTexts("names", limits.Names ?? new string?[limits.Count]);
-        json.WriteFigures("lower", limits.Lower);
-        json.WriteFigures("upper", limits.Upper);
-        json.WriteEndObject();
+        json.Key(list).Open('{');
+        json.Key("names").Texts(limits.Names ?? new string?[limits.Count]);
+        json.Key("lower").Figures(limits.Lower);
+        json.Key("upper").Figures(limits.Upper);
+        json.Close('}');
     }
 }

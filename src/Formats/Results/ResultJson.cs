@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Perp.Formats.Json;
 using Perp.Solver.Engine;
 
@@ -16,104 +15,91 @@ internal static class ResultJson
 
     public static string Name(SolverMethod method) => OptionInfo.Methods[(int)method];
 
-    public static byte[] ToUtf8(SolveResult result, IReadOnlyList<string>? variableNames) =>
-        JsonOutput.ToUtf8(json => Write(json, result, variableNames));
+    public static byte[] ToUtf8(SolveResult result, IReadOnlyList<string>? variableNames) => Write(new JsonWriter(), result, variableNames).ToUtf8();
 
     /// <summary>A result without a point, as in a list of jobs, is written without its vectors.</summary>
-    public static void Write(Utf8JsonWriter json, SolveResult result, IReadOnlyList<string>? variableNames)
+    public static JsonWriter Write(JsonWriter json, SolveResult result, IReadOnlyList<string>? variableNames)
     {
-        json.WriteStartObject();
-        json.WriteString("status", Name(result.Status));
-        json.WriteFigure("objective", result.Objective);
+        json.Open('{');
+        json.Key("status").Text(Name(result.Status));
+        json.Key("objective").Figure(result.Objective);
         if (result.X.Count > 0)
         {
             WriteVectors(json, result, variableNames);
         }
 
-        json.WriteFigure("violation", result.Violation);
-        json.WriteFigure("stationarityResidual", result.StationarityResidual);
-        json.WriteString("stationarity", Name(result.Stationarity));
-        WriteAnswer(json, "bStationary", result.BStationary);
+        json.Key("violation").Figure(result.Violation);
+        json.Key("stationarityResidual").Figure(result.StationarityResidual);
+        json.Key("stationarity").Text(Name(result.Stationarity));
+        json.Key("bStationary").Truth(result.BStationary);
         WriteDiagnostics(json, result.Diagnostics);
-        json.WriteString("method", Name(result.Method));
-        json.WriteNumber("outerIterations", result.OuterIterations);
-        json.WriteNumber("innerIterations", result.InnerIterations);
-        json.WriteFigure("solveSeconds", result.SolveSeconds);
-        json.WriteString("message", result.Message);
-        json.WriteTexts("warnings", result.Warnings);
-        json.WriteEndObject();
+        json.Key("method").Text(Name(result.Method));
+        json.Key("outerIterations").Integer(result.OuterIterations);
+        json.Key("innerIterations").Integer(result.InnerIterations);
+        json.Key("solveSeconds").Figure(result.SolveSeconds);
+        json.Key("message").Text(result.Message);
+        json.Key("warnings").Texts(result.Warnings);
+        return json.Close('}');
     }
 
-    private static void WriteVectors(Utf8JsonWriter json, SolveResult result, IReadOnlyList<string>? variableNames)
+    private static void WriteVectors(JsonWriter json, SolveResult result, IReadOnlyList<string>? variableNames)
     {
-        json.WriteFigures("x", result.X);
+        json.Key("x").Figures(result.X);
         if (variableNames is { Count: > 0 })
         {
-            json.WriteStartObject("variables");
+            json.Key("variables").Open('{');
             for (int j = 0; j < variableNames.Count; j++)
             {
-                json.WriteFigure(variableNames[j], result.X[j]);
+                json.Key(variableNames[j]).Figure(result.X[j]);
             }
 
-            json.WriteEndObject();
+            json.Close('}');
         }
 
-        json.WriteStartObject("multipliers");
-        json.WriteFigures("constraints", result.Multipliers.Constraints);
-        json.WriteFigures("g", result.Multipliers.G);
-        json.WriteFigures("h", result.Multipliers.H);
-        json.WriteFigures("bounds", result.Multipliers.Bounds);
-        json.WriteFigures("sets", result.Multipliers.Sets);
-        json.WriteEndObject();
-        json.WriteStartObject("values");
+        json.Key("multipliers").Open('{');
+        json.Key("constraints").Figures(result.Multipliers.Constraints);
+        json.Key("g").Figures(result.Multipliers.G);
+        json.Key("h").Figures(result.Multipliers.H);
+        json.Key("bounds").Figures(result.Multipliers.Bounds);
+        json.Key("sets").Figures(result.Multipliers.Sets);
+        json.Close('}');
+        json.Key("values").Open('{');
         WriteValues(json, "constraints", result.Values.Constraints);
         WriteValues(json, "g", result.Values.G);
         WriteValues(json, "h", result.Values.H);
-        json.WriteEndObject();
-        json.WriteStartArray("biactivePairs");
+        json.Close('}');
+        json.Key("biactivePairs").Open('[');
         for (int k = 0; k < result.BiactivePairs.Count; k++)
         {
-            json.WriteNumberValue(result.BiactivePairs[k]);
+            json.Integer(result.BiactivePairs[k]);
         }
 
-        json.WriteEndArray();
+        json.Close(']');
     }
 
-    private static void WriteValues(Utf8JsonWriter json, string name, IReadOnlyList<double?> values)
+    private static void WriteValues(JsonWriter json, string name, IReadOnlyList<double?> values)
     {
-        json.WriteStartArray(name);
+        json.Key(name).Open('[');
         for (int i = 0; i < values.Count; i++)
         {
-            json.WriteFigureValue(values[i]);
+            json.Figure(values[i]);
         }
 
-        json.WriteEndArray();
+        json.Close(']');
     }
 
-    private static void WriteDiagnostics(Utf8JsonWriter json, ConstraintQualifications? diagnostics)
+    private static void WriteDiagnostics(JsonWriter json, ConstraintQualifications? diagnostics)
     {
         if (diagnostics is null)
         {
-            json.WriteNull("diagnostics");
+            json.Key("diagnostics").Null();
             return;
         }
 
-        json.WriteStartObject("diagnostics");
-        WriteAnswer(json, "mpccLicq", diagnostics.MpccLicq);
-        WriteAnswer(json, "mpccMfcq", diagnostics.MpccMfcq);
-        WriteAnswer(json, "bccq", diagnostics.Bccq);
-        json.WriteEndObject();
-    }
-
-    private static void WriteAnswer(Utf8JsonWriter json, string name, bool? answer)
-    {
-        if (answer is bool known)
-        {
-            json.WriteBoolean(name, known);
-        }
-        else
-        {
-            json.WriteNull(name);
-        }
+        json.Key("diagnostics").Open('{');
+        json.Key("mpccLicq").Truth(diagnostics.MpccLicq);
+        json.Key("mpccMfcq").Truth(diagnostics.MpccMfcq);
+        json.Key("bccq").Truth(diagnostics.Bccq);
+        json.Close('}');
     }
 }
