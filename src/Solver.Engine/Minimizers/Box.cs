@@ -27,13 +27,13 @@ internal static class Box
         }
     }
 
-    /// <summary>‖x - Π(x - gradient)‖∞.</summary>
+    /// <summary>The ∞-distance from -gradient to the normal cone. Unlike ‖x - Π(x - gradient)‖, it is not small just beside a bound.</summary>
     public static double Residual(this Limits bounds, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient)
     {
         double largest = 0;
         for (int j = 0; j < x.Length; j++)
         {
-            double size = Math.Abs(bounds.Clip(j, x[j], -gradient[j]));
+            double size = bounds.Clip(j, x[j], -gradient[j]) == 0 ? 0 : Math.Abs(gradient[j]);
             largest = size > largest ? size : largest;
         }
 

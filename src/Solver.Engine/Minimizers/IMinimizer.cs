@@ -24,7 +24,7 @@ internal enum InnerEnding
     Undefined,
 }
 
-/// <summary>The residual is ‖x - Π(x - ∇f)‖∞, where Π projects on the set.</summary>
+/// <summary>The residual measures how far -∇f is from the set's normal cone, in the ∞-norm.</summary>
 internal readonly record struct InnerResult(InnerEnding Ending, double Value, double Residual, int Iterations)
 {
     public static InnerResult Undefined => new(InnerEnding.Undefined, double.NaN, double.NaN, 0);

@@ -7,7 +7,8 @@ namespace Perp.Solver.Engine.Minimizers;
 /// <summary>L-BFGS-B, by Byrd, Lu, Nocedal and Zhu: a limited-memory quasi-Newton method within bounds.</summary>
 internal sealed class Lbfgsb : IMinimizer
 {
-    private const int Patience = 30;
+    /// <summary>On an ill-conditioned function, dozens of steps can pass between gains that the value or the residual shows.</summary>
+    private const int Patience = 100;
 
     private readonly Limits bounds;
     private readonly bool boxed;

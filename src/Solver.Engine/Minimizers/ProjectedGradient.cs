@@ -30,8 +30,7 @@ internal sealed class ProjectedGradient(SetProjection set) : IMinimizer
         double length = 1 / Math.Max(1, Vectors.MaxAbs(gradient));
         for (int iteration = 0; ; iteration++)
         {
-            set.Descend(x, 1, gradient, step);
-            double residual = Vectors.MaxAbs(step);
+            double residual = set.Residual(x, gradient, step);
             if (watch.Judge(iteration, value, residual) is { } ending)
             {
                 return new InnerResult(ending, value, residual, iteration);

@@ -56,6 +56,20 @@ internal sealed class SetProjection(Limits bounds, IReadOnlyList<ConvexSet> sets
         }
     }
 
+    /// <summary>‖Π(x - gradient) - x‖∞, except that a coordinate which has yet to reach its bound counts with its whole gradient.</summary>
+    public double Residual(ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, Span<double> workspace)
+    {
+        Descend(x, 1, gradient, workspace);
+        double largest = 0;
+        for (int j = 0; j < x.Length; j++)
+        {
+            bool arrives = workspace[j] != 0 && !bounds.IsInside(j, x[j], workspace[j]);
+            largest = Math.Max(largest, Math.Max(Math.Abs(workspace[j]), arrives ? Math.Abs(gradient[j]) : 0));
+        }
+
+        return largest;
+    }
+
     /// <summary>target = x + length × step, for a step that ends in the set.</summary>
     public void Move(ReadOnlySpan<double> x, double length, ReadOnlySpan<double> step, Span<double> target) => bounds.Move(x, length, step, target);
 

@@ -51,6 +51,15 @@ public class MinimizerTests
 
     [Theory]
     [MemberData(nameof(Solvers))]
+    public void A_point_just_beside_a_bound_is_not_stationary(string solver)
+    {
+        double[] x = [1e-11];
+        Assert.Equal(InnerEnding.Stationary, Run(solver, new TestFunction(1, v => Exp(v[0]), lower: 0), x, Rule).Ending);
+        Assert.Equal(0, x[0]);
+    }
+
+    [Theory]
+    [MemberData(nameof(Solvers))]
     public void It_steps_back_from_undefined_points(string solver)
     {
         var function = new TestFunction(2, x => (1000 * x[0]) - Log(x[0]) + x[1] - Sqrt(x[1]));
