@@ -45,7 +45,7 @@ internal static class MediaTypes
         var start = content[..Math.Min(content.Length, 256)];
         if (TextDecoder.IsWide(start))
         {
-            return start[..4].Contains((byte)'g') ? DocumentFormat.Nl : DocumentFormat.Json;
+            return start.TrimStart([(byte)0, (byte)0xFE, (byte)0xFF]) is [(byte)'g', ..] ? DocumentFormat.Nl : DocumentFormat.Json;
         }
 
         return TextDecoder.WithoutMark(start) switch

@@ -87,7 +87,7 @@ internal static class NlConverter
             }
 
             var flat = new StringBuilder();
-            for (var rest = unquoted.AsSpan(); !rest.IsEmpty;)
+            for (var rest = name.AsSpan(); !rest.IsEmpty;)
             {
                 int length = Names.WordLength(rest);
                 flat.Append(length > 0 && flat.Length > 0 ? "_" : "").Append(rest[..length]);

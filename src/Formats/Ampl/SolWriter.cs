@@ -8,12 +8,12 @@ internal static class SolWriter
 {
     private const int Failure = 500;
 
-    /// <summary>With no result, the file reports a failure and holds no values.</summary>
+    /// <summary>With no result, the file reports a failure at the start.</summary>
     public static void Write(TextWriter writer, LoadedProblem loaded, IEnumerable<string> messages, SolveResult? result)
     {
         var layout = loaded.Layout ?? throw new ArgumentException("Only an .nl file has a .sol file.", nameof(loaded));
         var (options, tolerance) = Options(layout.Header);
-        double[] duals = result is null ? [] : Duals(layout, result, loaded.Problem.Maximize), x = [.. result?.X ?? []];
+        double[] duals = result is null ? [] : Duals(layout, result, loaded.Problem.Maximize), x = [.. result?.X ?? loaded.Problem.Start];
         double[] numbers = [.. options, layout.Header.Rows, duals.Length, layout.Header.Variables, x.Length, .. tolerance, .. duals, .. x];
 
         // A blank line ends the message, so none may come from a name inside it.

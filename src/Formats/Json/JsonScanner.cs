@@ -112,7 +112,7 @@ internal sealed class JsonScanner(ReadOnlyMemory<byte> text)
         int start = TokenStart;
         levels[depth - 1].Key = null;
         string key = ReadString();
-        position += Peek() == ':' ? 1 : throw Expected("':'");
+        Take(':', "':'");
         TokenStart = start;
         return key;
     }
@@ -188,7 +188,7 @@ internal sealed class JsonScanner(ReadOnlyMemory<byte> text)
 
     public string ReadString()
     {
-        position += Peek() == '"' ? 1 : throw Expected("a string in double quotes");
+        Take('"', "a string in double quotes");
         StringBuilder? escaped = null;
         while (true)
         {
@@ -248,6 +248,8 @@ internal sealed class JsonScanner(ReadOnlyMemory<byte> text)
 
     private static bool IsDelimiter(byte b) =>
         b is (byte)',' or (byte)']' or (byte)'}' or <= (byte)' ' or (byte)'/' or (byte)'[' or (byte)'{' or (byte)':' or (byte)'"' or 0xC2;
+
+    private void Take(char sign, string expected) => position = Peek() == sign ? TokenStart + 1 : throw Expected(expected);
 
     private string Word()
     {

@@ -40,7 +40,7 @@ internal sealed class WireCheck(ReadLimits limits)
                 throw Fault($"The field '{field.JsonName}' is given twice.");
             }
 
-            foreach (var rival in field.RealContainingOneof?.Fields ?? [])
+            foreach (var rival in field.RealContainingOneof?.Fields ?? Array.Empty<FieldDescriptor>())
             {
                 if (rival != field && occurrences[rival.FieldNumber] > 0)
                 {
@@ -108,6 +108,9 @@ internal sealed class WireCheck(ReadLimits limits)
             ("Mpcc", "constraints" or "complementarities") or ("LinearConstraints" or "LimitedSide" or "SignedSide", _) => limits.Rows,
             _ => limits.Variables,
         };
+
+        // A matrix's values count together, in whichever field they are.
+        field = field.Name == "dense" ? field.ContainingType.FindFieldByName("data") : field;
         if ((totals[field] = totals.GetValueOrDefault(field) + elements) > quota.Most)
         {
             throw Fault(quota.Message, quota.Name);

@@ -51,13 +51,13 @@ internal static class Spelling
         {
             var start = word.AsSpan(0, Math.Min(word.Length, LongestWord));
             work += 10;
-            if (Math.Abs(start.Length - text.Length) < least)
+
+            // An abbreviation, such as "min", is nearer to its word than its many missing letters say.
+            bool abbreviates = text.Length >= 3 && start.StartsWith(text, StringComparison.OrdinalIgnoreCase);
+            if (abbreviates || Math.Abs(start.Length - text.Length) < least)
             {
                 work += start.Length * text.Length;
-
-                // An abbreviation, such as "min", is nearer to its word than its many missing letters say.
-                bool abbreviates = text.Length >= 3 && start.StartsWith(text, StringComparison.OrdinalIgnoreCase);
-                int distance = Math.Min(Distance(text, start), abbreviates ? 2 : int.MaxValue);
+                int distance = Math.Min(Distance(text, start), abbreviates ? 1 : int.MaxValue);
                 (nearest, least) = distance < least ? (word, distance) : (nearest, least);
             }
 
