@@ -12,6 +12,16 @@ internal enum Placement
     RowForAll,
 }
 
+/// <summary>How the sides of the pairs are measured.</summary>
+internal enum SideUnits
+{
+    Scaled,
+    User,
+
+    /// <summary>The products keep the proportions that the user gave them, and have the scaled ones' typical size.</summary>
+    Proportional,
+}
+
 /// <summary>
 /// A standard form as a smooth program. Each row in a pair gets a slack variable, so that pair k is two variables with sides (a, b),
 /// and has the term Weight × φ(uₐ a, u_b b). φ is the product, or an envelope if one is set, and the u are <see cref="Units"/>.
@@ -77,12 +87,21 @@ internal sealed class LiftedProblem : IEvaluator
     /// <summary>Σ φ at the point evaluated last.</summary>
     public double Sum() => Enumerable.Range(0, sides.Length / 2).Sum(k => Term(sides[2 * k], sides[(2 * k) + 1]));
 
-    /// <summary>Measures the sides as the user wrote them, at the inner problem's present scales.</summary>
-    public void UseUserUnits()
+    /// <summary>Chooses the <see cref="Units"/>, at the inner problem's present scales.</summary>
+    public void UseUnits(SideUnits kind)
     {
         for (int s = 0; s < Units.Length; s++)
         {
-            Units[s] = inner.Form.SideUnits[sideSlots[s]] / inner.Scales[sideSlots[s]];
+            Units[s] = kind == SideUnits.Scaled ? 1 : inner.Form.SideUnits[sideSlots[s]] / inner.Scales[sideSlots[s]];
+        }
+
+        if (kind == SideUnits.Proportional && Units.Length > 0)
+        {
+            double mean = Math.Exp(Units.Average(Math.Log));
+            for (int s = 0; s < Units.Length; s += 2)
+            {
+                Units[s] = Units[s + 1] = Math.Sqrt(Units[s] * Units[s + 1]) / mean;
+            }
         }
     }
 

@@ -8,7 +8,7 @@ namespace Perp.Solver.Engine.Auto.Local;
 internal static class Descent
 {
     /// <summary>A scaled side this small counts as 0.</summary>
-    private const double Vanishing = 1e-7;
+    private const double Vanishing = 1e-6;
 
     /// <summary>
     /// At a biactive pair whose held side has a positive multiplier, holding the other side instead keeps the point feasible and frees

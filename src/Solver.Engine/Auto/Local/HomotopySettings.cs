@@ -8,6 +8,15 @@ internal sealed record HomotopySettings(double FirstPenalty, double Growth, bool
 {
     public double Beta { get; init; } = 0.9;
 
+    /// <summary>The barrier method's first μ. A small one stays near the start.</summary>
+    public double FirstMu { get; init; } = Tuning.Get("MU0", 0.1);
+
+    /// <summary>
+    /// The barrier method weighs the products gh as the user wrote them, not as scaled. Where the pairs come from a monotone
+    /// equilibrium, their sum is then convex.
+    /// </summary>
+    public bool KeepsUserProducts { get; init; } = Tuning.Get("UP", 1) == 1;
+
     public int MostSubproblems { get; init; } = 200;
 
     /// <summary>The run gives up when the lane's work passes this.</summary>

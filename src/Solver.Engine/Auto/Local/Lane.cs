@@ -43,13 +43,19 @@ internal sealed class Lane
 
     public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, tolerance);
 
+    /// <summary>A solver gives up when the lane's work passes this.</summary>
+    public double WorkLimit { get; set; } = double.PositiveInfinity;
+
+    /// <summary>On a large sparse problem each change of an active set costs a factorisation, and a barrier step changes them all at once.</summary>
+    public bool PrefersBarrier => !IsSmall && (!IsQuadratic || (Problem.Form.VariableCount > Tuning.Get("PB", 1000) && !Newton.IsDense));
+
     private bool IsSmall => Problem.Form.VariableCount < 100;
 
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings, bool byBarrier)
     {
         RescaleAt(start);
-        return byBarrier || !IsQuadratic
-            ? Barrier.FollowHomotopy(start, held, settings, IsSmall ? 1e-7 : Tuning.Get("HMU", 1e-10))
+        return byBarrier || !IsQuadratic || PrefersBarrier
+            ? Barrier.FollowHomotopy(start, held, settings)
             : Newton.FollowHomotopy(start, held, settings);
     }
 
@@ -62,31 +68,36 @@ internal sealed class Lane
             return Assess(trial, branch);
         }
 
+        var rough = Assess(trial, branch);
+        if (PrefersBarrier && rough.IsConverged)
+        {
+            return rough;
+        }
+
         RescaleAt(trial);
         var finished = SolveBranch(trial, branch, cutoff, isClose: true);
-        return finished.Point.IsFeasible || finished.Trial.End == TrialEnd.CutOff || Assess(trial with { End = TrialEnd.Unfinished }, branch) is var rough && !rough.IsBetterThan(finished)
-            ? finished
-            : rough;
+        rough = rough with { Trial = trial with { End = TrialEnd.Unfinished } };
+        return finished.Point.IsFeasible || finished.Trial.End == TrialEnd.CutOff || !rough.IsBetterThan(finished) ? finished : rough;
     }
 
-    /// <summary>An active-set method first. If that does not converge, the barrier method, and the active-set method once more from its point.</summary>
+    /// <summary>An active-set method and the barrier method, in the order that suits the problem, until one converges.</summary>
     public Candidate SolveBranch(Trial start, Held[] branch, double cutoff, bool isClose)
     {
-        var first = Assess(Polish(start, branch, cutoff), branch);
-        if (first.Trial.End != TrialEnd.Unfinished)
+        var first = PrefersBarrier ? null : Assess(Polish(start, branch, cutoff), branch);
+        if (first?.Trial.End is not (null or TrialEnd.Unfinished))
         {
             return first;
         }
 
-        var central = Barrier.Solve(start, branch, isClose ? 1e-8 : 1e-4, 1e-12, double.PositiveInfinity);
+        var central = Barrier.Solve(start, branch, isClose ? 1e-10 : PrefersBarrier ? Tuning.Get("BMU", 1e-7) : 1e-4, 1e-14, WorkLimit);
         var second = Assess(central, branch);
-        if (central.End is TrialEnd.Converged or TrialEnd.Unfinished)
+        if (central.End is TrialEnd.Converged or TrialEnd.Unfinished && !(PrefersBarrier && second.IsConverged) && second.Point.Violation < 1e-3)
         {
             var third = Assess(Polish(central, branch, cutoff), branch);
             second = third.IsConverged || third.IsBetterThan(second) ? third : second;
         }
 
-        return first.IsBetterThan(second) ? first : second;
+        return first?.IsBetterThan(second) == true ? first : second;
     }
 
     /// <summary>Solves the problem with some sides held and the other pairs relaxed.</summary>

@@ -35,7 +35,7 @@ internal sealed class FlipSearch : ISearchMove
             return lane.SolveBranch(best.Trial, held, best.Point.Objective + (Tuning.Get("FC", 1e-3) * Math.Abs(best.Point.Objective)), false);
         }
 
-        var settings = new HomotopySettings(Tuning.Get("FP", 100), 10, IsWarm: true) { WorkLimit = workLimit };
+        var settings = new HomotopySettings(Tuning.Get("FP", 100), 10, IsWarm: true) { WorkLimit = workLimit, FirstMu = Tuning.Get("FMU", 1e-3) };
         return lane.Finish(lane.FollowHomotopy(best.Trial, held, settings, byBarrier: false));
     }
 

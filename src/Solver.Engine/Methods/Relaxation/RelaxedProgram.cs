@@ -89,7 +89,7 @@ internal sealed class RelaxedProgram : IDisposable
             scaled.Rescale(x);
         }
 
-        Terms.UseUserUnits();
+        Terms.UseUnits(SideUnits.User);
         Terms.Weight = Terms.IsInObjective ? weight * scaled.ObjectiveScale : weight;
         Terms.Load(solver.Point, x, scaled.Upper, termLimit * weight);
         warmPoint?.CopyTo(solver.Point.X);
