@@ -1,69 +1,124 @@
+using Perp.Solver.Engine.Auto.Box;
 using Perp.Solver.Engine.Auto.Local;
 using Perp.Solver.Engine.Auto.Search;
+using Perp.Solver.Engine.Methods;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Running;
 
 namespace Perp.Solver.Engine.Auto;
 
-/// <summary>Presolve, one homotopy, the finish on its branch, and then a search for better branches within the effort.</summary>
+/// <summary>
+/// Presolve, one homotopy, the finish on its branch, descent to a B-stationary point, and a search for better branches.
+/// Each level of effort does all that the one below does and then more, so it is never worse.
+/// </summary>
 internal sealed class AutoMethod : IMethod
 {
+    /// <summary>Beyond this many variables a Hessian by differences costs more than it saves.</summary>
+    private const int MostDifferencedVariables = 1000;
+
     public MethodOutcome Run(MethodContext context, double[] start)
     {
         var options = context.Options;
+        if (start.Length > MostDifferencedVariables && context.Problem.CreateEvaluator().HessianPattern is null)
+        {
+            var outcome = new Ll2Method(secondOrder: false).Run(context, start);
+            return outcome with { Reason = $"There is no Hessian to work with, so the first-order method ll2 ran. {outcome.Reason}".Trim() };
+        }
+
         using var team = context.CreateTeam();
         var form = Presolver.Run(context.Problem, start, context.Stop);
         var lane = new Lane(form, options, team, start);
-        void Report(string stage, Candidate c)
+        var incumbent = new Incumbent(context, lane);
+        try
         {
-            context.InnerIterations = lane.Resources.Iterations;
-            context.Report(stage, null, c.Point.X, null, lane.Problem.UserMultipliers(c.Point.X, c.Trial.Y));
-        }
-
-        bool barrier = Tuning.A.Or(0) == 1;
-        var settings = new HomotopySettings(Tuning.B.Or(1), Tuning.C.Or(lane.IsQuadratic && !barrier ? 5 : 10)) { Beta = Tuning.D.Or(0.9) };
-        var best = lane.Finish(lane.FollowHomotopy(lane.Start, lane.Open, settings, barrier));
-        best = best.Trial.End == TrialEnd.Diverged ? lane.FollowRay(best) ?? best : best;
-        Report("finish", best);
-        best = lane.FlipBiactivePairs(best, double.PositiveInfinity);
-        double first = lane.Resources.Work;
-        if (Tuning.Trace > 0) { Tuning.Log($"first f={best.Point.Objective:g12} v={best.Point.Violation:g2} {best.Trial.End} it={lane.Resources.Iterations} work={first:g3} t={context.Stop.ElapsedSeconds:g3} n={form.VariableCount} m={form.Rows.Length} p={form.Pairs.Count}"); }
-        var tree = new BranchAndBound(lane, lane.IsQuadratic && lane.Newton.IsConvex);
-        ISearchMove[] moves = [tree, new FlipSearch(), new Restarts(context.Seed, barrier)];
-        double[] spent = new double[3];
-        double limit = options.Effort == SearchEffort.Fast ? 0 : first + Math.Max(Tuning.Get("FLOOR", 5e6), Tuning.Get("MULT", 3) * first);
-        int mask = (int)Tuning.E.Or(7);
-        while (lane.Resources.Work < limit && !tree.HasProved(best) && !best.Point.IsBeyondAllBounds)
-        {
-            int m = Enumerable.Range(0, 3).Where(k => (mask & (1 << k)) != 0 && moves[k].CanGoOn(best)).OrderBy(k => spent[k]).FirstOrDefault(-1);
-            if (m < 0)
+            if (options.WarmStart && incumbent.Offer("warm start", lane.Resume()) && incumbent.Best.IsConverged)
             {
-                break;
+                incumbent.Descend();
+                return incumbent.Outcome(Ending.Finished);
             }
 
-            double before = lane.Resources.Work;
-            if (moves[m].Step(lane, best, limit + first) is { } found)
+            return Search(context, lane, incumbent);
+        }
+        finally
+        {
+            incumbent.Tally();
+        }
+    }
+
+    private static MethodOutcome Search(MethodContext context, Lane lane, Incumbent incumbent)
+    {
+        var box = BoxStage.For(lane);
+        bool homotopyEnded = true;
+        box?.Run(SearchEffort.Fast, context.Seed, incumbent);
+        if (box is not { IsEnough: true })
+        {
+            homotopyEnded = RunFirstHomotopy(context, lane, incumbent);
+        }
+
+        KeepFeasibleStart(lane, incumbent);
+        incumbent.Descend();
+
+        var search = new BranchSearch(context, lane, incumbent);
+        bool hopeless = lane.Problem.Form.IsContradictory;
+        foreach (var level in LevelsUpTo(context.Options.Effort).TakeWhile(_ => !hopeless && !incumbent.IsFinal && !search.HasProof))
+        {
+            box?.Run(level, context.Seed, incumbent);
+            if (box is not { IsEnough: true })
             {
-                found = found.Trial.End == TrialEnd.Diverged ? lane.FollowRay(found) ?? found : lane.FlipBiactivePairs(found, limit + first);
-                if (Tuning.Trace > 0) { Tuning.Log($"  move {m} f={found.Point.Objective:g12} v={found.Point.Violation:g2} {found.Trial.End} it={lane.Resources.Iterations} work={lane.Resources.Work:g3} {(found.IsBetterThan(best) ? "BETTER" : "")}"); }
-                if (found.IsBetterThan(best))
-                {
-                    Report("search", best = found);
-                }
+                search.Run(level);
             }
 
-            spent[m] += lane.Resources.Work - before + 1;
+            incumbent.Descend();
         }
 
-        double[] y = lane.Problem.UserMultipliers(best.Point.X, best.Trial.Y);
-        while (!best.Point.IsBeyondAllBounds && lane.FollowCertifiedDescent(best, options, ref y) is { } lower)
+        // One run does not justify the word infeasible, however little effort was asked for.
+        if (!incumbent.Best.Point.IsFeasible && !hopeless && context.Options.Effort == SearchEffort.Fast)
         {
-            Report("descent", best = lower);
-            y = lane.Problem.UserMultipliers(best.Point.X, best.Trial.Y);
+            search.Run(SearchEffort.Fast);
+            incumbent.Descend();
         }
 
-        context.InnerIterations = lane.Resources.Iterations;
-        if (Tuning.Trace > 0) { Tuning.Log($"end work={lane.Resources.Work:g3} t={context.Stop.ElapsedSeconds:g3}"); }
-        return new MethodOutcome(best.Point.X, y, tree.HasProved(best) ? (best.Point.IsFeasible ? Ending.ProvenOptimal : Ending.ProvenInfeasible) : Ending.Finished);
+        return incumbent.Best.Point.IsFeasible ? incumbent.Outcome(search.HasProof ? Ending.ProvenOptimal : Ending.Finished)
+            : hopeless || search.HasProof ? incumbent.Outcome(Ending.ProvenInfeasible)
+            : homotopyEnded ? incumbent.Outcome(Ending.Finished)
+            : incumbent.Outcome(Ending.IterationLimit) with { Reason = "The limit on outer iterations was reached." };
+    }
+
+    private static SearchEffort[] LevelsUpTo(SearchEffort effort) => effort switch
+    {
+        SearchEffort.Fast => [],
+        SearchEffort.Balanced => [SearchEffort.Balanced],
+        _ => [SearchEffort.Balanced, SearchEffort.Thorough],
+    };
+
+    /// <summary>False if the limit on outer iterations cut it short.</summary>
+    private static bool RunFirstHomotopy(MethodContext context, Lane lane, Incumbent incumbent)
+    {
+        var options = context.Options;
+        int subproblems = 0;
+        double beta = options.Beta ?? HomotopySettings.DefaultBeta;
+        double firstPenalty = options.Lambda0 is { } lambda ? 1 / (lambda * (lane.FollowsEnvelope ? 1 - beta : 1)) : 1;
+        var settings = new HomotopySettings(Math.Clamp(firstPenalty, 1e-8, 1e8), 1 / options.Rho ?? (lane.FollowsEnvelope ? 5 : 10))
+        {
+            Beta = beta,
+            MostSubproblems = options.MaxOuterIterations,
+            Observer = (lambda, x, residual) =>
+            {
+                subproblems++;
+                incumbent.ReportSubproblem(lambda, x, residual);
+            },
+        };
+        incumbent.Offer("finish", lane.Finish(lane.FollowHomotopy(lane.Start, lane.Open, settings)));
+        return subproblems < options.MaxOuterIterations;
+    }
+
+    /// <summary>A feasible start that beats the homotopy lies in a better basin, so its own branch is solved too.</summary>
+    private static void KeepFeasibleStart(Lane lane, Incumbent incumbent)
+    {
+        var start = lane.AssessPoint(lane.Start.X);
+        if (start.Point.IsFeasible && incumbent.Offer("start", start))
+        {
+            incumbent.Offer("finish", lane.Finish(start.Trial));
+        }
     }
 }

@@ -92,7 +92,7 @@ internal sealed class InteriorPointSolver
         long lastIteration = resources.Iterations + goal.MostIterations;
         double reach = Divergence * (1 + Vectors.MaxAbs(Point.X));
         var progress = new ProgressWatch();
-        while (resources.Iterations < lastIteration)
+        while (resources.Iterations < lastIteration && !resources.IsSpent)
         {
             if (LowerBarrier(goal, revise, progress) is { } finished)
             {

@@ -19,7 +19,7 @@ internal sealed class Restoration(BarrierIterate point, KktSystem kkt, Resources
         double first = FilterLineSearch.Violation(point.Residual), nu = Vectors.MaxAbs(point.Residual), damping = 1e-4;
         double mu = Math.Min(Math.Max(outerMu, 1e-4 * nu), 0.1 * nu), mark = double.PositiveInfinity;
         point.CentreMultipliers(mu, []);
-        for (int stalls = 0, steps = 1; resources.Iterations < lastIteration; steps++)
+        for (int stalls = 0, steps = 1; resources.Iterations < lastIteration && !resources.IsSpent; steps++)
         {
             resources.CountIteration(kkt.EvaluationWork);
             TensorPrimitives.Divide(point.Residual, nu, point.Y);

@@ -36,7 +36,7 @@ internal static class Judge
         Certifier? certificate = null;
         if (active is not null)
         {
-            using var team = new WorkTeam(threads, stop.IsStopped ? new StopSignal(GraceSeconds, CancellationToken.None) : stop);
+            using var team = new WorkTeam(threads, stop.IsStopped ? new StopSignal(GraceSeconds, CancellationToken.None) : stop, options.ThreadAllowance);
             certificate = new Certifier(active, options.Tolerance, new Resources(team, options.MemoryLimitBytes));
             certificate.Consider(outcome.RowMultipliers);
             if (point.IsFeasible)

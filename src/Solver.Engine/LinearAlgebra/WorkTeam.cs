@@ -7,8 +7,9 @@ namespace Perp.Solver.Engine.LinearAlgebra;
 /// <summary>
 /// The threads of one solve. The caller works too, and waits only for items that a helper has already begun, so a helper that
 /// gets no core costs nothing. Helpers start at the first parallel loop, spin briefly between loops, and then sleep.
+/// The allowance is asked before each loop, so that a host can take threads back from a running solve.
 /// </summary>
-internal sealed class WorkTeam(int threads, StopSignal stop) : IDisposable
+internal sealed class WorkTeam(int threads, StopSignal stop, Func<int>? allowance = null) : IDisposable
 {
     /// <summary>80 µs: longer than the serial steps between a factorisation's loops, and far shorter than a time slice.</summary>
     private static readonly long SpinTicks = Stopwatch.Frequency / 12_500;
@@ -16,7 +17,7 @@ internal sealed class WorkTeam(int threads, StopSignal stop) : IDisposable
     private readonly object workPosted = new(), workFinished = new();
     private Action<int>? loopBody;
     private ExceptionDispatchInfo? failure;
-    private int loopCount, unclaimed, unfinished, busy, sleepingHelpers, sleepingCallers, helpers;
+    private int loopCount, unclaimed, unfinished, busy, sleepingHelpers, sleepingCallers, helpers, admitted;
     private volatile bool disposed;
 
     public static WorkTeam Serial { get; } = new(1, StopSignal.Never);
@@ -31,7 +32,8 @@ internal sealed class WorkTeam(int threads, StopSignal stop) : IDisposable
     /// </summary>
     public void For(int count, Action<int> body)
     {
-        if (Threads == 1 || count <= 1 || disposed || Interlocked.Exchange(ref busy, 1) == 1)
+        int allowed = Threads == 1 || count <= 1 ? 1 : Math.Min(Threads, allowance?.Invoke() ?? Threads);
+        if (allowed <= 1 || disposed || Interlocked.Exchange(ref busy, 1) == 1)
         {
             For(count, body, parallel: false);
             return;
@@ -40,7 +42,8 @@ internal sealed class WorkTeam(int threads, StopSignal stop) : IDisposable
         ExceptionDispatchInfo? thrown;
         try
         {
-            StartHelpers(Math.Min(Threads, count) - 1);
+            StartHelpers(Math.Min(allowed, count) - 1);
+            Volatile.Write(ref admitted, allowed - 1);
             (loopBody, loopCount, unfinished) = (body, count, count);
             Interlocked.Exchange(ref unclaimed, count);
             Wake(workPosted, ref sleepingHelpers);
@@ -95,16 +98,17 @@ internal sealed class WorkTeam(int threads, StopSignal stop) : IDisposable
     {
         for (; helpers < wanted; helpers++)
         {
-            new Thread(Help) { IsBackground = true, Name = "Perp solver" }.UnsafeStart();
+            int rank = helpers;
+            new Thread(() => Help(rank)) { IsBackground = true, Name = "Perp solver" }.UnsafeStart();
         }
     }
 
-    private void Help()
+    private void Help(int rank)
     {
-        while (!disposed)
+        Func<WorkTeam, bool> isCalled = team => (Volatile.Read(ref team.unclaimed) > 0 && rank < Volatile.Read(ref team.admitted)) || team.disposed;
+        for (Await(workPosted, ref sleepingHelpers, isCalled); !disposed; Await(workPosted, ref sleepingHelpers, isCalled))
         {
             RunItems();
-            Await(workPosted, ref sleepingHelpers, static team => Volatile.Read(ref team.unclaimed) > 0 || team.disposed);
         }
     }
 

@@ -25,6 +25,9 @@ internal sealed class CompiledFunctions(double constant, double[] linear, RowMat
 
     public bool IsQuadratic => tape is null;
 
+    public bool HasConstantObjective { get; } =
+        linear.All(slope => slope == 0) && quadratic.Values.All(entry => entry == 0) && tape?.Outputs.Pattern.Row(tape.ObjectiveOutput).IsEmpty != false;
+
     public bool IsLinearRow(int row) => tape is null || tape.Outputs.Pattern.Row(row).IsEmpty;
 
     public IEvaluator CreateEvaluator() => new CompiledEvaluator(this, layout?.Value, tape is null ? null : new TapeEvaluator(tape, layout!.Value));

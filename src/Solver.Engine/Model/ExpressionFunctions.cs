@@ -18,6 +18,8 @@ internal sealed class ExpressionFunctions(ExpressionGraph graph, int variableCou
 
     public bool IsQuadratic => compiled.Value.IsQuadratic;
 
+    public bool HasConstantObjective => graph.IsConstant(objective, out _);
+
     public bool IsLinearRow(int row) => compiled.Value.IsLinearRow(row);
 
     public IEvaluator CreateEvaluator() => compiled.Value.CreateEvaluator();

@@ -6,6 +6,8 @@ internal interface IProblemFunctions
     /// <summary>The objective is at most quadratic and every row is linear.</summary>
     bool IsQuadratic { get; }
 
+    bool HasConstantObjective => false;
+
     bool IsLinearRow(int row);
 
     IEvaluator CreateEvaluator();

@@ -33,7 +33,7 @@ internal sealed class MethodContext(Problem problem, SolverOptions options, Stop
     /// <summary>The rows' multipliers that came with the best point, if any did.</summary>
     public double[]? BestMultipliers { get; private set; }
 
-    public WorkTeam CreateTeam() => new(threads, stop);
+    public WorkTeam CreateTeam() => new(threads, stop, options.ThreadAllowance);
 
     /// <summary>Keeps a copy of x if it is the best so far, to be returned should the run be stopped.</summary>
     public (double Objective, double Violation) Offer(ReadOnlySpan<double> x, double[]? rowMultipliers = null)

@@ -17,6 +17,11 @@ internal sealed class Resources(WorkTeam team, long memoryLimitBytes)
     /// </summary>
     public double Work { get; private set; }
 
+    /// <summary>Solvers that can stop early do so once <see cref="Work"/> has passed this.</summary>
+    public double WorkLimit { get; set; } = double.PositiveInfinity;
+
+    public bool IsSpent => Work > WorkLimit;
+
     public void Spend(double work) => Work += work;
 
     public void CountIteration(double work)

@@ -17,7 +17,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
     public SolveResult Run()
     {
         var best = Tally(RunStart(0, threads))!;
-        using var team = new WorkTeam(threads, StopSignal.Never);
+        using var team = new WorkTeam(threads, StopSignal.Never, options.ThreadAllowance);
         int next = 1;
         while (next < options.Starts && !stop.IsStopped && !IsFinal(best))
         {

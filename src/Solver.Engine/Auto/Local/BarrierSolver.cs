@@ -55,7 +55,7 @@ internal sealed class BarrierSolver
             }
 
             ranAway = product > 100 * Math.Max(1, leastProduct) && lifted.Weight * product > 1e3 * solver.Mu && solver.Point.Objective < firstObjective - 10;
-            solver.Abandon = ranAway || subproblems >= settings.MostSubproblems || resources.Work > settings.WorkLimit;
+            solver.Abandon = ranAway || subproblems >= settings.MostSubproblems;
             bool tooWeak = solved && gap > 1e-9 && lifted.Weight * product > Tuning.K * solver.Mu;
             if (!tooWeak)
             {
@@ -89,17 +89,13 @@ internal sealed class BarrierSolver
     }
 
     /// <summary>Solves the smooth problem with the held sides at 0 and the other pairs relaxed to g, h ≥ 0; warm if a first μ is given.</summary>
-    public Trial Solve(Trial start, Held[] held, double? warmMu, double finalMu, double workLimit)
+    public Trial Solve(Trial start, Held[] held, double? warmMu, double finalMu)
     {
         lifted.Weight = 0;
-        return Run(start, held, warmMu ?? 0.1, warmMu is not null, finalMu, _ =>
-        {
-            solver.Abandon = resources.Work > workLimit;
-            return false;
-        });
+        return Run(start, held, warmMu ?? 0.1, warmMu is not null, finalMu, null);
     }
 
-    private Trial Run(Trial start, Held[] held, double mu, bool warm, double finalMu, Func<bool, bool> revise)
+    private Trial Run(Trial start, Held[] held, double mu, bool warm, double finalMu, Func<bool, bool>? revise)
     {
         var point = solver.Point;
         lifted.Load(point, start.X, problem.UpperLimits(held));

@@ -6,21 +6,24 @@ namespace Perp.Solver.Engine.Auto.Local;
 /// <param name="IsWarm">The start's multipliers are good.</param>
 internal sealed record HomotopySettings(double FirstPenalty, double Growth, bool IsWarm = false)
 {
-    public double Beta { get; init; } = 0.9;
+    /// <summary>Far below the paper's 0.999, which makes the wedge so wide that a pair chooses its side only when λ is tiny.</summary>
+    public const double DefaultBeta = 0.9;
+
+    public double Beta { get; init; } = DefaultBeta;
+
+    /// <summary>Use the barrier method even where Newton's method on the envelope is the usual choice.</summary>
+    public bool ByBarrier { get; init; }
 
     /// <summary>The barrier method's first μ. A small one stays near the start.</summary>
-    public double FirstMu { get; init; } = Tuning.Get("MU0", 0.1);
+    public double FirstMu { get; init; } = 0.1;
 
     /// <summary>
     /// The barrier method weighs the products gh as the user wrote them, not as scaled. Where the pairs come from a monotone
     /// equilibrium, their sum is then convex.
     /// </summary>
-    public bool KeepsUserProducts { get; init; } = Tuning.Get("UP", 1) == 1;
+    public bool KeepsUserProducts { get; init; } = true;
 
     public int MostSubproblems { get; init; } = 200;
-
-    /// <summary>The run gives up when the lane's work passes this.</summary>
-    public double WorkLimit { get; init; } = double.PositiveInfinity;
 
     /// <summary>Told λ, x and the residual after each subproblem.</summary>
     public Action<double, double[], double>? Observer { get; init; }

@@ -43,18 +43,27 @@ internal sealed class Lane
 
     public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, tolerance);
 
-    /// <summary>A solver gives up when the lane's work passes this.</summary>
-    public double WorkLimit { get; set; } = double.PositiveInfinity;
-
     /// <summary>On a large sparse problem each change of an active set costs a factorisation, and a barrier step changes them all at once.</summary>
     public bool PrefersBarrier => !IsSmall && (!IsQuadratic || (Problem.Form.VariableCount > Tuning.Get("PB", 1000) && !Newton.IsDense));
 
+    public bool FollowsEnvelope => IsQuadratic && !PrefersBarrier;
+
     private bool IsSmall => Problem.Form.VariableCount < 100;
 
-    public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings, bool byBarrier)
+    /// <summary>The same problem with solvers of its own, for another thread.</summary>
+    public Lane Twin(SolverOptions options) => new(Problem.Form, options, Resources.Team, Problem.ToUser(Start.X));
+
+    /// <summary>Solves the start's own branch, taking the start to be close to the answer.</summary>
+    public Candidate Resume()
+    {
+        var start = AssessPoint(Start.X);
+        return SolveBranch(start.Trial, start.Branch, double.PositiveInfinity, isClose: true);
+    }
+
+    public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
     {
         RescaleAt(start);
-        return byBarrier || !IsQuadratic || PrefersBarrier
+        return settings.ByBarrier || !FollowsEnvelope
             ? Barrier.FollowHomotopy(start, held, settings)
             : Newton.FollowHomotopy(start, held, settings);
     }
@@ -81,15 +90,15 @@ internal sealed class Lane
     }
 
     /// <summary>An active-set method and the barrier method, in the order that suits the problem, until one converges.</summary>
-    public Candidate SolveBranch(Trial start, Held[] branch, double cutoff, bool isClose)
+    public Candidate SolveBranch(Trial start, Held[] branch, double cutoff, bool isClose, bool activeSetFirst = false)
     {
-        var first = PrefersBarrier ? null : Assess(Polish(start, branch, cutoff), branch);
+        var first = PrefersBarrier && !activeSetFirst ? null : Assess(Polish(start, branch, cutoff), branch);
         if (first?.Trial.End is not (null or TrialEnd.Unfinished))
         {
             return first;
         }
 
-        var central = Barrier.Solve(start, branch, isClose ? 1e-10 : PrefersBarrier ? Tuning.Get("BMU", 1e-7) : 1e-4, 1e-14, WorkLimit);
+        var central = Barrier.Solve(start, branch, isClose ? 1e-10 : PrefersBarrier ? Tuning.Get("BMU", 1e-7) : 1e-4, 1e-14);
         var second = Assess(central, branch);
         if (central.End is TrialEnd.Converged or TrialEnd.Unfinished && !(PrefersBarrier && second.IsConverged) && second.Point.Violation < 1e-3)
         {
@@ -101,14 +110,23 @@ internal sealed class Lane
     }
 
     /// <summary>Solves the problem with some sides held and the other pairs relaxed.</summary>
-    public Trial Relax(Trial start, Held[] held, double cutoff, bool isCold, double workLimit)
+    public Trial Relax(Trial start, Held[] held, double cutoff, bool isCold)
     {
-        if (IsQuadratic && Newton.Solve(start, held, cutoff, isCold) is { End: not TrialEnd.Unfinished } trial)
+        if (FollowsEnvelope && Newton.Solve(start, held, cutoff, isCold) is { End: not TrialEnd.Unfinished } trial)
         {
             return trial;
         }
 
-        return Barrier.Solve(start, held, isCold ? null : 1e-2, IsQuadratic ? 1e-10 : 1e-7, workLimit);
+        return Barrier.Solve(start, held, isCold ? null : 1e-2, IsQuadratic ? 1e-10 : 1e-7);
+    }
+
+    /// <summary>A bare point, on the branch nearest to it.</summary>
+    public Candidate AssessPoint(double[] x)
+    {
+        double[] rows = new double[Problem.Form.Rows.Length];
+        Problem.Evaluate(x, out double objective, rows);
+        var trial = Trial.Of(TrialEnd.Unfinished, Problem, [.. x, .. rows], new double[Problem.Form.SlotCount], objective);
+        return Assess(trial, Problem.NearestBranch(trial));
     }
 
     public Candidate Assess(Trial trial, Held[] branch)

@@ -41,7 +41,7 @@ internal sealed class NewtonSolver
         Load(start, held, settings.IsWarm);
         newton.Beta = settings.Beta;
         double penalty = settings.FirstPenalty, violation = double.PositiveInfinity;
-        for (int outer = 0, stalls = 0; outer < settings.MostSubproblems && resources.Work < settings.WorkLimit; outer++)
+        for (int outer = 0, stalls = 0; outer < settings.MostSubproblems && !resources.IsSpent; outer++)
         {
             SetWeight(penalty);
             if (newton.Minimize(Tuning.Get("HT", 1e-4), 50 + (newton.X.Length / 2), couple: true) == SubproblemEnd.Diverged)

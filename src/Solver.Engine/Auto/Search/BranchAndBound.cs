@@ -8,25 +8,30 @@ namespace Perp.Solver.Engine.Auto.Search;
 /// </summary>
 internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMove
 {
+    private const int MostPairsWithoutBounds = 60, MostStoredSlots = 10_000_000;
+
     private readonly PriorityQueue<Node, (double Bound, int Order)> open = new();
     private Node? next = new(root.Open, null, double.NegativeInfinity);
-    private bool everyNodeDecided = boundsAreTrue;
+    private bool everyNodeDecided = true;
     private int created;
 
     /// <summary>The least objective of a leaf whose point could not be made feasible to the tolerance.</summary>
     private double doubtful = double.PositiveInfinity;
 
-    public bool HasProved(Candidate best) => everyNodeDecided && !CanGoOn(best) && doubtful >= Cutoff(best);
+    /// <summary>With many pairs a tree seldom closes, and its dives are long.</summary>
+    public double Share => (boundsAreTrue ? 20.0 : 5.0) / Math.Max(10, root.Open.Length);
 
-    public bool CanGoOn(Candidate best) => next is not null || (open.TryPeek(out var node, out _) && node.Bound < Cutoff(best));
+    public bool HasProved(Candidate best) => boundsAreTrue && everyNodeDecided && IsEmpty(best) && doubtful >= Cutoff(best);
 
-    public Candidate? Step(Lane lane, Candidate best, double workLimit)
+    public bool CanGoOn(Candidate best) => !IsEmpty(best) && (boundsAreTrue || root.Open.Length <= MostPairsWithoutBounds) && open.Count * (long)root.Problem.Form.SlotCount < MostStoredSlots;
+
+    public Candidate? Step(Lane lane, Candidate best)
     {
-        var node = next ?? open.Dequeue();
-        next = null;
         double cutoff = Cutoff(best);
+        var node = next?.Bound < cutoff ? next : open.Dequeue();
+        next = null;
         var start = node.Parent ?? (best.Point.IsFeasible ? best.Trial : lane.Start);
-        var trial = lane.Relax(start, node.Held, cutoff, isCold: node.Parent is null, workLimit);
+        var trial = lane.Relax(start, node.Held, cutoff, isCold: node.Parent is null);
         if (Tuning.Trace > 1) { Tuning.Log($"   node depth={node.Held.Count(side => side != Held.Neither)} {trial.End} f={trial.Objective:g10} open={open.Count} it={lane.Resources.Iterations}"); }
         if (trial.End is TrialEnd.Infeasible or TrialEnd.CutOff || (trial.End == TrialEnd.Converged && trial.Objective >= cutoff))
         {
@@ -58,6 +63,8 @@ internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMov
         open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound), (bound, -++created));
         return found;
     }
+
+    private bool IsEmpty(Candidate best) => !(next?.Bound < Cutoff(best)) && !(open.TryPeek(out var node, out _) && node.Bound < Cutoff(best));
 
     private static double Margin(double objective) => (1e-7 * Math.Abs(objective)) + 1e-9;
 

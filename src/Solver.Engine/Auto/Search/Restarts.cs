@@ -4,36 +4,81 @@ using Perp.Solver.Engine.Running;
 
 namespace Perp.Solver.Engine.Auto.Search;
 
-/// <summary>Runs the homotopy again, from other points and with other first penalties: a few planned ones, and then seeded random ones.</summary>
-internal sealed class Restarts(long seed, bool firstRunUsedBarrier) : ISearchMove
+/// <summary>Runs the homotopy again, from other points and with other settings: a few planned runs, and then seeded random ones.</summary>
+internal sealed class Restarts(long seed) : ISearchMove
 {
-    private int count;
+    private readonly List<double> minima = [];
+    private int count, successes;
 
-    public bool CanGoOn(Candidate best) => true;
+    public double Share => 1;
 
-    public Candidate? Step(Lane lane, Candidate best, double workLimit)
+    /// <summary>How many times longer than the stopping rule asks to go on.</summary>
+    public int Patience { get; set; } = 1;
+
+    /// <summary>
+    /// Boender and Rinnooy Kan's rule: after n runs that found w different minima, w(n - 1)/(n - w - 2) are expected in all,
+    /// and that is within a half of w once n > 2w² + 3w + 2.
+    /// </summary>
+    public bool CanGoOn(Candidate best) => successes == 0 || successes <= Patience * Tuning.Get("PAT", 1.5) * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
+
+    public Candidate? Step(Lane lane, Candidate best)
     {
-        var random = StartingPoints.Stream(seed, ++count);
+        var (start, held, settings) = Plan(lane, best, StartingPoints.Stream(seed, ++count));
+        if (Tuning.Trace > 0) { Tuning.Log($"  restart {count} penalty={settings.FirstPenalty:g2} mu={settings.FirstMu:g2} barrier={settings.ByBarrier} user={settings.KeepsUserProducts}"); }
+        var found = lane.FlipBiactivePairs(lane.Finish(lane.FollowHomotopy(start, held, settings)));
+        if (found.IsConverged)
+        {
+            double objective = found.Point.Objective;
+            successes++;
+            if (!minima.Exists(known => Math.Abs(known - objective) <= 1e-7 + (1e-5 * Math.Abs(known))))
+            {
+                minima.Add(objective);
+            }
+        }
+
+        return found;
+    }
+
+    private (Trial Start, Held[] Held, HomotopySettings Settings) Plan(Lane lane, Candidate best, Random random)
+    {
         var form = lane.Problem.Form;
-        double[] Around(double[] centre, double radius) => StartingPoints.Draw(form.Lower, form.Upper, centre, radius, random);
+        Trial Around(double[] centre, double radius) => Trial.At(StartingPoints.Draw(form.Lower, form.Upper, centre, radius, random), form);
         double Between(double low, double high) => low * Math.Pow(high / low, random.NextDouble());
         double[] origin = new double[form.VariableCount];
         double size = 1 + Math.Min(1e3, Vectors.MaxAbs(best.Trial.X));
-        var (x, penalty) = count switch
+        bool barrierIsCheap = form.VariableCount < 300;
+        var drawn = new HomotopySettings(Between(0.03, 100), Between(3, 10))
         {
-            1 => (lane.Start.X, 0.01),
-            2 => (Around(Vectors.Filled(origin.Length, 1), 0), 1),
-            3 => (lane.Start.X, 100),
-            _ => (count % 3) switch
+            FirstMu = Between(1e-3, 1),
+            Beta = 1 - Between(0.01, 0.5),
+            KeepsUserProducts = random.Next(2) == 0,
+            ByBarrier = barrierIsCheap && random.Next(3) == 0,
+        };
+        return count switch
+        {
+            1 => (lane.Start, lane.Open, new HomotopySettings(0.03, 3) { ByBarrier = barrierIsCheap }),
+            2 => (lane.Start, lane.Open, new HomotopySettings(100, 10) { FirstMu = 1e-3, KeepsUserProducts = false }),
+            3 => (Around(Vectors.Filled(origin.Length, 1), 0), lane.Open, new HomotopySettings(1, 3) { KeepsUserProducts = false }),
+            _ => (count % 4) switch
             {
-                0 => (Around(origin, Between(1, 100)), Between(0.01, 100)),
-                1 => (Around(best.Trial.X, size * Between(0.05, 2)), Between(0.01, 100)),
-                _ => (Around(lane.Start.X, Between(0.1, 10)), Between(0.01, 100)),
+                0 => (Around(origin, Between(0.5, 30)), lane.Open, drawn),
+                1 => (Around(best.Trial.X, size * Between(0.05, 2)), lane.Open, drawn),
+                2 => (Around(best.Trial.X, 0.05), Kick(lane, best, random), drawn),
+                _ => (Around(lane.Start.X, Between(0.1, 10)), lane.Open, drawn),
             },
         };
-        bool byBarrier = lane.IsQuadratic && (firstRunUsedBarrier ? count % 4 != 0 : count % 4 == 2 && form.VariableCount < 300);
-        var settings = new HomotopySettings(penalty, count == 1 ? 3 : Between(3, 10)) { WorkLimit = workLimit };
-        if (Tuning.Trace > 0) { Tuning.Log($"  restart {count} penalty={penalty:g2} barrier={byBarrier}"); }
-        return lane.Finish(lane.FollowHomotopy(Trial.At(x, form), lane.Open, settings, byBarrier));
+    }
+
+    /// <summary>Holds a few random pairs on their other side, which moves a homotopy that would forget its start.</summary>
+    private static Held[] Kick(Lane lane, Candidate best, Random random)
+    {
+        Held[] held = [.. lane.Open];
+        for (int flips = held.Length == 0 ? 0 : 1 + random.Next(1 + (int)Math.Log2(held.Length)); flips > 0; flips--)
+        {
+            int pair = random.Next(held.Length);
+            held[pair] = best.Branch[pair].Other();
+        }
+
+        return held;
     }
 }

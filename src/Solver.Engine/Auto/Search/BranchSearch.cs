@@ -1,0 +1,120 @@
+using Perp.Solver.Engine.Auto.Local;
+using Perp.Solver.Engine.Running;
+
+namespace Perp.Solver.Engine.Auto.Search;
+
+/// <summary>
+/// The search for a better branch. One searcher works near the best point, by enumeration and flips, and another restarts the homotopy.
+/// They run in rounds of fixed work, side by side if there is a second thread, and exchange their best points between rounds.
+/// So the result does not depend on the number of threads.
+/// </summary>
+internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent incumbent)
+{
+    private const int RoundsInBudget = 4;
+
+    /// <summary>A search that keeps finding better points may overrun its budget by this factor.</summary>
+    private const double MostExtension = 4;
+
+    /// <summary>A round with less work than this is not worth waking a thread for.</summary>
+    private const double ParallelWork = 3e6;
+
+    private readonly double firstRunWork = lane.Resources.Work;
+    private readonly Restarts restarts = new(context.Seed);
+    private readonly FlipSearch flips = new();
+    private BranchAndBound? tree;
+    private Searcher? near, far;
+    private double horizon;
+
+    /// <summary>No better point exists, or if the best one is infeasible, no feasible point.</summary>
+    public bool HasProof => tree?.HasProved(incumbent.Best) == true;
+
+    public void Run(SearchEffort level)
+    {
+        double budget = Budget(level), begin = horizon, limit = begin + budget;
+        restarts.Patience = level == SearchEffort.Thorough ? 8 : 1;
+        if (budget == 0 || (near is null && ProvesQuickly()))
+        {
+            return;
+        }
+
+        far ??= StartSecondSearcher();
+        double round = Math.Min(budget, 4 * Budget(SearchEffort.Balanced)) / RoundsInBudget;
+        while (horizon < limit && !incumbent.IsFinal && !HasProof && (Share(near!).CanGoOn | Share(far).CanGoOn))
+        {
+            horizon += round;
+            bool wasFeasible = incumbent.Best.Point.IsFeasible;
+            if (RunRound(round >= ParallelWork, near!, far) && incumbent.Best.Point.IsFeasible)
+            {
+                // The larger budget for finding any feasible point ends with the first.
+                budget = Budget(level);
+                limit = wasFeasible ? Math.Min(begin + (MostExtension * budget), Math.Max(limit, horizon + (budget / 2))) : (begin = horizon) + budget;
+            }
+        }
+    }
+
+    /// <summary>
+    /// Each searcher's work. Small problems get milliseconds, which buys dozens of runs; large ones get little more than the first run took;
+    /// and where that alone took many seconds, a balanced search is left out.
+    /// </summary>
+    private double Budget(SearchEffort level)
+    {
+        double slots = lane.Problem.Form.SlotCount, floor = Math.Min(Tuning.Get("F0", 5e6) + (2e3 * slots * slots), Tuning.Get("F1", 2e8));
+        double usual = Math.Max(floor, Math.Min(Tuning.Get("MULT", 1.5) * firstRunWork, 2.5e9));
+        bool feasible = incumbent.Best.Point.IsFeasible;
+        return level == SearchEffort.Thorough ? Math.Max(30 * usual, 3 * firstRunWork)
+            : !feasible ? Math.Max(Math.Min(10 * floor, 1e8), usual) * (level == SearchEffort.Fast ? 0.5 : 1)
+            : firstRunWork > 1e10 ? 0 : usual;
+    }
+
+    private double WorkForOneTrial => Math.Max(2e6, 3 * firstRunWork);
+
+    /// <summary>Many convex problems are settled by a few nodes, so the tree goes first and alone.</summary>
+    private bool ProvesQuickly()
+    {
+        bool convex = lane.IsQuadratic && lane.Newton.IsConvex;
+        tree = new BranchAndBound(lane, convex);
+        near = new Searcher(lane, WorkForOneTrial, tree, flips);
+        if (convex && lane.Open.Length <= 300)
+        {
+            horizon = Math.Min(Budget(SearchEffort.Balanced) / RoundsInBudget, 1e7);
+            RunRound(parallel: false, Share(new Searcher(lane, WorkForOneTrial, tree)));
+            horizon = 0;
+        }
+
+        return HasProof || incumbent.IsFinal;
+    }
+
+    private Searcher StartSecondSearcher()
+    {
+        var second = lane.Twin(context.Options);
+        incumbent.Count(second);
+        return new Searcher(second, WorkForOneTrial, restarts);
+    }
+
+    private Searcher Share(Searcher searcher)
+    {
+        searcher.Best = incumbent.Best;
+        return searcher;
+    }
+
+    /// <summary>True if the best point has improved. What was found is kept even if the round is stopped.</summary>
+    private bool RunRound(bool parallel, params Searcher[] searchers)
+    {
+        bool hasObjective = !context.Problem.Functions.HasConstantObjective, improved;
+        bool IsFinal(Candidate best) => best.Point.IsBeyondAllBounds || (best.IsConverged && !hasObjective);
+        int trialsBefore = searchers.Sum(searcher => searcher.Trials);
+        try
+        {
+            // A searcher with nothing to do leaves its thread to the other's kernels.
+            parallel &= searchers.All(searcher => searcher.Work < horizon && searcher.CanGoOn);
+            lane.Resources.Team.For(searchers.Length, k => searchers[k].RunUntil(horizon, IsFinal), parallel);
+        }
+        finally
+        {
+            context.OuterIterations += searchers.Sum(searcher => searcher.Trials) - trialsBefore;
+            improved = incumbent.Offer("search", searchers.Select(searcher => searcher.Best!).Aggregate((a, b) => b.IsBetterThan(a) ? b : a));
+        }
+
+        return improved;
+    }
+}
