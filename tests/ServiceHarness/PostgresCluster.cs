@@ -6,16 +6,26 @@ namespace Perp.ServiceHarness;
 /// <summary>A throwaway PostgreSQL server on loopback, from the programs that the system's package installed.</summary>
 public sealed class PostgresCluster : IDisposable
 {
-    private static readonly Lazy<Task<string>> Shared = new(ShareAsync);
+    private static readonly Lazy<Task<PostgresCluster>> Shared = new(() => CreateAsync(durable: false));
 
-    private readonly Scratch folder = new();
+    private readonly string folder = Directory.CreateTempSubdirectory("perp-").FullName;
     private readonly int port = Scratch.FreePort();
     private readonly bool durable;
-    private bool running;
+    private readonly Process janitor;
 
-    private PostgresCluster(bool durable) => this.durable = durable;
+    private PostgresCluster(bool durable) => (this.durable, janitor) = (durable, StartJanitor());
 
     public string ConnectionString => $"Host=127.0.0.1;Port={port};Username=perp;Database=postgres";
+
+    /// <summary>Of the server and all its children, living or not. It is read from Linux's /proc, in ticks of 10 ms.</summary>
+    public TimeSpan ProcessorTime
+    {
+        get
+        {
+            string server = File.ReadLines($"{folder}/data/postmaster.pid").First();
+            return TimeSpan.FromMilliseconds(10 * File.ReadAllText($"/proc/{server}/task/{server}/children").Split(' ').Append(server).Sum(Ticks));
+        }
+    }
 
     /// <summary>PostgreSQL refuses to run as root.</summary>
     private static string? User => Environment.IsPrivilegedProcess ? "postgres" : null;
@@ -26,7 +36,7 @@ public sealed class PostgresCluster : IDisposable
         var cluster = new PostgresCluster(durable);
         if (User is not null)
         {
-            await Scratch.RunAsync(new ProcessStartInfo("chown", [User, cluster.folder.Path]));
+            await Scratch.RunAsync(new ProcessStartInfo("chown", [User, cluster.folder]));
         }
 
         await cluster.RunAsync("initdb", "--username=perp", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync");
@@ -37,7 +47,7 @@ public sealed class PostgresCluster : IDisposable
     /// <summary>An empty database: on the given server, or else on the one in <c>PERP_TEST_POSTGRES</c>, or else on one started for this run.</summary>
     public static async Task<string> NewDatabaseAsync(string? server = null)
     {
-        server ??= await Shared.Value;
+        server ??= Environment.GetEnvironmentVariable("PERP_TEST_POSTGRES") ?? (await Shared.Value).ConnectionString;
         string name = $"perp_{Guid.NewGuid():N}";
         await ExecuteAsync(server, $"CREATE DATABASE {name}");
         return new NpgsqlConnectionStringBuilder(server) { Database = name }.ToString();
@@ -70,48 +80,44 @@ public sealed class PostgresCluster : IDisposable
     public async Task StartAsync()
     {
         string options = $"-p {port} -c listen_addresses=127.0.0.1 -c unix_socket_directories= -c max_connections=300 -c fsync={durable}";
-        await RunAsync("pg_ctl", "start", "--wait", "--timeout=120", $"--log={folder.Path}/log", $"--options={options}");
-        running = true;
+        await RunAsync("pg_ctl", "start", "--wait", "--timeout=120", $"--log={folder}/log", $"--options={options}");
     }
 
     /// <summary>Stops as a crash would: nothing is flushed, and the next start recovers from the log.</summary>
-    public async Task CrashAsync()
-    {
-        await RunAsync("pg_ctl", "stop", "--wait", "--mode=immediate");
-        running = false;
-    }
+    public Task CrashAsync() => RunAsync("pg_ctl", "stop", "--wait", "--mode=immediate");
 
     public void Dispose()
     {
-        if (running)
-        {
-            Task.Run(CrashAsync).GetAwaiter().GetResult();
-        }
-
-        folder.Dispose();
+        janitor.StandardInput.Close();
+        janitor.WaitForExit();
+        janitor.Dispose();
     }
 
-    private static async Task<string> ShareAsync()
+    /// <summary>The four fields from the twelfth after the name: user and system time, of the process and of its ended children.</summary>
+    private static long Ticks(string process)
     {
-        if (Environment.GetEnvironmentVariable("PERP_TEST_POSTGRES") is { Length: > 0 } given)
+        try
         {
-            return given;
+            return process == "" ? 0 : File.ReadAllText($"/proc/{process}/stat").Split(") ")[^1].Split(' ')[11..15].Sum(long.Parse);
         }
+        catch (IOException)
+        {
+            return 0;
+        }
+    }
 
-        var cluster = await CreateAsync(durable: false);
-
-        // A test host may be killed, so a watchdog cleans up: its input closes when this process ends, however it ends.
-        const string Watchdog = "read -r _; \"$0\" stop --wait --mode=immediate --pgdata=\"$1/data\"; rm -rf \"$1\"";
-        var watchdog = Process.Start(new ProcessStartInfo("sh", ["-c", $"exec >/dev/null 2>&1; {Watchdog}", Program("pg_ctl"), cluster.folder.Path])
+    /// <summary>Stops the server and removes its files when its input closes: on disposal, or when this process ends, however it ends.</summary>
+    private Process StartJanitor()
+    {
+        const string Script = "exec >/dev/null 2>&1; trap '' INT; read -r _; \"$0\" stop --mode=immediate --pgdata=\"$1/data\"; rm -rf \"$1\"";
+        return Process.Start(new ProcessStartInfo("sh", ["-c", Script, Program("pg_ctl"), folder])
         {
             UserName = User,
             WorkingDirectory = "/",
             RedirectStandardInput = true,
-        });
-        AppDomain.CurrentDomain.ProcessExit += (_, _) => watchdog?.StandardInput.Close();
-        return cluster.ConnectionString;
+        })!;
     }
 
     private Task<string> RunAsync(string program, params string[] arguments) => Scratch.RunAsync(
-        new ProcessStartInfo(Program(program), [.. arguments, $"--pgdata={folder.Path}/data"]) { UserName = User, WorkingDirectory = folder.Path });
+        new ProcessStartInfo(Program(program), [.. arguments, $"--pgdata={folder}/data"]) { UserName = User, WorkingDirectory = folder });
 }

@@ -46,8 +46,6 @@ public sealed class ServiceProcess : IAsyncDisposable
 
     public long ResidentBytes => Fresh().WorkingSet64;
 
-    public long PeakResidentBytes => Fresh().PeakWorkingSet64;
-
     public TimeSpan ProcessorTime => Fresh().TotalProcessorTime;
 
     private Task Drained { get; }

@@ -97,7 +97,9 @@ internal sealed class PostgresStorage : Storage
     {
         // Lost connections, rolled-back transactions, exhausted resources, shutdowns, failing disks, a standby and our own idle timeout.
         PostgresException { SqlState: var code } => code[..2] is "08" or "40" or "53" or "57" or "58" || code is "25006" or "25P03",
-        _ => failure is NpgsqlException or SocketException,
+
+        // Npgsql reports the use of a connection or transaction that has just broken as an invalid operation.
+        _ => failure is NpgsqlException or SocketException or InvalidOperationException { Source: "Npgsql" },
     };
 
     private static NpgsqlConnectionStringBuilder WithDefaults(string connectionString)

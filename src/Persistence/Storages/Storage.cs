@@ -43,6 +43,7 @@ internal abstract class Storage : IDisposable
     /// <exception cref="StorageUnavailableException">The database is down, full or out of reach.</exception>
     public virtual Task<T> WriteAsync<T>(Func<PerpContext, Task<T>> change) => ReadAsync(async db =>
     {
+        db.Database.AutoSavepointsEnabled = false;
         await using var transaction = await db.Database.BeginTransactionAsync();
         var outcome = await change(db);
         await transaction.CommitAsync();

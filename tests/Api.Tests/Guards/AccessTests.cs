@@ -6,6 +6,7 @@ using Grpc.Health.V1;
 using Grpc.Net.Client;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Options;
 using Perp.Api.Access;
 using Perp.Api.Hosting;
 
@@ -151,9 +152,11 @@ public class AccessTests
     {
         var builder = PerpHost.CreateBuilder(settings);
         builder.ConfigureListeners(new PerpSettings(builder.Configuration));
-        using var app = builder.Build();
         var refusal = Record.Exception(() =>
-            app.Services.GetRequiredService<Microsoft.Extensions.Options.IOptions<KestrelServerOptions>>().Value.ConfigurationLoader!.Load());
+        {
+            using var app = builder.Build();
+            app.Services.GetRequiredService<IOptions<KestrelServerOptions>>().Value.ConfigurationLoader!.Load();
+        });
         Assert.True(allowed ? refusal is null : refusal is SettingsException && refusal.Message.Contains("Perp:AllowAnonymous"), $"{refusal}");
     }
 

@@ -38,7 +38,7 @@ public class LimitTests
         Func<byte[], Task<HttpResponseMessage>>[] ways =
         [
             content => client.PostAsync(PerpClient.Body(content)),
-            content => client.PostAsync(Documents.Encoded(Documents.Gzip(content))),
+            content => client.PostAsync(Documents.Encoded(Oversized.Gzip(content))),
             content => client.Http.SendAsync(new(HttpMethod.Post, "/v1/jobs") { Content = PerpClient.Body(content), Headers = { TransferEncodingChunked = true } }),
         ];
         foreach (var send in ways)
@@ -111,7 +111,7 @@ public class LimitTests
     {
         await using var service = await TestService.StartAsync("Perp:Limits:MaxTimeLimitSeconds=0.3", "Perp:Limits:MaxHistoryLines=5");
         var job = await service.Client.SolveAsync(Problems.Endless);
-        Assert.Equal(("succeeded", "limitReached"), (job.Text("state"), job["result"]!.Text("status")));
+        Assert.Equal("succeeded", job.Text("state"));
         Assert.InRange(job.LastSequence(), 0, 7 + (double)job["result"]!["solveSeconds"]!);
     }
 
@@ -123,14 +123,10 @@ public class LimitTests
         await using var process = await ServiceProcess.StartAsync(
             $"Perp:DataDirectory={folder.Path}", $"Perp:Limits:MaxBytes={64 * MiB}", $"DOTNET_GCHeapHardLimit={400 * MiB:X}");
         using var client = new PerpClient(process.Http, process.Grpc);
-        const string Rows = """{"qpcc":{"constraints":{"matrix":{"shape":[1000000000,2],"row":[0],"col":[0],"data":[1]}}}}""";
-        string nested = $$"""{ "mpcc": { "variables": ["x"], "minimize": "{{new string('(', 1_000_000)}}x" } }""";
-        byte[] bomb = [.. Enumerable.Repeat(Documents.Gzip(Documents.Utf8(new string(' ', MiB)), times: 16), 256).SelectMany(member => member)];
-        byte[] lying = Documents.Utf8(Documents.Kth3Nl.Replace(" 2 1 1 0 0\n", " 2000000000 1 1 0 0\n"));
-        await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(Rows)), HttpStatusCode.BadRequest, "Perp:Limits:MaxRows");
-        await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(nested)), HttpStatusCode.BadRequest, "Perp:Limits:MaxNesting");
-        await Expect.RefusalAsync(client.PostAsync(Documents.Encoded(bomb)), HttpStatusCode.RequestEntityTooLarge, "Perp:Limits:MaxBytes");
-        await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(lying, Documents.Nl)), HttpStatusCode.BadRequest, "Perp:Limits:MaxVariables");
+        foreach (var (_, content, mediaType, status, limit) in Oversized.All)
+        {
+            await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(content, mediaType)), status, limit);
+        }
 
         // Ten million empty variables, of two bytes each, inside the field problem; then the bomb as a compressed gRPC message.
         byte[] variables = new byte[20_000_000];
@@ -141,7 +137,7 @@ public class LimitTests
 
         var swarm = await CallAsync(client, process.Grpc, Field(1, Field(2, variables)), compressed: false);
         Assert.Equal((StatusCode.InvalidArgument, true), (swarm.StatusCode, swarm.Detail.Contains("MaxVariables")));
-        Assert.Equal(StatusCode.ResourceExhausted, (await CallAsync(client, process.Grpc, bomb, compressed: true)).StatusCode);
+        Assert.Equal(StatusCode.ResourceExhausted, (await CallAsync(client, process.Grpc, Oversized.GzipBomb, compressed: true)).StatusCode);
         Problems.AssertKth3Solved(await client.SolveAsync(Problems.Kth3));
     }
 

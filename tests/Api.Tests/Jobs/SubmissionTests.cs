@@ -22,7 +22,7 @@ public class SubmissionTests
         ];
         foreach (var (content, type) in bodies)
         {
-            var compressed = PerpClient.Body(Documents.Gzip(content), type);
+            var compressed = PerpClient.Body(Oversized.Gzip(content), type);
             compressed.Headers.ContentEncoding.Add("gzip");
             foreach (var body in (HttpContent[])[PerpClient.Body(content, type), compressed])
             {
@@ -121,7 +121,7 @@ public class SubmissionTests
         await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(kth3, "text/plain")), HttpStatusCode.UnsupportedMediaType, "application/json");
         await Expect.RefusalAsync(client.PostAsync(Documents.Encoded(kth3, "br")), HttpStatusCode.UnsupportedMediaType, "gzip");
         await Expect.RefusalAsync(client.PostAsync(Documents.Encoded(kth3)), HttpStatusCode.BadRequest, "not compressed");
-        await Expect.RefusalAsync(client.PostAsync(Documents.Encoded(Documents.Gzip(kth3)[..^4])), HttpStatusCode.BadRequest, "gzip");
+        await Expect.RefusalAsync(client.PostAsync(Documents.Encoded(Oversized.Gzip(kth3)[..^4])), HttpStatusCode.BadRequest, "gzip");
         await Expect.RefusalAsync(client.PostAsync(PerpClient.Body("")), HttpStatusCode.BadRequest, "empty");
         (string Query, string Word)[] queries =
             [("tolerence=1e-6", "tolerance"), ("rho=2", "rho"), ("wait=soon", "seconds"), ("wait=1&wait=2", "2 times"), ($"name={new string('n', 1001)}", "1,000")];

@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text;
 using Google.Protobuf;
 
@@ -68,21 +67,6 @@ internal static class Documents
     public static V1.RawDocument Raw(string json) => new() { Content = ByteString.CopyFromUtf8(json), MediaType = "application/json" };
 
     public static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
-
-    /// <summary>The content so many times over, compressed.</summary>
-    public static byte[] Gzip(byte[] content, int times = 1)
-    {
-        using var packed = new MemoryStream();
-        using (var gzip = new GZipStream(packed, CompressionLevel.Optimal))
-        {
-            for (int i = 0; i < times; i++)
-            {
-                gzip.Write(content);
-            }
-        }
-
-        return packed.ToArray();
-    }
 
     public static ByteArrayContent Encoded(byte[] content, string encoding = "gzip")
     {

@@ -1,3 +1,5 @@
+using System.Text.Json.Nodes;
+
 namespace Perp.ServiceHarness.Faults;
 
 /// <summary>One <c>api</c> and two <c>worker</c> processes, started at the same moment on an empty database of their own server.</summary>
@@ -5,7 +7,7 @@ public sealed class Deployment : IAsyncDisposable
 {
     private readonly string[] settings;
     private readonly string[] apiSettings = ["Perp:Role=api", $"Perp:HttpPort={Scratch.FreePort()}", $"Perp:GrpcPort={Scratch.FreePort()}"];
-    private readonly List<ServiceProcess> workers = [];
+    private readonly List<ServiceProcess> workers = [], started = [];
 
     private Deployment(PostgresCluster postgres, string database, string[] settings)
     {
@@ -43,12 +45,29 @@ public sealed class Deployment : IAsyncDisposable
     /// <summary>The API keeps its ports when it is replaced, so a client outlives it.</summary>
     public PerpClient Connect(string? key = null) => new(Api.Http, Api.Grpc, key);
 
+    /// <summary>Makes one run from a whole and idle deployment. No process may log an error during it.</summary>
+    public async Task<TimeSpan> RunAsync(Func<Deployment, Task<TimeSpan>> run)
+    {
+        await PostgresCluster.ExecuteAsync(Database, "DELETE FROM jobs");
+        await HealAsync();
+        var earlier = Errors().ToHashSet();
+        try
+        {
+            return await run(this);
+        }
+        finally
+        {
+            // What a process logged says more than the failure that it caused in a client.
+            var errors = Errors().Except(earlier).Take(3).Select(entry => $"{entry["Message"]}: {entry["Exception"]}").ToList();
+            Assert.True(errors.Count == 0, string.Join('\n', errors));
+        }
+    }
+
     /// <summary>Replaces each process that has ended, as a supervisor would.</summary>
     public async Task HealAsync()
     {
         if (Api.HasExited)
         {
-            await Api.DisposeAsync();
             Api = Start(apiSettings);
         }
 
@@ -73,7 +92,7 @@ public sealed class Deployment : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        foreach (var process in workers.Append(Api))
+        foreach (var process in started)
         {
             await process.DisposeAsync();
         }
@@ -81,5 +100,12 @@ public sealed class Deployment : IAsyncDisposable
         Postgres.Dispose();
     }
 
-    private ServiceProcess Start(params string[] own) => new([.. settings, .. own]);
+    private IEnumerable<JsonNode> Errors() =>
+        started.SelectMany(process => process.Log).Where(entry => entry.Text("LogLevel") is "Error" or "Critical");
+
+    private ServiceProcess Start(params string[] own)
+    {
+        started.Add(new([.. settings, .. own]));
+        return started[^1];
+    }
 }

@@ -1,0 +1,77 @@
+using System.Text.Json.Nodes;
+
+namespace Perp.Api.Tests.Compatibility;
+
+/// <summary>Holds this version to what every release stored and promised.</summary>
+public class CompatibilityTests
+{
+    /// <summary>What may change in the OpenAPI description without breaking a program.</summary>
+    private static readonly string[] Prose = ["description", "summary", "example", "examples", "tags", "info"];
+
+    [Fact]
+    public async Task This_version_has_its_fixtures()
+    {
+        if (Environment.GetEnvironmentVariable("PERP_WRITE_FIXTURES") is not null)
+        {
+            await new Fixtures(Fixtures.CurrentVersion).WriteAsync();
+        }
+
+        Assert.Contains(Fixtures.CurrentVersion, Fixtures.Versions);
+    }
+
+    [Theory, BothStorages]
+    public async Task The_database_of_every_release_opens_whole_and_its_unfinished_jobs_go_on(StorageKind storage)
+    {
+        foreach (var release in Fixtures.Versions.Select(version => new Fixtures(version)))
+        {
+            await using var service = await TestService.PrepareAsync(storage, "Perp:Limits:MaxHistoryLines=5");
+            await release.RestoreAsync(storage, service);
+            await service.RestartAsync();
+            var client = service.Client;
+            var answers = release.Answers(storage);
+            foreach (var (route, answer) in answers)
+            {
+                Assert.Empty(Losses(answer, await client.GetAsync(route), []));
+            }
+
+            Assert.Contains($"/v1/jobs/{await client.SubmitAsync(Problems.Kth3, idempotencyKey: Fixtures.IdempotencyKey)}", answers.Select(answer => answer.Key));
+            var jobs = (await client.Grpc.ListJobsAsync(new())).Jobs;
+            Problems.AssertKth3Solved(await client.WaitAsync(jobs.Single(job => job.Name == "queued").Id));
+            string running = jobs.Single(job => job.Name == "running").Id;
+            await client.ProgressAsync(running);
+            Assert.Equal((await client.CancelAsync(running)).LastSequence(), (await client.HistoryAsync(running)).Count);
+        }
+    }
+
+    [Fact]
+    public void Every_field_value_and_call_of_every_release_is_still_in_the_protos()
+    {
+        static HashSet<string> Promises(Google.Protobuf.Reflection.FileDescriptorSet set) =>
+        [
+            .. set.File.SelectMany(file => file.MessageType).SelectMany(message => message.Field.Select(field =>
+                $"{message.Name}: {field.Label} {field.Type} {field.TypeName} {field.Name} = {field.Number}, with presence: {field.HasOneofIndex}")),
+            .. set.File.SelectMany(file => file.EnumType).SelectMany(values => values.Value.Select(value => $"{values.Name}: {value.Name} = {value.Number}")),
+            .. set.File.SelectMany(file => file.Service).SelectMany(service => service.Method.Select(call =>
+                $"{service.Name}: {call.Name}({call.InputType}) {call.OutputType}, streams: {call.ClientStreaming} {call.ServerStreaming}")),
+        ];
+        Assert.All(Fixtures.Versions, version => Assert.Empty(Promises(new Fixtures(version).Protos).Except(Promises(Fixtures.CurrentProtos))));
+    }
+
+    [Fact]
+    public async Task Every_route_parameter_and_field_of_every_release_is_still_in_the_OpenAPI_description()
+    {
+        await using var service = await TestService.StartAsync();
+        var current = await service.Client.GetAsync("/swagger/v1/swagger.json");
+        Assert.All(Fixtures.Versions, version => Assert.Empty(Losses(new Fixtures(version).OpenApi, current, Prose)));
+    }
+
+    /// <summary>What the old JSON holds and the new one doesn't. The new one may hold more: more fields, and more items among the old ones.</summary>
+    private static IEnumerable<string> Losses(JsonNode? old, JsonNode? now, string[] ignored) => (old, now) switch
+    {
+        (JsonObject was, JsonObject kept) =>
+            was.Where(field => !ignored.Contains(field.Key)).SelectMany(field => Losses(field.Value, kept[field.Key], ignored)),
+        (JsonArray was, JsonArray kept) when was.Count == kept.Count => was.Zip(kept).SelectMany(pair => Losses(pair.First, pair.Second, ignored)),
+        (JsonArray was, JsonArray kept) => was.Where(item => kept.All(other => Losses(item, other, ignored).Any())).Select(item => item?.GetPath() ?? "null"),
+        _ => JsonNode.DeepEquals(old, now) ? [] : [$"{old?.GetPath()} was {old?.ToJsonString()}"],
+    };
+}
