@@ -36,11 +36,12 @@ internal static class PerformanceProfile
         {
             Title = $"{suite}: {ratios.Values.First().Length} runs for each solver",
             Background = OxyColors.White,
-            DefaultFont = "Helvetica, Arial, sans-serif",
+            DefaultFont = "Helvetica",
             DefaultFontSize = 13,
             TitleFontSize = 16,
+            Padding = new OxyThickness(12, 8, 20, 12),
         };
-        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendSymbolLength = 28 });
+        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 8 });
         plot.Axes.Add(Gridded(new LogarithmicAxis(), AxisPosition.Bottom, "time, as a multiple of the fastest solver's", 1, widest));
         plot.Axes.Add(Gridded(new LinearAxis(), AxisPosition.Left, "% of runs within 5 % of the best objective", 0, 101));
         foreach (var (solver, values) in ratios)
@@ -59,6 +60,7 @@ internal static class PerformanceProfile
     private static Axis Gridded(Axis axis, AxisPosition position, string title, double minimum, double maximum)
     {
         (axis.Position, axis.Title, axis.Minimum, axis.Maximum, axis.MajorGridlineStyle) = (position, title, minimum, maximum, LineStyle.Dot);
+        axis.AxisTitleDistance = 10;
         return axis;
     }
 }
