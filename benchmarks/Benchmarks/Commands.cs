@@ -45,12 +45,18 @@ internal static class Commands
         var starts = Option("--starts", "Random starts for each model of the suite starts.", 20);
         var cap = Option<double?>("--cap", "Seconds for a run of Ipopt. Default: 30 on MacMPEC, and 200 elsewhere.", null);
         var early = Option("--early-stop", "End Ipopt's Scholtes loop on MacMPEC too as soon as the pairs hold to 1e-6.", false);
+        var bounds = Option("--side-bounds", "Give Ipopt bounds, not rows, for plain variables in MacMPEC's pairs.", false);
         var budget = Option("--budget", "Begin no further problem after this many seconds.", double.PositiveInfinity);
         var resume = Option("--resume", "Skip the runs that runs.csv already holds.", false);
-        Option[] options = [Problems, Generator, suites, solvers, Only, Smallest, largest, starts, Threads, TimeLimit, cap, early, budget, resume, Output];
+        Option[] options =
+        [
+            Problems, Generator, suites, solvers, Only, Smallest, largest, starts,
+            Threads, TimeLimit, cap, early, bounds, budget, resume, Output,
+        ];
         return Command("compare", "The paper's tables, performance profiles and speed ratios, beside Ipopt.", options, given =>
         {
-            var settings = new RunSettings(given.GetValue(Threads), given.GetValue(TimeLimit), given.GetValue(cap), given.GetValue(early));
+            var settings = new RunSettings(
+                given.GetValue(Threads), given.GetValue(TimeLimit), given.GetValue(cap), given.GetValue(early), given.GetValue(bounds));
             var log = new RunLog(given.GetRequiredValue(Output));
             var instances = given.GetRequiredValue(suites).SelectMany(Source(given, largest, given.GetValue(starts)).Load);
             Contest.Run(instances, given.GetRequiredValue(solvers), settings, log, given.GetValue(budget), given.GetValue(resume));

@@ -25,7 +25,7 @@ public class RelaxationTests
         builder.AddPair(x * z, Expr.Cos(y), lower: -1, upper: 3);
         builder.AddPair(y, x + z, lower: -Infinity);
         builder.AddPair(y + z, x, lower: 1, upper: 1);
-        var program = new Relaxation(builder.Build(), summed, slackForH);
+        var program = new Relaxation(builder.Build(), summed, slackForH, sideBounds: slackForH);
 
         var random = new Random(1);
         double[] Numbers(int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble())];
@@ -71,7 +71,7 @@ public class RelaxationTests
         var problem = builder.Build();
         foreach (var (g, h, slackForH) in from g in Enumerable.Range(-2, 5) from h in Enumerable.Range(-1, 3) from slack in new[] { false, true } select (g, h, slack))
         {
-            var program = new Relaxation(problem.WithStart([g, h]), summed: false, slackForH);
+            var program = new Relaxation(problem.WithStart([g, h]), summed: false, slackForH, sideBounds: slackForH);
             double[] x = program.Start(), rows = new double[program.RowCount];
             program.MoveTo(x, isNew: true);
             program.Rows(rows);

@@ -10,7 +10,7 @@ namespace Perp.Benchmarks.Comparison;
 internal sealed record Answer(string Status, double[]? X, long Iterations);
 
 /// <summary>Null limits take each suite's default.</summary>
-internal sealed record RunSettings(int? Threads, double? TimeLimit, double? Cap = null, bool EarlyStop = false)
+internal sealed record RunSettings(int? Threads, double? TimeLimit, double? Cap = null, bool EarlyStop = false, bool SideBounds = false)
 {
     public double CapFor(Instance instance) => Cap ?? (instance.IsGenerated ? 200 : 30);
 

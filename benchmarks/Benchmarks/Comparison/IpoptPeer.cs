@@ -16,7 +16,7 @@ internal static class IpoptPeer
     public static Answer Direct(Instance instance, RunSettings settings)
     {
         var cap = new StopSignal(settings.CapFor(instance), CancellationToken.None);
-        var program = new Relaxation(instance.Problem, summed: true, slackForH: instance.IsGenerated);
+        var program = Relax(instance, settings, summed: true);
         var ipopt = new Ipopt(program, cap);
         return AnswerOf(instance.Problem, program, ipopt, ipopt.Solve());
     }
@@ -28,7 +28,7 @@ internal static class IpoptPeer
     public static Answer Scholtes(Instance instance, RunSettings settings)
     {
         var (problem, cap) = (instance.Problem, new StopSignal(settings.CapFor(instance), CancellationToken.None));
-        var program = new Relaxation(problem, summed: false, slackForH: instance.IsGenerated);
+        var program = Relax(instance, settings, summed: false);
         var ipopt = new Ipopt(program, cap);
         for (int exponent = 0; ; exponent++)
         {
@@ -45,7 +45,10 @@ internal static class IpoptPeer
         }
     }
 
-    /// <summary>Ipopt knows nothing of pairs, so its status follows from its point: on an infeasible model any infeasible end is right.</summary>
+    private static Relaxation Relax(Instance instance, RunSettings settings, bool summed) =>
+        new(instance.Problem, summed, slackForH: instance.IsGenerated, sideBounds: instance.IsGenerated || settings.SideBounds);
+
+    /// <summary>Ipopt knows nothing of pairs, so its status follows from its point.</summary>
     private static Answer AnswerOf(Problem problem, Relaxation program, Ipopt ipopt, IpoptStatus last)
     {
         double[] x = ipopt.X[..problem.VariableCount];

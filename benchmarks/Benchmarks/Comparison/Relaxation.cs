@@ -7,7 +7,7 @@ namespace Perp.Benchmarks.Comparison;
 
 /// <summary>
 /// An MPCC as a smooth program for Ipopt, on the engine's exact derivatives. Each pair becomes sides a, b ≥ 0, and then either
-/// a b ≤ τ for each, or one row Σ a b ≤ 0. A side that is a plain variable is kept nonnegative by a bound. A pair with two limits
+/// a b ≤ τ for each, or one row Σ a b ≤ 0. A side that is a plain variable can be kept nonnegative by a bound. A pair with two limits
 /// splits h = h⁺ - h⁻. Matrices are lists of coordinates, in which Ipopt adds up repeats.
 /// </summary>
 internal sealed class Relaxation
@@ -27,7 +27,7 @@ internal sealed class Relaxation
     private bool evaluated, defined;
     private bool? differentiable;
 
-    public Relaxation(Problem problem, bool summed, bool slackForH)
+    public Relaxation(Problem problem, bool summed, bool slackForH, bool sideBounds)
     {
         (this.problem, evaluator) = (problem, problem.CreateEvaluator());
         (pattern, objectiveGradient) = (evaluator.JacobianPattern, new double[problem.VariableCount]);
@@ -37,7 +37,7 @@ internal sealed class Relaxation
             AddRow(row, problem.RowLower[row], problem.RowUpper[row]);
         }
 
-        var affine = new AffineRows(problem, evaluator);
+        var affine = sideBounds ? new AffineRows(problem, evaluator) : null;
         var sides = Enumerable.Range(0, problem.PairCount).SelectMany(pair => AddPair(pair, slackForH, affine)).ToList();
         firstProductRow = RowCount;
         foreach (var (a, b) in sides)
@@ -173,7 +173,7 @@ internal sealed class Relaxation
         return finite && evaluator.Hessian(objectiveWeight, sourceWeights.AsSpan(0, problem.RowCount), values[..own]);
     }
 
-    private (Side, Side)[] AddPair(int g, bool slackForH, AffineRows affine)
+    private (Side, Side)[] AddPair(int g, bool slackForH, AffineRows? affine)
     {
         const double Infinity = double.PositiveInfinity;
         var (h, lower, upper) = (problem.PairCount + g, problem.Pairs.Lower[g], problem.Pairs.Upper[g]);
@@ -207,9 +207,9 @@ internal sealed class Relaxation
     }
 
     /// <summary>A bound is used only if it leaves room, since Ipopt refuses crossed bounds outright.</summary>
-    private void Limit(int source, double lower, double upper, AffineRows affine)
+    private void Limit(int source, double lower, double upper, AffineRows? affine)
     {
-        if (affine.PlainVariable(source) is int j && Math.Max(Lower[j], lower) <= Math.Min(Upper[j], upper))
+        if (affine?.PlainVariable(source) is int j && Math.Max(Lower[j], lower) <= Math.Min(Upper[j], upper))
         {
             (Lower[j], Upper[j]) = (Math.Max(Lower[j], lower), Math.Min(Upper[j], upper));
             return;

@@ -41,7 +41,16 @@ internal static class PerformanceProfile
             TitleFontSize = 16,
             Padding = new OxyThickness(12, 8, 20, 12),
         };
-        plot.Legends.Add(new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.RightTop, LegendLineSpacing = 8 });
+
+        // The exporter underestimates the width of text, and the padding makes up for it.
+        plot.Legends.Add(new Legend
+        {
+            LegendPlacement = LegendPlacement.Outside,
+            LegendPosition = LegendPosition.RightTop,
+            LegendLineSpacing = 8,
+            LegendPadding = 36,
+            LegendMargin = 0,
+        });
         plot.Axes.Add(Gridded(new LogarithmicAxis(), AxisPosition.Bottom, "time, as a multiple of the fastest solver's", 1, widest));
         plot.Axes.Add(Gridded(new LinearAxis(), AxisPosition.Left, "% of runs within 5 % of the best objective", 0, 101));
         foreach (var (solver, values) in ratios)
@@ -54,7 +63,7 @@ internal static class PerformanceProfile
             plot.Series.Add(line);
         }
 
-        return SvgExporter.ExportToString(plot, 820, 460, isDocument: true);
+        return SvgExporter.ExportToString(plot, 880, 460, isDocument: true);
     }
 
     private static Axis Gridded(Axis axis, AxisPosition position, string title, double minimum, double maximum)

@@ -90,7 +90,7 @@ internal sealed unsafe class CholeskyUpdater
             if (panel.Rows > panel.Width)
             {
                 team.Stop.ThrowIfStopped();
-                bool parallel = 2.0 * panel.Length * activeCount > SymmetricMatrix.SharedWork;
+                bool parallel = (double)panel.Length * activeCount > 2 * SymmetricMatrix.SharedWork;
                 team.For(Panel.Tasks(panel.Rows - panel.Width), rotateRowsBelow, parallel);
             }
         }
