@@ -11,12 +11,15 @@ namespace Perp.Benchmarks;
 internal static class Commands
 {
     private static readonly Option<string?> Problems = Option<string?>("--problems", "A folder with SUITE/index.csv for each suite.", null);
-    private static readonly Option<string?> Generator = Option<string?>("--generator", "The script that makes the listed qpec, bound and obstacle problems.", null);
+    private static readonly Option<string?> Generator =
+        Option<string?>("--generator", "The script that makes the listed qpec, bound and obstacle problems.", null);
     private static readonly Option<string> Only = Option("--only", "Only problems whose name matches this regular expression.", "");
     private static readonly Option<int> Smallest = Option("--min-variables", "Only problems with at least this many variables.", 0);
     private static readonly Option<int?> Threads = Option<int?>("--threads", "Perp's threads. Default: all cores.", null);
-    private static readonly Option<double?> TimeLimit = Option<double?>("--time-limit", "Seconds for a run of Perp. Default: 60, and 900 on obstacle.", null);
-    private static readonly Option<string> Output = Option("--output", "The folder of runs.csv, tables.md and the profiles.", "benchmark-results");
+    private static readonly Option<double?> TimeLimit =
+        Option<double?>("--time-limit", "Seconds for a run of Perp. Default: 60, and 900 on obstacle.", null);
+    private static readonly Option<string> Output =
+        Option("--output", "The folder of runs.csv, tables.md and the profiles.", "benchmark-results");
 
     public static Command Kernels()
     {
@@ -25,7 +28,12 @@ internal static class Commands
         {
             foreach (string part in given.GetRequiredValue(parts))
             {
-                Console.WriteLine(part switch { "dense" => DenseKernels.Measure(), "sparse" => SparseKernels.Measure(), _ => LbfgsbEvaluations.Measure() });
+                Console.WriteLine(part switch
+                {
+                    "dense" => DenseKernels.Measure(),
+                    "sparse" => SparseKernels.Measure(),
+                    _ => LbfgsbEvaluations.Measure(),
+                });
             }
         });
     }
@@ -40,7 +48,8 @@ internal static class Commands
     public static Command Compare()
     {
         var suites = Choices("--suites", "The suites to run.", Suite.Names, ["starts", "bound", "qpec"]);
-        var solvers = Choices("--solvers", "Perp's methods and the peers.", Contender.Names, [Contender.Auto, Contender.IpoptScholtes, Contender.IpoptDirect]);
+        var solvers = Choices("--solvers", "Perp's methods and the peers.", Contender.Names,
+            [Contender.Auto, Contender.IpoptScholtes, Contender.IpoptDirect]);
         var largest = Largest(int.MaxValue);
         var starts = Option("--starts", "Random starts for each model of the suite starts.", 20);
         var cap = Option<double?>("--cap", "Seconds for a run of Ipopt. Default: 30 on MacMPEC, and 200 elsewhere.", null);
@@ -71,7 +80,7 @@ internal static class Commands
     {
         var largest = Largest(Suite.SmallModel - 1);
         Option[] options = [Problems, Only, Smallest, largest, Threads, TimeLimit];
-        return Command("robustness", "How often auto finds the best answer on MacMPEC models that are rescaled or shuffled.", options, given =>
+        return Command("robustness", "How often auto is best on MacMPEC models that are rescaled or shuffled.", options, given =>
             Console.WriteLine(RobustnessExperiment.Measure(Source(given, largest).Load("macmpec"), Settings(given))));
     }
 
@@ -81,15 +90,18 @@ internal static class Commands
         var largest = Largest(500);
         Option[] options = [Problems, Generator, suites, Only, Smallest, largest, Threads, TimeLimit];
         return Command("warm", "Iterations of a warm start after a 1 % change in the data, against a cold solve.", options, given =>
-            Console.WriteLine(WarmStartExperiment.Measure(given.GetRequiredValue(suites).SelectMany(Source(given, largest).Load), Settings(given))));
+            Console.WriteLine(
+                WarmStartExperiment.Measure(given.GetRequiredValue(suites).SelectMany(Source(given, largest).Load), Settings(given))));
     }
 
-    private static Option<int> Largest(int fallback) => Option("--max-variables", "Only problems with at most this many variables.", fallback);
+    private static Option<int> Largest(int fallback) =>
+        Option("--max-variables", "Only problems with at most this many variables.", fallback);
 
     private static RunSettings Settings(ParseResult given) => new(given.GetValue(Threads), given.GetValue(TimeLimit));
 
     private static ProblemSource Source(ParseResult given, Option<int> largest, int starts = 1) => new(
-        given.GetValue(Problems), given.GetValue(Generator), given.GetRequiredValue(Only), given.GetValue(Smallest), given.GetValue(largest), starts);
+        given.GetValue(Problems), given.GetValue(Generator), given.GetRequiredValue(Only),
+        given.GetValue(Smallest), given.GetValue(largest), starts);
 
     private static Option<T> Option<T>(string name, string description, T fallback) =>
         new(name) { Description = description, DefaultValueFactory = _ => fallback };

@@ -13,7 +13,9 @@ internal static class Timing
         return SecondsSince(started);
     }
 
-    /// <summary>The least time of each of several measurements. They take turns, so that a busy spell on the machine hits them all.</summary>
+    /// <summary>
+    /// The least time of each of several measurements. They take turns, so that a busy spell on the machine hits them all.
+    /// </summary>
     public static double[] Fastest(int rounds, params Func<double>[] measurements)
     {
         double[] fastest = [.. measurements.Select(_ => double.PositiveInfinity)];

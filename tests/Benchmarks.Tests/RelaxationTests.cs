@@ -45,7 +45,8 @@ public class RelaxationTests
 
         (double Value, double[] Gradient) Lagrangian(double length)
         {
-            double[] rows = new double[program.RowCount], gradient = new double[step.Length], jacobian = new double[program.JacobianPlaces.Count];
+            double[] rows = new double[program.RowCount], gradient = new double[step.Length],
+                jacobian = new double[program.JacobianPlaces.Count];
             Assert.True(program.MoveTo([.. point.Zip(step, (p, s) => p + (length * s))], isNew: true));
             Assert.True(program.Gradient(gradient) && program.Jacobian(jacobian));
             program.Rows(rows);
@@ -69,7 +70,12 @@ public class RelaxationTests
         var builder = new ProblemBuilder();
         builder.AddPair(builder.AddVariable("g"), 2 * builder.AddVariable("h"), lower, upper);
         var problem = builder.Build();
-        foreach (var (g, h, slackForH) in from g in Enumerable.Range(-2, 5) from h in Enumerable.Range(-1, 3) from slack in new[] { false, true } select (g, h, slack))
+        var points =
+            from g in Enumerable.Range(-2, 5)
+            from h in Enumerable.Range(-1, 3)
+            from slack in new[] { false, true }
+            select (g, h, slack);
+        foreach (var (g, h, slackForH) in points)
         {
             var program = new Relaxation(problem.WithStart([g, h]), summed: false, slackForH, sideBounds: slackForH);
             double[] x = program.Start(), rows = new double[program.RowCount];

@@ -17,7 +17,7 @@ public class ReportTests
     [InlineData("macmpec", false, 100, double.NaN, "Missed")]
     public void A_run_is_judged_by_its_point(string suite, bool maximize, double objective, double violation, string outcome)
     {
-        var run = Solved("auto", "p", 1) with { Key = new(suite, "p", 0), Known = new(100, maximize), Objective = objective, Violation = violation };
+        var run = new Run(new RunKey(suite, "p", 0), "auto", 5, new KnownAnswer(100, maximize), "solved", objective, violation, 1, 7);
         Assert.Equal((outcome, outcome == "Missed"), (run.Outcome.ToString(), run.IsFalseClaim));
     }
 
@@ -25,7 +25,8 @@ public class ReportTests
     public void An_infeasible_model_needs_that_status()
     {
         var run = Solved("auto", "p", 1) with { Known = new(null, Status: "infeasible"), Violation = 1 };
-        Assert.Equal((Outcome.Best, Outcome.Missed), ((run with { Status = "infeasible" }).Outcome, (run with { Status = "limitReached" }).Outcome));
+        Assert.Equal(
+            (Outcome.Best, Outcome.Missed), ((run with { Status = "infeasible" }).Outcome, (run with { Status = "limitReached" }).Outcome));
     }
 
     [Fact]
@@ -38,7 +39,8 @@ public class ReportTests
             Solved("auto", "c", 1) with { Objective = 200 }, Solved("ipoptScholtes", "c", 1000),
             Solved("auto", "alone", 1),
         ];
-        Assert.Contains("| starts | 2 | 1 | 4.00 | 2.00 | 8.00 |", SpeedRatios.ToTable(SpeedRatios.Of(runs)).ToString(), StringComparison.Ordinal);
+        Assert.Contains(
+            "| starts | 2 | 1 | 4.00 | 2.00 | 8.00 |", SpeedRatios.ToTable(SpeedRatios.Of(runs)).ToString(), StringComparison.Ordinal);
         Assert.Equal([1, 1, double.PositiveInfinity], PerformanceProfile.Ratios(runs)["auto"]);
         Assert.Equal([1, 2, double.PositiveInfinity], PerformanceProfile.Ratios(runs)["ipoptScholtes"]);
     }
@@ -53,7 +55,8 @@ public class ReportTests
             Run[] runs =
             [
                 Solved("auto", "a, \"quoted\"", 1.0 / 3),
-                Solved("ll1", "b", 2) with { Known = new(null, true, "infeasible", "unbounded"), Objective = double.NaN, Violation = double.PositiveInfinity },
+                Solved("ll1", "b", 2) with { Known = new(null, true, "infeasible", "unbounded") },
+                Solved("ll2", "b", 2) with { Objective = double.NaN, Violation = double.PositiveInfinity },
             ];
             Array.ForEach([runs[0] with { Seconds = 9 }, .. runs], log.Append);
             Assert.Equal(runs, log.Read());

@@ -35,7 +35,9 @@ internal static class Contender
     public static (Run Run, Answer Answer) SolveWithAuto(Instance instance, SolverOptions options) =>
         Measure(Auto, instance, () => AskPerp(instance.Problem, options));
 
-    /// <summary>Times a solver, and measures its point without trusting it. Compiling the expressions is left out for every solver.</summary>
+    /// <summary>
+    /// Times a solver, and measures its point without trusting it. Compiling the expressions is left out for every solver.
+    /// </summary>
     private static (Run Run, Answer Answer) Measure(string solver, Instance instance, Func<Answer> solve)
     {
         var problem = instance.Problem;
@@ -46,13 +48,16 @@ internal static class Contender
         double[] rows = new double[problem.RowCount];
         if (answer.X?.Length == problem.VariableCount && evaluator.Evaluate(answer.X, out objective, rows))
         {
-            problem.Functions.EvaluateAsWritten(answer.X, out objective, rows.AsSpan(0, problem.FirstSetRow), new double[problem.FirstSetRow]);
+            problem.Functions.EvaluateAsWritten(
+                answer.X, out objective, rows.AsSpan(0, problem.FirstSetRow), new double[problem.FirstSetRow]);
             violation = Violation.Of(problem, answer.X, rows);
         }
 
         var key = new RunKey(instance.Suite, instance.Name, instance.Start);
         objective = problem.Maximize ? -objective : objective;
-        return (new Run(key, solver, problem.VariableCount, instance.Known, answer.Status, objective, violation, seconds, answer.Iterations), answer);
+        var run = new Run(
+            key, solver, problem.VariableCount, instance.Known, answer.Status, objective, violation, seconds, answer.Iterations);
+        return (run, answer);
     }
 
     private static Answer AskPerp(Problem problem, SolverOptions options)

@@ -6,7 +6,9 @@ namespace Perp.Benchmarks.Comparison;
 /// <summary>Gives each problem to every solver in turn, so that their times come from the same spell on the machine.</summary>
 internal static class Contest
 {
-    /// <summary>A solver's first run on a problem may compile code or load a library. If it is shorter than this, a second one counts instead.</summary>
+    /// <summary>
+    /// A solver's first run on a problem may compile code or load a library. If it is shorter than this, a second one counts instead.
+    /// </summary>
     private const double LongestRepeated = 1;
 
     public static void Run(IEnumerable<Instance> instances, string[] solvers, RunSettings settings, RunLog log, double budget, bool resume)
@@ -16,7 +18,8 @@ internal static class Contest
         long started = Stopwatch.GetTimestamp();
         foreach (var instance in instances)
         {
-            foreach (string solver in solvers.Where(solver => !done.Contains((new RunKey(instance.Suite, instance.Name, instance.Start), solver))))
+            var key = new RunKey(instance.Suite, instance.Name, instance.Start);
+            foreach (string solver in solvers.Where(solver => !done.Contains((key, solver))))
             {
                 var run = Contender.Solve(solver, instance, settings);
                 if (warmed.Add((instance.Name, solver)) && run.Seconds < LongestRepeated)

@@ -16,7 +16,9 @@ internal sealed class Relaxation
     private readonly IEvaluator evaluator;
     private readonly SparsePattern pattern;
 
-    /// <summary>Sources are the problem's rows and then the slack variables. Each has a value, a gradient and a weight in the Hessian.</summary>
+    /// <summary>
+    /// Sources are the problem's rows and then the slack variables. Each has a value, a gradient and a weight in the Hessian.
+    /// </summary>
     private readonly double[] sourceValues, sourceGradients, sourceWeights, objectiveGradient;
 
     private readonly List<(int Row, int Source, double Sign)> terms = [];
@@ -145,7 +147,9 @@ internal sealed class Relaxation
         return finite;
     }
 
-    /// <summary>∇²(a b) = b ∇²a + a ∇²b + ∇a ∇bᵀ + ∇b ∇aᵀ. The evaluator supplies the first two terms with the rest of the Lagrangian.</summary>
+    /// <summary>
+    /// ∇²(a b) = b ∇²a + a ∇²b + ∇a ∇bᵀ + ∇b ∇aᵀ. The evaluator supplies the first two terms with the rest of the Lagrangian.
+    /// </summary>
     public bool Hessian(double objectiveWeight, ReadOnlySpan<double> multipliers, Span<double> values)
     {
         bool finite = Differentiate();

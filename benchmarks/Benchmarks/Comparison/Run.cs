@@ -15,7 +15,8 @@ internal readonly record struct RunKey(string Suite, string Problem, int Start);
 
 /// <summary>A solver's run. The objective, in the problem's own sense, and the violation are measured at its point.</summary>
 internal sealed record Run(
-    RunKey Key, string Solver, int Variables, KnownAnswer Known, string Status, double Objective, double Violation, double Seconds, long Iterations)
+    RunKey Key, string Solver, int Variables, KnownAnswer Known, string Status, double Objective,
+    double Violation, double Seconds, long Iterations)
 {
     public const double Feasible = 1e-6;
 
@@ -32,7 +33,9 @@ internal sealed record Run(
         _ => false,
     };
 
-    /// <summary>Best is within 0.1 % + 1e-5 of the best known objective (1e-6 on qpec), and near within 5 % + 1e-5, the paper's test.</summary>
+    /// <summary>
+    /// Best is within 0.1 % + 1e-5 of the best known objective (1e-6 on qpec), and near within 5 % + 1e-5, the paper's test.
+    /// </summary>
     public Outcome Outcome
     {
         get

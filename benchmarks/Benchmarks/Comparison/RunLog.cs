@@ -6,7 +6,8 @@ namespace Perp.Benchmarks.Comparison;
 /// <summary>The file runs.csv, which gets each run as it ends, so that a comparison can be stopped, resumed or made in parts.</summary>
 internal sealed class RunLog(string folder)
 {
-    private const string Header = "suite,problem,start,solver,variables,sense,best,also,status,objective,violation,seconds,iterations,outcome";
+    private const string Header =
+        "suite,problem,start,solver,variables,sense,best,also,status,objective,violation,seconds,iterations,outcome";
 
     private readonly string path = Path.Combine(folder, "runs.csv");
 
@@ -27,7 +28,8 @@ internal sealed class RunLog(string folder)
     }
 
     /// <summary>Of repeated runs the last counts.</summary>
-    public List<Run> Read() => [.. CsvFile.Read(path).Select(Parse).GroupBy(run => (run.Key, run.Solver)).Select(repeats => repeats.Last())];
+    public List<Run> Read() =>
+        [.. CsvFile.Read(path).Select(Parse).GroupBy(run => (run.Key, run.Solver)).Select(repeats => repeats.Last())];
 
     private static Run Parse(Dictionary<string, string> row)
     {

@@ -34,7 +34,8 @@ internal static class ReadingSpeed
             byte[] bytes = make();
             long allocated = 0;
             double[] seconds = Timing.Fastest(4, Ours, () => Timing.Seconds(() => JsonDocument.Parse(bytes).Dispose()));
-            table.Add(name, bytes.Length / 1e6, seconds[0], seconds[1], seconds[0] / seconds[1], 1e9 * seconds[0] / bytes.Length, (double)allocated / bytes.Length);
+            table.Add(name, bytes.Length / 1e6, seconds[0], seconds[1], seconds[0] / seconds[1],
+                1e9 * seconds[0] / bytes.Length, (double)allocated / bytes.Length);
 
             double Ours()
             {
@@ -80,7 +81,8 @@ internal static class ReadingSpeed
     {
         var random = new Random(1);
         var (g, h) = (new { matrix = Band(random, n / 2, n, 1) }, new { matrix = Band(random, n / 2, n, 6) });
-        return JsonSerializer.SerializeToUtf8Bytes(new { qpcc = new { quadratic = Band(random, n, n, 1), linear = Numbers(random, n), g, h } });
+        return JsonSerializer.SerializeToUtf8Bytes(
+            new { qpcc = new { quadratic = Band(random, n, n, 1), linear = Numbers(random, n), g, h } });
     }
 
     private static byte[] Expressions(int n)
@@ -113,5 +115,6 @@ internal static class ReadingSpeed
         };
     }
 
-    private static double[] Numbers(Random random, int count) => [.. Enumerable.Range(0, count).Select(_ => random.NextDouble() - random.NextDouble())];
+    private static double[] Numbers(Random random, int count) =>
+        [.. Enumerable.Range(0, count).Select(_ => random.NextDouble() - random.NextDouble())];
 }

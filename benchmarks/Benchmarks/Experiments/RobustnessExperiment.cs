@@ -30,7 +30,7 @@ internal static class RobustnessExperiment
 
         var table = new Table(
             "Rescaled and shuffled models",
-            $"auto on {runs.Count} MacMPEC models. The violation is judged on the model as it was posed, and the objective in its first units.",
+            $"auto on {runs.Count} MacMPEC models. The violation is judged as posed, and the objective in its first units.",
             "change", "best", "points against as written", "right status", "false claims", "best no longer");
         int baseline = runs.Count(model => model[0].Run.Outcome == Outcome.Best);
         foreach (var (k, change) in Changes.Index())

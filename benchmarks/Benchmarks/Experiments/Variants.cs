@@ -10,7 +10,8 @@ internal static class Variants
     public static Problem ScaleObjective(Problem problem, double factor)
     {
         var (graph, objective, rows) = Copy(problem);
-        return With(problem, new ExpressionFunctions(graph, problem.VariableCount, graph.Binary(Op.Multiply, graph.Constant(factor), objective), rows));
+        int scaled = graph.Binary(Op.Multiply, graph.Constant(factor), objective);
+        return With(problem, new ExpressionFunctions(graph, problem.VariableCount, scaled, rows));
     }
 
     /// <summary>Multiplies one constraint, chosen at random, and its limits. A problem without any is returned as it is.</summary>
@@ -72,7 +73,8 @@ internal static class Variants
     private static (ExpressionGraph Graph, int Objective, int[] Rows) Copy(
         Problem problem, Func<int, int>? variable = null, Func<double, double>? number = null)
     {
-        var written = problem.Functions as ExpressionFunctions ?? throw new InvalidDataException("This experiment needs problems written as expressions.");
+        var written = problem.Functions as ExpressionFunctions
+            ?? throw new InvalidDataException("This experiment needs problems written as expressions.");
         var graph = new ExpressionGraph();
         int[] copies = new int[written.Graph.Count];
         for (int k = 0; k < copies.Length; k++)
@@ -85,7 +87,8 @@ internal static class Variants
                 Op.If => graph.If(copies[node.First], copies[node.Second], copies[node.Third]),
                 Op.Power when written.Graph.IsConstant(node.Second, out double exponent) =>
                     graph.Binary(Op.Power, copies[node.First], graph.Constant(exponent)),
-                _ => node.Second < 0 ? graph.Unary(node.Op, copies[node.First]) : graph.Binary(node.Op, copies[node.First], copies[node.Second]),
+                _ when node.Second < 0 => graph.Unary(node.Op, copies[node.First]),
+                _ => graph.Binary(node.Op, copies[node.First], copies[node.Second]),
             };
         }
 

@@ -15,10 +15,13 @@ internal static class WarmStartExperiment
     {
         var table = new Table(
             "Warm starts",
-            "Inner iterations of a warm start over those of a cold solve, after each datum has changed by up to 1 %. Problems that the cold "
-            + "solve does not solve, before or after the change, are left out. As good means within 0.1 % + 1e-5 of the cold objective.",
-            "suite", "counted", "left out", "median ratio", "ratio of totals", "a fifth or fewer", "median ratio to effort fast", "solved", "as good");
-        foreach (var suite in instances.Select((instance, seed) => (instance.Suite, Trial: Try(instance, seed, settings))).GroupBy(x => x.Suite))
+            "Inner iterations of a warm start over those of a cold solve, after each datum has changed by up to 1 %. "
+            + "Problems that the cold solve does not solve, before or after the change, are left out. "
+            + "As good means within 0.1 % + 1e-5 of the cold objective.",
+            "suite", "counted", "left out", "median ratio", "ratio of totals", "a fifth or fewer",
+            "median ratio to effort fast", "solved", "as good");
+        var tried = instances.Select((instance, seed) => (instance.Suite, Trial: Try(instance, seed, settings)));
+        foreach (var suite in tried.GroupBy(x => x.Suite))
         {
             var trials = suite.Select(x => x.Trial).OfType<Trial>().ToList();
             string Share(Func<Trial, bool> test) => Table.Share(trials.Count(test), trials.Count);
@@ -27,7 +30,8 @@ internal static class WarmStartExperiment
                 (double)trials.Sum(trial => trial.Warm.Iterations) / trials.Sum(trial => trial.Cold.Iterations),
                 Share(trial => Ratio(trial.Warm, trial.Cold) <= 0.2), trials.Select(trial => Ratio(trial.Warm, trial.Fast)).Median(),
                 Share(trial => trial.Warm.Status == "solved"),
-                Share(trial => trial.Warm.IsFeasible && trial.Warm.Excess(trial.Cold.Objective) <= (1e-3 * Math.Abs(trial.Cold.Objective)) + 1e-5));
+                Share(trial =>
+                    trial.Warm.IsFeasible && trial.Warm.Excess(trial.Cold.Objective) <= (1e-3 * Math.Abs(trial.Cold.Objective)) + 1e-5));
         }
 
         return table;
@@ -51,8 +55,10 @@ internal static class WarmStartExperiment
         }
 
         var fast = Contender.SolveWithAuto(changed, options with { Effort = SearchEffort.Fast }).Run;
-        var warm = Contender.SolveWithAuto(changed with { Problem = changed.Problem.WithStart(answer) }, options with { WarmStart = true }).Run;
-        Console.Error.WriteLine($"{instance.Name,-22} cold {cold.Iterations,8}  fast {fast.Iterations,8}  warm {warm.Iterations,6}  {warm.Status}");
+        var warm = Contender.SolveWithAuto(
+            changed with { Problem = changed.Problem.WithStart(answer) }, options with { WarmStart = true }).Run;
+        Console.Error.WriteLine(
+            $"{instance.Name,-22} cold {cold.Iterations,8}  fast {fast.Iterations,8}  warm {warm.Iterations,6}  {warm.Status}");
         return new Trial(cold, fast, warm);
     }
 

@@ -11,16 +11,19 @@ internal static class BoundedFunctions
 
     public static IEnumerable<(string Name, Problem Problem)> All()
     {
-        yield return ("Rosenbrock (HS1)", Make(2, i => i == 0 ? (-Infinity, -2, Infinity) : (-1.5, 1, Infinity), x => Valley(x[0], x[1], 100)));
+        yield return ("Rosenbrock (HS1)",
+            Make(2, i => i == 0 ? (-Infinity, -2, Infinity) : (-1.5, 1, Infinity), x => Valley(x[0], x[1], 100)));
         yield return ("Wood (HS38)", Make(4, i => (-10, i % 2 == 0 ? -3 : -1, 10), x =>
-            Valley(x[0], x[1], 100) + Valley(x[2], x[3], 90) + (10.1 * (Square(x[1] - 1) + Square(x[3] - 1))) + (19.8 * (x[1] - 1) * (x[3] - 1))));
+            Valley(x[0], x[1], 100) + Valley(x[2], x[3], 90) + (10.1 * (Square(x[1] - 1) + Square(x[3] - 1)))
+                + (19.8 * (x[1] - 1) * (x[3] - 1))));
         yield return ("product (HS45)", Make(5, i => (0, 2, i + 1), x => 2 - (x.Aggregate((a, b) => a * b) / 120)));
         yield return ("Paviani (HS110)", Make(10, _ => (2.001, 9, 9.999), x =>
             Sum(x.Select(v => Square(Log(v - 2)) + Square(Log(10 - v)))) - Pow(x.Aggregate((a, b) => a * b), 0.2)));
         yield return ("chained Rosenbrock", Make(1000, i => (i % 2 == 0 ? 1 : -100, 3, 100), x =>
             Square(x[0] - 1) + Chain(x, (a, b) => 4 * Square(b - Square(a)))));
         yield return ("extended Powell", Make(100, i => (i % 4 == 0 ? 0.1 : -5, (i % 4) switch { 0 => 3, 1 => -1, 2 => 0, _ => 1 }, 5), x =>
-            Sum(x.Chunk(4).Select(v => Square(v[0] + (10 * v[1])) + (5 * Square(v[2] - v[3])) + Pow(v[1] - (2 * v[2]), 4) + (10 * Pow(v[0] - v[3], 4))))));
+            Sum(x.Chunk(4).Select(v =>
+                Square(v[0] + (10 * v[1])) + (5 * Square(v[2] - v[3])) + Pow(v[1] - (2 * v[2]), 4) + (10 * Pow(v[0] - v[3], 4))))));
         yield return ("chained McCormick", Make(1000, _ => (-1.5, 0, 3), x =>
             Chain(x, (a, b) => Sin(a + b) + Square(a - b) - (1.5 * a) + (2.5 * b) + 1)));
         yield return ("Dennis and Schnabel", Make(2000, i => i % 2 == 0 ? (0, 0, 0.99) : (-Infinity, 0, Infinity), x =>
@@ -37,7 +40,8 @@ internal static class BoundedFunctions
 
     private static double Coordinate(int index) => (index + 1.0) / (Side + 1);
 
-    private static double EdgeDistance(int node) => 0.5 - Math.Max(Math.Abs(Coordinate(node / Side) - 0.5), Math.Abs(Coordinate(node % Side) - 0.5));
+    private static double EdgeDistance(int node) =>
+        0.5 - Math.Max(Math.Abs(Coordinate(node / Side) - 0.5), Math.Abs(Coordinate(node % Side) - 0.5));
 
     private static double Bump(int node) => Math.Sin(3.2 * Coordinate(node / Side)) * Math.Sin(3.3 * Coordinate(node % Side));
 
@@ -49,7 +53,8 @@ internal static class BoundedFunctions
     {
         var builder = new ProblemBuilder();
         var limits = Enumerable.Range(0, n).Select(variable);
-        builder.Minimize(objective([.. limits.Select((v, i) => builder.AddVariable($"x{i}", lower: v.Lower, upper: v.Upper, start: v.Start))]));
+        builder.Minimize(
+            objective([.. limits.Select((v, i) => builder.AddVariable($"x{i}", lower: v.Lower, upper: v.Upper, start: v.Start))]));
         return builder.Build();
     }
 }

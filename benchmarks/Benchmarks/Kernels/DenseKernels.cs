@@ -18,11 +18,13 @@ internal static class DenseKernels
         OpenBlas.Configure();
         Control.UseSingleThread();
         using var team = new WorkTeam(Environment.ProcessorCount, StopSignal.Never);
-        string note = $"GFLOP/s in the fastest of {Rounds} turns, on one thread unless stated. {Machine.Description}. {OpenBlas.Description}.";
+        string note =
+            $"GFLOP/s in the fastest of {Rounds} turns, on one thread unless stated. {Machine.Description}. {OpenBlas.Description}.";
         string[] header = ["n", "Perp", "OpenBLAS", "Perp / OpenBLAS", $"Perp, {team.Threads} threads"];
         var factors = new Table("Cholesky", note, [.. header, "MathNet"]);
         var products = new Table($"Rank-{Rank} update of a matrix", "As above.", header);
-        var updates = new Table("Updating a factor", "Milliseconds on one thread.", "n", "factor", "solve", "1 vector", "10 vectors", "40 vectors");
+        var updates = new Table(
+            "Updating a factor", "Milliseconds on one thread.", "n", "factor", "solve", "1 vector", "10 vectors", "40 vectors");
         foreach (int n in new[] { 60, 200, 500, 1000, 2000 })
         {
             var random = new Random(n);

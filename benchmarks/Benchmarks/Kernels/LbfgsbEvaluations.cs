@@ -23,7 +23,8 @@ internal static class LbfgsbEvaluations
         foreach (var (name, problem) in BoundedFunctions.All())
         {
             Counted ours = new(problem), theirs = new(problem);
-            double ourValue = new Lbfgsb(problem.Variables, Memory).Minimize(ours, [.. problem.Start], new StoppingRule(Tolerance, 100_000)).Value;
+            double ourValue = new Lbfgsb(problem.Variables, Memory).Minimize(
+                ours, [.. problem.Start], new StoppingRule(Tolerance, 100_000)).Value;
             double theirValue = FortranLbfgsb.Minimize(theirs, [.. problem.Start], problem.Variables, Memory, Tolerance);
             ratios.Add((double)ours.Evaluations / theirs.Evaluations);
             table.Add(name, problem.VariableCount, ours.Evaluations, theirs.Evaluations, ratios[^1], $"{ourValue:G7}", $"{theirValue:G7}");

@@ -18,7 +18,8 @@ internal static class SparseKernels
             "Sparse LDLᵀ",
             "Milliseconds, on one thread unless stated. CSparse is given its AMD ordering ready-made, and repeats the rest of its analysis "
             + "in each factorisation. The flops are those of our ordering over those of AMD.",
-            "rows", "entries of L", "flops / AMD", "analysis", "factor", $"factor, {team.Threads} threads", "solve", "CSparse factor", "CSparse / Perp");
+            "rows", "entries of L", "flops / AMD", "analysis", "factor", $"factor, {team.Threads} threads",
+            "solve", "CSparse factor", "CSparse / Perp");
         foreach (int side in new[] { 4, 16, 50, 100, 316 })
         {
             var lower = ControlSystem(side, out var both);
@@ -35,7 +36,8 @@ internal static class SparseKernels
                 () => Timing.Seconds(() => serial.Solve(x)),
                 () => Timing.Seconds(() => SparseLDL.Create(both, amd)));
             double flops = analysis.FactorFlops / new EliminationTree(graph, amd).Flops;
-            table.Add([$"{n:N0}", $"{analysis.FactorNonzeros:N0}", flops, .. seconds.Select(time => (object)(1e3 * time)), seconds[4] / seconds[1]]);
+            table.Add([$"{n:N0}", $"{analysis.FactorNonzeros:N0}", flops, .. seconds.Select(time => (object)(1e3 * time)),
+                seconds[4] / seconds[1]]);
         }
 
         return table.ToString();
@@ -54,7 +56,8 @@ internal static class SparseKernels
             entries.Add(row, row, -1e-2);
             entries.Add(row, node, 4);
             entries.Add(row, nodes + node, -1);
-            foreach (int neighbour in new[] { node - side, node + side, node % side > 0 ? node - 1 : -1, (node + 1) % side > 0 ? node + 1 : -1 })
+            int left = node % side > 0 ? node - 1 : -1, right = (node + 1) % side > 0 ? node + 1 : -1;
+            foreach (int neighbour in new[] { node - side, node + side, left, right })
             {
                 if (neighbour >= 0 && neighbour < nodes)
                 {

@@ -14,8 +14,10 @@ internal static partial class FortranLbfgsb
     {
         OpenBlas.Configure();
         int n = x.Length;
-        int[] kinds = [.. bounds.Lower.Zip(bounds.Upper, (l, u) => double.IsFinite(l) ? (double.IsFinite(u) ? 2 : 1) : (double.IsFinite(u) ? 3 : 0))];
-        double[] gradient = new double[n], work = new double[(((2 * memory) + 5) * n) + (11 * memory * memory) + (8 * memory)], reals = new double[29];
+        int[] kinds =
+            [.. bounds.Lower.Zip(bounds.Upper, (l, u) => double.IsFinite(l) ? (double.IsFinite(u) ? 2 : 1) : (double.IsFinite(u) ? 3 : 0))];
+        double[] gradient = new double[n], work = new double[(((2 * memory) + 5) * n) + (11 * memory * memory) + (8 * memory)],
+            reals = new double[29];
         int[] indices = new int[3 * n], flags = new int[4], integers = new int[44];
         byte[] task = [.. "START".PadRight(TextLength).Select(letter => (byte)letter)], text = new byte[TextLength];
         double value = 0;
@@ -36,7 +38,8 @@ internal static partial class FortranLbfgsb
 
     [LibraryImport("liblbfgsb.so.0", EntryPoint = "setulb_")]
     private static partial void Step(
-        in int n, in int memory, Span<double> x, Span<double> lower, Span<double> upper, Span<int> kinds, ref double value, Span<double> gradient,
+        in int n, in int memory, Span<double> x, Span<double> lower, Span<double> upper, Span<int> kinds,
+        ref double value, Span<double> gradient,
         in double valueTolerance, in double gradientTolerance, Span<double> work, Span<int> indices, Span<byte> task, in int verbosity,
         Span<byte> text, Span<int> flags, Span<int> integers, Span<double> reals, nint taskLength, nint textLength);
 }

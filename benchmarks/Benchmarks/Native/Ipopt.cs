@@ -13,7 +13,9 @@ internal enum IpoptStatus
     Diverging = 4,
 }
 
-/// <summary>Debian's Ipopt through its C interface. It keeps the point and the multipliers, from which each solve after the first starts.</summary>
+/// <summary>
+/// Debian's Ipopt through its C interface. It keeps the point and the multipliers, from which each solve after the first starts.
+/// </summary>
 internal sealed unsafe partial class Ipopt(Relaxation program, StopSignal cap)
 {
     private const string Library = "libipopt.so.1";
@@ -115,7 +117,8 @@ internal sealed unsafe partial class Ipopt(Relaxation program, StopSignal cap)
 
     [UnmanagedCallersOnly]
     private static int Hessian(
-        int n, double* x, int isNew, double weight, int m, double* multipliers, int areNew, int count, int* rows, int* columns, double* values, nint self)
+        int n, double* x, int isNew, double weight, int m, double* multipliers, int areNew, int count,
+        int* rows, int* columns, double* values, nint self)
     {
         var program = Of(self).program;
         bool done = values is null
@@ -135,7 +138,8 @@ internal sealed unsafe partial class Ipopt(Relaxation program, StopSignal cap)
 
     [LibraryImport(Library)]
     private static partial nint CreateIpoptProblem(
-        int n, Span<double> lower, Span<double> upper, int m, Span<double> rowLower, Span<double> rowUpper, int jacobianCount, int hessianCount,
+        int n, Span<double> lower, Span<double> upper, int m, Span<double> rowLower, Span<double> rowUpper,
+        int jacobianCount, int hessianCount,
         int firstIndex,
         delegate* unmanaged<int, double*, int, double*, nint, int> objective,
         delegate* unmanaged<int, double*, int, int, double*, nint, int> rows,
@@ -157,7 +161,8 @@ internal sealed unsafe partial class Ipopt(Relaxation program, StopSignal cap)
 
     [LibraryImport(Library)]
     private static partial int SetIntermediateCallback(
-        nint problem, delegate* unmanaged<int, int, double, double, double, double, double, double, double, double, int, nint, int> callback);
+        nint problem,
+        delegate* unmanaged<int, int, double, double, double, double, double, double, double, double, int, nint, int> callback);
 
     [LibraryImport(Library)]
     private static partial IpoptStatus IpoptSolve(

@@ -35,7 +35,8 @@ internal static unsafe partial class OpenBlas
     }
 
     /// <summary>The lower triangle of c gains v vᵀ, for k columns v.</summary>
-    public static void AddOuterProducts(int n, int k, double[] vectors, double[] c) => Syrk((byte)'L', (byte)'N', n, k, 1, vectors, n, 1, c, n, 1, 1);
+    public static void AddOuterProducts(int n, int k, double[] vectors, double[] c) =>
+        Syrk((byte)'L', (byte)'N', n, k, 1, vectors, n, 1, c, n, 1, 1);
 
     // The runtime keeps an environment of its own, which native code does not see.
     [LibraryImport("libc", EntryPoint = "setenv", StringMarshalling = StringMarshalling.Utf8)]

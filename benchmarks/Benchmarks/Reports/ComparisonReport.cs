@@ -38,20 +38,24 @@ internal static class ComparisonReport
         return text;
     }
 
-    /// <summary>Where a generated problem has no known objective, the best feasible one among the solvers stands in, as in the paper.</summary>
+    /// <summary>
+    /// Where a generated problem has no known objective, the best feasible one among the solvers stands in, as in the paper.
+    /// </summary>
     private static List<Run> WithBestFound(IReadOnlyList<Run> runs)
     {
         var found = runs.Where(run => run.IsFeasible && run.Known.Best is null && Suite.IsGenerated(run.Key.Suite))
             .GroupBy(run => run.Key).Where(rivals => rivals.Count() > 1)
             .ToDictionary(rivals => rivals.Key, rivals => rivals.MinBy(run => run.Excess(0))!.Objective);
-        return [.. runs.Select(run => found.TryGetValue(run.Key, out double best) ? run with { Known = run.Known with { Best = best } } : run)];
+        return [.. runs.Select(run =>
+            found.TryGetValue(run.Key, out double best) ? run with { Known = run.Known with { Best = best } } : run)];
     }
 
     private static Table Counts(List<Run> runs)
     {
         var table = new Table(
             "MacMPEC from random starts",
-            "Optimal is feasible to 1e-6 and within 5 % of the best known objective; best is within 0.1 %. A failure has no point that can be evaluated.",
+            "Optimal is feasible to 1e-6 and within 5 % of the best known objective; best is within 0.1 %. "
+            + "A failure has no point that can be evaluated.",
             "solver", "runs", "optimal", "suboptimal", "infeasible", "failure", "best", "false claims", "median s", "longest s");
         foreach (var solver in runs.GroupBy(run => run.Solver))
         {
@@ -71,8 +75,8 @@ internal static class ComparisonReport
     {
         var table = new Table(
             $"The suite {suite}",
-            $"Best is feasible to 1e-6 and within {(suite == "qpec" ? "1e-6" : "0.1 %")} of the best known objective, and near is within 5 %. "
-            + "Gaps are over the feasible runs.",
+            $"Best is feasible to 1e-6 and within {(suite == "qpec" ? "1e-6" : "0.1 %")} of the best known objective, "
+            + "and near is within 5 %. Gaps are over the feasible runs.",
             "solver", "runs", "best", "near", "right status", "false claims", "median gap", "mean gap", "worst gap", "median s", "total s");
         foreach (var solver in runs.GroupBy(run => run.Solver))
         {
@@ -80,7 +84,8 @@ internal static class ComparisonReport
             double[] gaps = [.. solver.Select(run => run.Gap).OfType<double>()];
             table.Add(
                 solver.Key, solver.Count(), Share(run => run.Outcome == Outcome.Best), Share(run => run.Outcome >= Outcome.Near),
-                Share(run => run.HasRightStatus), FalseClaims(solver), Percent(gaps.Median()), Percent(gaps.Mean()), Percent(gaps.Maximum()),
+                Share(run => run.HasRightStatus), FalseClaims(solver), Percent(gaps.Median()),
+                Percent(gaps.Mean()), Percent(gaps.Maximum()),
                 solver.Select(run => run.Seconds).Median(), solver.Sum(run => run.Seconds));
         }
 

@@ -10,9 +10,11 @@ internal static class Machine
     public static string Description =>
         $"{Processor}, {Environment.ProcessorCount} cores, {VectorBits}-bit vectors, {RuntimeInformation.FrameworkDescription}";
 
-    private static int VectorBits => Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 64;
+    private static int VectorBits =>
+        Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : Vector128.IsHardwareAccelerated ? 128 : 64;
 
     private static string Processor =>
-        (File.Exists(CpuInfo) ? File.ReadLines(CpuInfo) : []).FirstOrDefault(line => line.StartsWith("model name", StringComparison.Ordinal))
+        (File.Exists(CpuInfo) ? File.ReadLines(CpuInfo) : []).FirstOrDefault(line =>
+            line.StartsWith("model name", StringComparison.Ordinal))
             ?.Split(':', 2)[1].Trim() ?? RuntimeInformation.ProcessArchitecture.ToString();
 }

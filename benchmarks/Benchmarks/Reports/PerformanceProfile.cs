@@ -6,10 +6,14 @@ using Perp.Benchmarks.Comparison;
 
 namespace Perp.Benchmarks.Reports;
 
-/// <summary>Dolan and Moré's profile: the share of problems that a solver brings within 5 % of the best, in at most τ times the fastest time.</summary>
+/// <summary>
+/// Dolan and Moré's profile: the share of problems that a solver brings within 5 % of the best, in at most τ times the fastest time.
+/// </summary>
 internal static class PerformanceProfile
 {
-    /// <summary>Each solver's ascending ratios to the fastest success, infinite where it failed, on the problems that all of them ran.</summary>
+    /// <summary>
+    /// Each solver's ascending ratios to the fastest success, infinite where it failed, on the problems that all of them ran.
+    /// </summary>
     public static Dictionary<string, double[]> Ratios(IReadOnlyList<Run> runs)
     {
         int solvers = runs.DistinctBy(run => run.Solver).Count();
@@ -68,7 +72,8 @@ internal static class PerformanceProfile
 
     private static Axis Gridded(Axis axis, AxisPosition position, string title, double minimum, double maximum)
     {
-        (axis.Position, axis.Title, axis.Minimum, axis.Maximum, axis.MajorGridlineStyle) = (position, title, minimum, maximum, LineStyle.Dot);
+        (axis.Position, axis.Title, axis.Minimum, axis.Maximum, axis.MajorGridlineStyle) =
+            (position, title, minimum, maximum, LineStyle.Dot);
         axis.AxisTitleDistance = 10;
         return axis;
     }

@@ -16,7 +16,8 @@ internal static class SpeedRatios
            join theirs in runs.Where(run => run.Solver == Contender.IpoptScholtes) on ours.Key equals theirs.Key
            orderby Array.IndexOf(Suite.Names, ours.Key.Suite), ours.Variables
            group (Counts: IsHit(ours), Ratio: theirs.Seconds / ours.Seconds) by GroupOf(ours) into pairs
-           select new SpeedRatio(pairs.Key, [.. pairs.Where(pair => pair.Counts).Select(pair => pair.Ratio)], pairs.Count(pair => !pair.Counts)),
+           select new SpeedRatio(
+               pairs.Key, [.. pairs.Where(pair => pair.Counts).Select(pair => pair.Ratio)], pairs.Count(pair => !pair.Counts)),
     ];
 
     public static Table ToTable(List<SpeedRatio> groups)
@@ -38,7 +39,8 @@ internal static class SpeedRatios
 
     private static string GroupOf(Run run) => run.Key.Suite switch
     {
-        "macmpec" => run.Variables < Suite.SmallModel ? $"macmpec, under {Suite.SmallModel} variables" : $"macmpec, {Suite.SmallModel} variables or more",
+        "macmpec" when run.Variables < Suite.SmallModel => $"macmpec, under {Suite.SmallModel} variables",
+        "macmpec" => $"macmpec, {Suite.SmallModel} variables or more",
         "qpec" or "obstacle" => $"{run.Key.Suite}, {run.Variables:N0} variables",
         var suite => suite,
     };

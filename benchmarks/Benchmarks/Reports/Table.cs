@@ -14,7 +14,8 @@ internal sealed class Table(string title, string note, params string[] header)
 
     public static string Share(int count, int total) => total == 0 ? "–" : $"{count} ({100.0 * count / total:0.0} %)";
 
-    public void Add(params IEnumerable<object> cells) => lines.Add(Line(cells.Select(cell => cell is double value ? Figure(value) : $"{cell}")));
+    public void Add(params IEnumerable<object> cells) =>
+        lines.Add(Line(cells.Select(cell => cell is double value ? Figure(value) : $"{cell}")));
 
     public override string ToString() => $"### {title}\n\n{note}\n\n{string.Join('\n', lines)}\n";
 

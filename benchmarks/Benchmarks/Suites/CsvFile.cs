@@ -14,7 +14,8 @@ internal static class CsvFile
         {
             yield return fields.Length == header.Length
                 ? header.Zip(fields).ToDictionary()
-                : throw new InvalidDataException($"{path}: the row '{Line(fields)}' has {fields.Length} fields, but the header has {header.Length}.");
+                : throw new InvalidDataException(
+                    $"{path}: the row '{Line(fields)}' has {fields.Length} fields, but the header has {header.Length}.");
         }
     }
 

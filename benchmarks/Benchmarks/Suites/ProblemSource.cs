@@ -20,7 +20,8 @@ internal sealed class ProblemSource(string? folder, string? generator, string on
 
     private IEnumerable<Instance> Listed(string suite)
     {
-        string place = Path.Combine(folder ?? throw new InvalidDataException($"The suite {suite} needs --problems."), suite == "starts" ? "macmpec" : suite);
+        string place = Path.Combine(
+            folder ?? throw new InvalidDataException($"The suite {suite} needs --problems."), suite == "starts" ? "macmpec" : suite);
         foreach (var row in CsvFile.Read(Path.Combine(place, "index.csv")).Where(row => Regex.IsMatch(row["name"], only)))
         {
             var loaded = Suite.IsGenerated(suite) ? Generate(row["name"]) : ProblemReader.ReadFile(Path.Combine(place, row["file"]));

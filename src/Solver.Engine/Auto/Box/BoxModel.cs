@@ -53,7 +53,9 @@ internal sealed class BoxModel
     /// <summary>The work of moving every variable once.</summary>
     public long SweepWork => Rows.Values.Length + ((long)MoveWork * Size) + ((long)VisitWork * Units.Length);
 
-    /// <summary>A feasible point near x: clipped to the bounds, and with the side of each pair that is closer to its bound put on it.</summary>
+    /// <summary>
+    /// A feasible point near x: clipped to the bounds, and with the side of each pair that is closer to its bound put on it.
+    /// </summary>
     public double[] Project(double[] x)
     {
         double[] point = new double[Size];

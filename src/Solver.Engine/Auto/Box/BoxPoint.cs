@@ -6,7 +6,9 @@ namespace Perp.Solver.Engine.Auto.Box;
 /// <summary>Puts Lowered, unless it is -1, on its lower bound, and then Variable on Value. The objective rises by Change.</summary>
 internal readonly record struct Move(int Lowered, int Variable, double Value, double Change);
 
-/// <summary>A feasible point with its gradient and objective, so that a move is priced in constant time and made in that of a row of Q.</summary>
+/// <summary>
+/// A feasible point with its gradient and objective, so that a move is priced in constant time and made in that of a row of Q.
+/// </summary>
 internal sealed class BoxPoint(BoxModel model, StopSignal stop)
 {
     /// <summary>An objective below this ends the search. A move along an unbounded ray aims well past it.</summary>
@@ -159,7 +161,9 @@ internal sealed class BoxPoint(BoxModel model, StopSignal stop)
         return down.Change <= up.Change ? down : up;
     }
 
-    /// <summary>A move to a bound on an axis that is not convex, or far along it if the bound is infinite and the objective falls for ever.</summary>
+    /// <summary>
+    /// A move to a bound on an axis that is not convex, or far along it if the bound is infinite and the objective falls for ever.
+    /// </summary>
     private (double Value, double Change) Towards(int i, double bound, double slope, int lowered)
     {
         if (double.IsFinite(bound))

@@ -8,7 +8,9 @@ namespace Perp.Solver.Engine.Auto.Box;
 /// </summary>
 internal static class BoxSearch
 {
-    /// <summary>A chain's work in a full round, in sweeps that move every variable; small problems need fewer, and huge ones get a cap.</summary>
+    /// <summary>
+    /// A chain's work in a full round, in sweeps that move every variable; small problems need fewer, and huge ones get a cap.
+    /// </summary>
     private const int SweepsPerRound = 110, SweepsPerUnit = 12;
 
     private const long MostWorkPerRound = 400_000_000, SharedWork = 300_000;

@@ -9,7 +9,9 @@ internal sealed class Kicks(BoxPoint point, Descent descent, Dice dice)
     private const int MostUnits = 4, SweepsToSettle = 20;
     private const double Precision = 1e-8;
 
-    /// <summary>A rise this many times the objective, to a bound that stands for infinity, would leave only rounding error behind.</summary>
+    /// <summary>
+    /// A rise this many times the objective, to a bound that stands for infinity, would leave only rounding error behind.
+    /// </summary>
     private const double LargestRise = 1e5;
 
     private readonly BoxModel model = point.Model;

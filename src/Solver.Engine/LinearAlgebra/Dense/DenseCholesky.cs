@@ -31,7 +31,9 @@ internal sealed unsafe class DenseCholesky
         (gatherRows, factorRowsBelow) = (GatherRows, FactorRowsBelow);
     }
 
-    /// <summary>The number of vectors up to which <see cref="Update"/> is faster than <see cref="Factor"/>: n² k multiplications against n³/6.</summary>
+    /// <summary>
+    /// The number of vectors up to which <see cref="Update"/> is faster than <see cref="Factor"/>: n² k multiplications against n³/6.
+    /// </summary>
     public int WorthwhileUpdates => Math.Max(1, factor.Size / 12);
 
     /// <summary>Factors a + diag(addedDiagonal), where an empty span adds nothing. False if that is not positive definite.</summary>
@@ -108,7 +110,9 @@ internal sealed unsafe class DenseCholesky
         other.pivots.CopyTo(pivots, 0);
     }
 
-    /// <summary>Fills rows of the current panel with their Schur complement. Until a pivot is known, its place holds A's diagonal.</summary>
+    /// <summary>
+    /// Fills rows of the current panel with their Schur complement. Until a pivot is known, its place holds A's diagonal.
+    /// </summary>
     private void GatherRows(int task)
     {
         fixed (double* entries = factor.Buffer, original = matrix.Buffer, d = pivots)

@@ -21,7 +21,8 @@ internal sealed unsafe partial class SimdKernels<T>
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Rotate<TBlocks>(Panel panel, int top, Interval columns, Panel vectors, ReadOnlySpan<int> active, Rotation* rotations)
+    private static void Rotate<TBlocks>(
+        Panel panel, int top, Interval columns, Panel vectors, ReadOnlySpan<int> active, Rotation* rotations)
         where TBlocks : struct, IBlocks
     {
         nint stride = panel.Width, vectorStride = vectors.Width, count = active.Length;

@@ -48,7 +48,9 @@ internal static class Amalgamation
         return firsts[..(groups + 1)];
     }
 
-    /// <summary>A rough cost of a supernode: its calls, scattering its product, passing over its entries here and in solves, and arithmetic.</summary>
+    /// <summary>
+    /// A rough cost of a supernode: its calls, scattering its product, passing over its entries here and in solves, and arithmetic.
+    /// </summary>
     private static double Cycles(double width, double below)
     {
         double multiplications = width * ((below * (below + width) / 2) + (width * width / 6));

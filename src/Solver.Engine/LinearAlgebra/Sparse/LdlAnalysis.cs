@@ -8,7 +8,9 @@ namespace Perp.Solver.Engine.LinearAlgebra.Sparse;
 /// </summary>
 internal sealed class LdlAnalysis
 {
-    /// <summary>Flops for each entry of the factor, which is a mean column length, from which supernodes are faster than a plain loop.</summary>
+    /// <summary>
+    /// Flops for each entry of the factor, which is a mean column length, from which supernodes are faster than a plain loop.
+    /// </summary>
     private const double ShortestSupernodalColumns = 16;
 
     /// <summary>Flops for each entry of the matrix, from which a second ordering costs no more than a few factorisations.</summary>

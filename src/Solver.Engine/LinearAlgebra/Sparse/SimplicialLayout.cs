@@ -52,7 +52,9 @@ internal sealed class SimplicialLayout : IFactorLayout
 
     public IFactor CreateFactor(double[] pivots, sbyte[] signs, WorkTeam team) => new SimplicialFactor(this, pivots, signs, team.Stop);
 
-    /// <summary>Row i holds the paths from its entries up the tree to i. A later path ends on an earlier one, so it goes before it.</summary>
+    /// <summary>
+    /// Row i holds the paths from its entries up the tree to i. A later path ends on an earlier one, so it goes before it.
+    /// </summary>
     private void FindRows(int[] parents)
     {
         int n = parents.Length;

@@ -125,7 +125,8 @@ internal sealed unsafe class SupernodalFactor : IFactor
         }
     }
 
-    private Panel PanelOf(int s, double* l) => new(l + layout.ValueStarts[s], layout.RowStarts[s + 1] - layout.RowStarts[s], layout.Width(s));
+    private Panel PanelOf(int s, double* l) =>
+        new(l + layout.ValueStarts[s], layout.RowStarts[s + 1] - layout.RowStarts[s], layout.Width(s));
 
     /// <summary>KKT systems are full of lone short columns, from slacks and controls, for which a tile is all overhead.</summary>
     private PanelKernels KernelsFor(Panel panel) => panel.Width == 1 && panel.Rows <= 4 ? PlainKernels.Instance : kernels;

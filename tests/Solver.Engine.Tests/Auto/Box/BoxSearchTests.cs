@@ -40,7 +40,8 @@ public class BoxSearchTests
             var random = new Random(seed);
             var root = MathNet.Numerics.LinearAlgebra.Matrix<double>.Build.Dense(2 * N, N, (_, _) => random.NextDouble() - 0.5);
             double[] linear = [.. Enumerable.Range(0, N).Select(_ => 0.2 - random.NextDouble())];
-            var problem = Dense(root.TransposeThisAndMultiply(root).ToRowMajorArray(), linear, new double[N], Vectors.Filled(N, upper), Pairs);
+            var problem = Dense(
+                root.TransposeThisAndMultiply(root).ToRowMajorArray(), linear, new double[N], Vectors.Filled(N, upper), Pairs);
             double best = Enumerable.Range(0, 1 << Pairs).Min(branch => BranchMinimum(problem, branch));
             Assert.Equal(best, Objective(problem, Run(problem, problem.Lower, SearchEffort.Thorough)), 1e-6);
         }
@@ -72,7 +73,8 @@ public class BoxSearchTests
     public void More_effort_extends_the_same_search_on_any_number_of_threads()
     {
         var problem = Indefinite(150, pairs: 60, seed: 2, curvature: random => random.NextDouble() - 0.5);
-        var (fast, balanced, thorough) = (History(SearchEffort.Fast, 1), History(SearchEffort.Balanced, 2), History(SearchEffort.Thorough, 1));
+        var (fast, balanced, thorough) =
+            (History(SearchEffort.Fast, 1), History(SearchEffort.Balanced, 2), History(SearchEffort.Thorough, 1));
         Assert.Equal(fast, balanced.Take(fast.Count));
         Assert.Equal(balanced, thorough.Take(balanced.Count));
         Assert.Equal(thorough.OrderDescending(), thorough);
@@ -169,7 +171,8 @@ public class BoxSearchTests
 
     /// <summary>The pairs are the variables (0, 1), (2, 3) and so on.</summary>
     private static BoxProblem WithPairs(RowMatrix quadratic, double[] linear, double[] lower, double[] upper, int pairs) => new(
-        quadratic, linear, lower, upper, [.. Enumerable.Range(0, pairs).Select(k => 2 * k)], [.. Enumerable.Range(0, pairs).Select(k => (2 * k) + 1)]);
+        quadratic, linear, lower, upper, [.. Enumerable.Range(0, pairs).Select(k => 2 * k)],
+        [.. Enumerable.Range(0, pairs).Select(k => (2 * k) + 1)]);
 
     private static BoxProblem Dense(double[] quadratic, double[] linear, double[] lower, double[] upper, int pairs) =>
         WithPairs(RowMatrix.FromDense(linear.Length, linear.Length, quadratic).SymmetricPart(out _), linear, lower, upper, pairs);
@@ -177,7 +180,8 @@ public class BoxSearchTests
     private static BoxProblem Indefinite(int n, int pairs, int seed, Func<Random, double> curvature)
     {
         var random = new Random(seed);
-        double[] quadratic = [.. Enumerable.Range(0, n * n).Select(k => k / n == k % n ? curvature(random) : (4 * random.NextDouble()) - 2)];
+        double[] quadratic =
+            [.. Enumerable.Range(0, n * n).Select(k => k / n == k % n ? curvature(random) : (4 * random.NextDouble()) - 2)];
         double[] Uniform(double low, double high) => [.. Enumerable.Range(0, n).Select(_ => double.Lerp(low, high, random.NextDouble()))];
         return Dense(quadratic, Uniform(-3, 3), Uniform(-1, 0.5), Uniform(1, 4), pairs);
     }

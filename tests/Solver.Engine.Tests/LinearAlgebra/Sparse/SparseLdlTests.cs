@@ -68,7 +68,8 @@ public class SparseLdlTests
         {
             var pattern = TestMatrices.Named("random", n).Pattern;
             double[] values = new Random(n).Uniform(pattern.Count);
-            var dense = Matrix<double>.Build.Dense(n, n, (i, j) => pattern.IndexOf(Math.Max(i, j), Math.Min(i, j)) is >= 0 and var k ? values[k] : 0);
+            var dense = Matrix<double>.Build.Dense(n, n, (i, j) =>
+                pattern.IndexOf(Math.Max(i, j), Math.Min(i, j)) is >= 0 and var k ? values[k] : 0);
             int positive = dense.Evd(Symmetricity.Symmetric).EigenValues.Count(value => value.Real > 0);
             var ldl = new SparseLdl(new LdlAnalysis(pattern, StopSignal.Never, supernodal), WorkTeam.Serial);
             Assert.Equal(new Inertia(positive, n - positive, 0), ldl.Factor(values, new sbyte[n], 0, 1));
