@@ -12,7 +12,8 @@ public class SampleTests
     [InlineData("operators", "Solved: 0.500 at y = 1.000")]
     [InlineData("matrices", "Solved: -1.000 at y = 1.000")]
     [InlineData("callbacks", "Solved: 2.000 at y = 2.000")]
-    public async Task A_sample_prints_its_history_and_the_answer(string sample, string answer) => AssertPrinted(answer, await RunAsync(sample));
+    public async Task A_sample_prints_its_history_and_the_answer(string sample, string answer) =>
+        AssertPrinted(answer, await RunAsync(sample));
 
     [Fact]
     public async Task The_gRPC_sample_streams_a_job_from_the_real_service()
@@ -28,12 +29,14 @@ public class SampleTests
     {
         static string Squeezed(string code) => string.Concat(code.Where(letter => !char.IsWhiteSpace(letter)));
         string[] sources = [.. Directory.GetFiles(Path.Combine(Scratch.Repository, "examples", "dotnet"), "*.cs").Select(File.ReadAllText)];
-        string[] blocks = File.ReadAllText(Path.Combine(Scratch.Repository, "docs", "dotnet.md")).ReplaceLineEndings("\n").Split("```csharp")[1..];
+        string[] blocks =
+            File.ReadAllText(Path.Combine(Scratch.Repository, "docs", "dotnet.md")).ReplaceLineEndings("\n").Split("```csharp")[1..];
 
         Assert.Equal(4, blocks.Length);
         foreach (string[] usingsAndBody in blocks.Select(block => block.Split("```")[0].Split("\n\n", 2)))
         {
-            Assert.Contains(sources, source => usingsAndBody.All(part => Squeezed(source).Contains(Squeezed(part), StringComparison.Ordinal)));
+            Assert.Contains(
+                sources, source => usingsAndBody.All(part => Squeezed(source).Contains(Squeezed(part), StringComparison.Ordinal)));
         }
     }
 

@@ -4,4 +4,5 @@ namespace Perp.Solver.Engine.Generators;
 internal sealed record GeneratedProblem(string Name, QuadraticProblemBuilder Model, PlantedPoint? Planted = null);
 
 /// <summary>A strongly stationary point with its multipliers. It is a local minimum, and not always the global one.</summary>
-internal sealed record PlantedPoint(double[] X, double Objective, double[] ConstraintMultipliers, double[] GMultipliers, double[] HMultipliers);
+internal sealed record PlantedPoint(
+    double[] X, double Objective, double[] ConstraintMultipliers, double[] GMultipliers, double[] HMultipliers);

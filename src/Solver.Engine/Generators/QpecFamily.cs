@@ -97,7 +97,9 @@ internal sealed record QpecFamily
         return (slacks, multipliers);
     }
 
-    /// <summary>First the biactive pairs, whose multipliers are at most 0, then a random number with g > 0, then those with h > 0.</summary>
+    /// <summary>
+    /// First the biactive pairs, whose multipliers are at most 0, then a random number with g > 0, then those with h > 0.
+    /// </summary>
     private (double G, double H, double GMultiplier, double HMultiplier)[] PlantPairs(RandomData random)
     {
         var pairs = new (double, double, double, double)[Pairs];

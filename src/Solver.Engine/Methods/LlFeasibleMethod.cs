@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Methods.FirstOrder;
 using Perp.Solver.Engine.Running;
+using static System.FormattableString;
 
 namespace Perp.Solver.Engine.Methods;
 
@@ -23,8 +24,8 @@ internal sealed class LlFeasibleMethod : IMethod
         problem.Variables.Project(x);
         if (new EvaluatedPoint(problem, x, options.Tolerance) is { IsFeasible: false } start)
         {
-            string fault = start.IsDefined ? FormattableString.Invariant($"its violation is {start.Violation:G3}") : "a function is undefined there";
-            throw new ProblemException("options.method", $"llFeasible needs a feasible start, but {fault}. Use ll2, which finds one first.");
+            string fault = start.IsDefined ? Invariant($"its violation is {start.Violation:G3}") : "a function is undefined there";
+            throw new ProblemException("options.method", $"llFeasible needs a feasible start, but {fault}. Use ll2 to find one first.");
         }
     }
 

@@ -24,7 +24,8 @@ internal sealed class ProjectedGradientMethod : IMethod
         var set = new PairProjection(context.Problem);
         if (set.Project([.. start]) is { } pair)
         {
-            return new MethodOutcome(start, null, Ending.ProvenInfeasible, $"The bounds of its variables rule out {context.Problem.DescribePair(pair)}.");
+            string reason = $"The bounds of its variables rule out {context.Problem.DescribePair(pair)}.";
+            return new MethodOutcome(start, null, Ending.ProvenInfeasible, reason);
         }
 
         var walk = new Walk(context.Problem, set, context.Stop);

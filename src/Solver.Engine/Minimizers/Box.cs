@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.Model;
 
 namespace Perp.Solver.Engine.Minimizers;
@@ -6,13 +7,16 @@ namespace Perp.Solver.Engine.Minimizers;
 internal static class Box
 {
     /// <summary>Π(x + step) - x in one coordinate.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Clip(this Limits bounds, int j, double x, double step) =>
         step < bounds.Lower[j] - x ? bounds.Lower[j] - x : step > bounds.Upper[j] - x ? bounds.Upper[j] - x : step;
 
     /// <summary>Whether x + step is on neither bound.</summary>
-    public static bool IsInside(this Limits bounds, int j, double x, double step) => step > bounds.Lower[j] - x && step < bounds.Upper[j] - x;
+    public static bool IsInside(this Limits bounds, int j, double x, double step) =>
+        step > bounds.Lower[j] - x && step < bounds.Upper[j] - x;
 
     /// <summary>The multiple of a direction that takes x to a bound; ∞ if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Reach(this Limits bounds, int j, double x, double direction) =>
         direction == 0 ? double.PositiveInfinity : ((direction < 0 ? bounds.Lower[j] : bounds.Upper[j]) - x) / direction;
 
@@ -27,7 +31,9 @@ internal static class Box
         }
     }
 
-    /// <summary>The ∞-distance from -gradient to the normal cone. Unlike ‖x - Π(x - gradient)‖, it is not small just beside a bound.</summary>
+    /// <summary>
+    /// The ∞-distance from -gradient to the normal cone. Unlike ‖x - Π(x - gradient)‖, it is not small just beside a bound.
+    /// </summary>
     public static double Residual(this Limits bounds, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient)
     {
         double largest = 0;

@@ -1,6 +1,8 @@
 namespace Perp.Solver.Engine.Minimizers;
 
-/// <summary>An inner solver over a fixed convex set. It holds its workspace, so it belongs to one thread and its loop allocates nothing.</summary>
+/// <summary>
+/// An inner solver over a fixed convex set. It holds its workspace, so it belongs to one thread and its loop allocates nothing.
+/// </summary>
 internal interface IMinimizer
 {
     /// <summary>Moves x into the set, and then to a point whose value is no higher, up to rounding.</summary>
@@ -34,7 +36,8 @@ internal readonly record struct InnerResult(InnerEnding Ending, double Value, do
 /// Stop at a residual of at most <c>Tolerance</c> or a value of at most <c>Target</c>.
 /// <c>Magnitude</c> is the size of terms that may cancel in the value, and so tells how much of it is rounding.
 /// </summary>
-internal readonly record struct StoppingRule(double Tolerance, int MaxIterations, double Target = double.NegativeInfinity, double Magnitude = 0)
+internal readonly record struct StoppingRule(
+    double Tolerance, int MaxIterations, double Target = double.NegativeInfinity, double Magnitude = 0)
 {
     public double Noise(double value) => 1e-14 * Math.Max(Math.Abs(value), Magnitude);
 

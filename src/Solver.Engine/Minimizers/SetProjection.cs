@@ -71,7 +71,8 @@ internal sealed class SetProjection(Limits bounds, IReadOnlyList<ConvexSet> sets
     }
 
     /// <summary>target = x + length × step, for a step that ends in the set.</summary>
-    public void Move(ReadOnlySpan<double> x, double length, ReadOnlySpan<double> step, Span<double> target) => bounds.Move(x, length, step, target);
+    public void Move(ReadOnlySpan<double> x, double length, ReadOnlySpan<double> step, Span<double> target) =>
+        bounds.Move(x, length, step, target);
 
     /// <summary>
     /// The u with Σ clamp(offset + slope u, least, most) = total. Each round solves without the clamps, and then fixes for good
@@ -129,7 +130,9 @@ internal sealed class SetProjection(Limits bounds, IReadOnlyList<ConvexSet> sets
         }
     }
 
-    /// <summary>The projection is clamp(c + t (x - c)) for the largest t ≤ 1 within the ball, and its squared distance is a clamped sum in t².</summary>
+    /// <summary>
+    /// The projection is clamp(c + t (x - c)) for the largest t ≤ 1 within the ball, and its squared distance is a clamped sum in t².
+    /// </summary>
     private void Project(Ball ball, Span<double> x)
     {
         int count = 0;

@@ -6,15 +6,18 @@ namespace Perp.Solver.Engine.Minimizers;
 
 /// <summary>
 /// A trust-region Newton method within bounds, after Lin and Moré. It needs only products with the Hessian, so its memory is linear
-/// in the problem's size. At a stationary point it looks for negative curvature, and so leaves saddles.
+/// in the problem's size. It searches along a poor step before it shrinks the radius, as Nocedal and Yuan do.
+/// At a stationary point it looks for negative curvature, and so leaves saddles.
 /// </summary>
 internal sealed class TrustRegionNewton(Limits bounds)
 {
-    private const double Acceptable = 1e-4, Poor = 0.25, Good = 0.75;
+    private const double Poor = 0.25, Good = 0.75;
     private const int Patience = 60;
 
     private readonly TrustRegionStep model = new(bounds);
-    private readonly double[] gradient = new double[bounds.Count], trial = new double[bounds.Count], trialGradient = new double[bounds.Count];
+    private readonly WolfeSearch search = new(bounds);
+    private readonly double[] gradient = new double[bounds.Count];
+    private readonly double[] trial = new double[bounds.Count], trialGradient = new double[bounds.Count];
 
     /// <summary>As <see cref="IMinimizer.Minimize"/>. A rejected step counts as an iteration.</summary>
     public InnerResult Minimize(ITwiceSmoothFunction function, Span<double> x, StoppingRule rule)
@@ -35,7 +38,8 @@ internal sealed class TrustRegionNewton(Limits bounds)
             double predicted = ending switch
             {
                 null => model.Solve(function, x, gradient, radius),
-                InnerEnding.Stationary when iteration < rule.MaxIterations => model.LeaveSaddle(function, x, gradient, radius, rule.Noise(value)),
+                InnerEnding.Stationary when iteration < rule.MaxIterations =>
+                    model.LeaveSaddle(function, x, gradient, radius, rule.Noise(value)),
                 _ => 0,
             };
             bounds.Move(x, 1, model.Step, trial);
@@ -44,19 +48,36 @@ internal sealed class TrustRegionNewton(Limits bounds)
                 return new InnerResult(ending ?? InnerEnding.Stalled, value, residual, iteration);
             }
 
+            double slope = Vectors.Dot(gradient, model.Step), length = TensorPrimitives.Norm(model.Step);
             double ratio = function.Evaluate(trial, out double trialValue, trialGradient)
-                ? rule.Change(value, trialValue, Vectors.Dot(gradient, model.Step), Vectors.Dot(trialGradient, model.Step)) / predicted
+                ? rule.Change(value, trialValue, slope, Vectors.Dot(trialGradient, model.Step)) / predicted
                 : 0;
-            double length = TensorPrimitives.Norm(model.Step);
-            radius = ratio > Good ? Math.Max(radius, 4 * length) : ratio >= Poor ? radius : length / 4;
-            if (ratio >= Acceptable)
+            if (ratio >= Poor)
             {
-                trial.CopyTo(x);
-                trialGradient.CopyTo(gradient, 0);
+                radius = ratio > Good ? Math.Max(radius, 4 * length) : radius;
                 value = trialValue;
-                model.Prepare(function);
-                function.Accept(x);
+                Accept(function, trial, trialGradient, x);
+            }
+            else if (slope < 0 && search.Search(function, rule, x, value, model.Step, slope, 1))
+            {
+                // Where the Hessian jumps, a smaller radius would only creep up to the jump. The search ends just past it,
+                // so the next model knows of it.
+                radius = length;
+                value = search.Value;
+                Accept(function, search.Point, search.Gradient, x);
+            }
+            else
+            {
+                radius = length / 4;
             }
         }
+    }
+
+    private void Accept(ITwiceSmoothFunction function, double[] point, double[] gradientThere, Span<double> x)
+    {
+        point.CopyTo(x);
+        gradientThere.CopyTo(gradient, 0);
+        model.Prepare(function);
+        function.Accept(x);
     }
 }

@@ -70,7 +70,8 @@ internal sealed class TrustRegionStep(Limits bounds)
     /// Sets <see cref="Step"/> along negative curvature in the free variables, if conjugate gradients from a scattered vector meet any
     /// that is worth more than the noise, and returns the model's value there. Otherwise returns 0.
     /// </summary>
-    public double LeaveSaddle(ITwiceSmoothFunction function, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double radius, double noise)
+    public double LeaveSaddle(
+        ITwiceSmoothFunction function, ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double radius, double noise)
     {
         Restart(gradient);
         int count = MarkFree(x);
@@ -143,7 +144,9 @@ internal sealed class TrustRegionStep(Limits bounds)
         return 0;
     }
 
-    /// <summary>Moves Step to Π(Step + length × way), halving the length until the model falls enough. Returns the model's change.</summary>
+    /// <summary>
+    /// Moves Step to Π(Step + length × way), halving the length until the model falls enough. Returns the model's change.
+    /// </summary>
     private double SearchProjected(ITwiceSmoothFunction function, ReadOnlySpan<double> x, double length)
     {
         for (int count = 0; count < MostBacktracks && Vectors.MaxAbs(way) > 0; count++, length /= 2)

@@ -20,7 +20,8 @@ internal sealed class WolfeSearch(Limits bounds)
 
     /// <summary>Leaves a lower point in the properties, or answers false. The slope φ'(0) must be negative.</summary>
     public bool Search(
-        ISmoothFunction function, StoppingRule rule, ReadOnlySpan<double> x, double value, ReadOnlySpan<double> direction, double slope, double step)
+        ISmoothFunction function, StoppingRule rule, ReadOnlySpan<double> x, double value,
+        ReadOnlySpan<double> direction, double slope, double step)
     {
         double longest = LongestStep(x, direction), width = longest, earlierWidth = 2 * width;
         Probe best = new(0, 0, slope), other = best;
@@ -76,7 +77,9 @@ internal sealed class WolfeSearch(Limits bounds)
     {
         double span = trial.Step - best.Step, cubic = Cubic(best, trial);
         double parabola = best.Step + (0.5 * span * best.Slope / (((best.Change - trial.Change) / span) + best.Slope));
-        return Math.Abs(cubic - best.Step) < Math.Abs(parabola - best.Step) ? cubic : double.IsNaN(cubic) ? parabola : 0.5 * (cubic + parabola);
+        return Math.Abs(cubic - best.Step) < Math.Abs(parabola - best.Step) ? cubic
+            : double.IsNaN(cubic) ? parabola
+            : 0.5 * (cubic + parabola);
     }
 
     /// <summary>After the slope has changed its sign.</summary>

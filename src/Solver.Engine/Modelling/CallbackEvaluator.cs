@@ -74,7 +74,8 @@ internal sealed class CallbackEvaluator(IEvaluator outer, ChainRule chain, IRead
                         // Off the outer diagonal, a term and its mirror image can fall on the same diagonal entry.
                         int copies = a != b && chain.Columns[chain.Starts[a] + i] == chain.Columns[chain.Starts[b] + j] ? 2 : 1;
                         double term = outerHessian[k] == 0 ? 0 : copies * outerHessian[k] * left[i] * right[j];
-                        values[chain.HessianTargets[t++]] += a == b && !own.IsEmpty ? term + (outerGradient[a] * own[(i * left.Length) + j]) : term;
+                        double ownTerm = a == b && !own.IsEmpty ? outerGradient[a] * own[(i * left.Length) + j] : 0;
+                        values[chain.HessianTargets[t++]] += term + ownTerm;
                     }
                 }
             }

@@ -123,7 +123,9 @@ public sealed class ProblemBuilder
     public void AddSimplex(IEnumerable<DecisionVariable> variables, double total = 1) => sets.AddSimplex(IndicesOf(variables), total);
 
     /// <summary>The problem as it stands. Later use of the builder does not change it.</summary>
-    /// <exception cref="ProblemException">There is no variable, or a formula holds NaN, an infinity or another builder's variable.</exception>
+    /// <exception cref="ProblemException">
+    /// There is no variable, or a formula holds NaN, an infinity or another builder's variable.
+    /// </exception>
     public Problem Build()
     {
         int n = variables.Count;

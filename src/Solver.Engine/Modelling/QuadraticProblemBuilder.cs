@@ -70,13 +70,16 @@ public sealed class QuadraticProblemBuilder
     public void AddSimplex(IEnumerable<int> variables, double total = 1) => sets.AddSimplex([.. variables], total);
 
     /// <summary>The problem, with copies of all data.</summary>
-    /// <exception cref="ProblemException">Sizes disagree, limits cross or a number is not finite. Its path is the property's name.</exception>
+    /// <exception cref="ProblemException">
+    /// Sizes disagree, limits cross or a number is not finite. Its path is the property's name.
+    /// </exception>
     public Problem Build()
     {
         var (n, m, p) = Sizes();
         double sign = Maximize ? -1 : 1;
         var quadratic = Convert(nameof(Quadratic), Quadratic, n, n, sign).SymmetricPart(out bool symmetric);
-        var rows = RowMatrix.Stack(n, Convert(nameof(G), G, p, n), Convert(nameof(H), H, p, n), Convert(nameof(Constraints), Constraints, m, n));
+        var rows = RowMatrix.Stack(
+            n, Convert(nameof(G), G, p, n), Convert(nameof(H), H, p, n), Convert(nameof(Constraints), Constraints, m, n));
         var functions = new CompiledFunctions(
             sign * InputChecks.Finite(nameof(Constant), Constant, "The constant"),
             [.. Copy(nameof(Linear), Linear, n).Select(slope => sign * slope)],
@@ -92,7 +95,7 @@ public sealed class QuadraticProblemBuilder
             LimitsOf(nameof(GLower), GLower, GUpper, p, 0),
             Maximize,
             sets.For(bounds),
-            symmetric ? [] : ["The quadratic matrix is not symmetric, so (Q + Qᵀ)/2 is used. If it is one triangle, give the whole matrix."]);
+            symmetric ? [] : ["The quadratic matrix is not symmetric, so (Q + Qᵀ)/2 is used. Give the whole matrix, not a triangle."]);
     }
 
     private static int Agree(string things, params (string Path, int? Size)[] parts)

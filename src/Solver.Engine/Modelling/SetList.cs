@@ -37,7 +37,8 @@ internal sealed class SetList
             if (sets[s] is Simplex && variables.Upper[j] < 0)
             {
                 throw InputChecks.Error(
-                    $"sets[{s}].variables", $"A simplex needs x >= 0, but {variables.Describe("variable", j)} is at most {variables.Upper[j]}.");
+                    $"sets[{s}].variables",
+                    $"A simplex needs x >= 0, but {variables.Describe("variable", j)} is at most {variables.Upper[j]}.");
             }
         }
 

@@ -41,7 +41,8 @@ public class CallbackDerivativeTests
         Problem Build(bool exact)
         {
             var model = new ProblemBuilder();
-            DecisionVariable[] x = [model.AddVariable("a", upper: 1), model.AddVariable("b"), model.AddVariable("c", 3, 3), model.AddVariable("d")];
+            DecisionVariable[] x =
+                [model.AddVariable("a", upper: 1), model.AddVariable("b"), model.AddVariable("c", 3, 3), model.AddVariable("d")];
             var guard = Expr.Callback(
                 x,
                 v => v[0] > 1 || v[2] != 3 ? throw new InvalidOperationException("Out of bounds.") : v[1] > 2 ? double.NaN : 0,
@@ -52,14 +53,16 @@ public class CallbackDerivativeTests
         }
 
         var (exact, rough) = (Build(true).CreateEvaluator(), Build(false));
-        IEvaluator differences = DifferenceHessianEvaluator.Ensure(rough.CreateEvaluator(), rough.Variables, StopSignal.Never, long.MaxValue);
+        IEvaluator differences =
+            DifferenceHessianEvaluator.Ensure(rough.CreateEvaluator(), rough.Variables, StopSignal.Never, long.MaxValue);
 
         AssertClose(Hessian(exact, point, weights), Hessian(differences, point, weights), 1e-6);
         double[] gradientAfter = new double[4];
         differences.Gradient(2, [0.5], gradientAfter);
         Assert.Equal(Gradient(differences, point, weights), gradientAfter);
         Assert.Same(exact, DifferenceHessianEvaluator.Ensure(exact, rough.Variables, StopSignal.Never, 0));
-        Assert.Throws<MemoryLimitException>(() => DifferenceHessianEvaluator.Ensure(rough.CreateEvaluator(), rough.Variables, StopSignal.Never, 100));
+        Assert.Throws<MemoryLimitException>(
+            () => DifferenceHessianEvaluator.Ensure(rough.CreateEvaluator(), rough.Variables, StopSignal.Never, 100));
     }
 
     /// <summary>sin(a) b.</summary>

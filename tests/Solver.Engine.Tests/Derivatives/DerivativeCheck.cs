@@ -43,7 +43,8 @@ internal static class DerivativeCheck
     public static void AssertExact(IEvaluator evaluator, double[] x, Random random)
     {
         double[] weights = [.. Values(evaluator, x).Select(_ => random.Next(5) == 0 ? 0 : (4 * random.NextDouble()) - 2)];
-        double[] objectiveGradient = Vectors.Filled(x.Length, double.NaN), entries = Vectors.Filled(evaluator.JacobianPattern.Count, double.NaN);
+        double[] objectiveGradient = Vectors.Filled(x.Length, double.NaN);
+        double[] entries = Vectors.Filled(evaluator.JacobianPattern.Count, double.NaN);
         Assert.True(evaluator.Jacobian(objectiveGradient, entries));
         var jacobian = Dense(evaluator.JacobianPattern, entries, weights.Length);
         jacobian.SetRow(weights.Length - 1, objectiveGradient);
@@ -57,11 +58,12 @@ internal static class DerivativeCheck
     }
 
     public static void AssertClose(Matrix<double> expected, Matrix<double> actual, double tolerance) =>
-        Assert.True((expected - actual).FrobeniusNorm() <= tolerance * Math.Max(1, expected.FrobeniusNorm()), $"Expected {expected}, but got {actual}.");
+        Assert.InRange((expected - actual).FrobeniusNorm(), 0, tolerance * Math.Max(1, expected.FrobeniusNorm()));
 
     public static Matrix<double> Differences(Func<double[], double[]> function, double[] x)
     {
-        Vector<double> At(int j, double offset) => Vector<double>.Build.Dense(function([.. x.Select((value, i) => i == j ? value + offset : value)]));
+        Vector<double> At(int j, double offset) =>
+            Vector<double>.Build.Dense(function([.. x.Select((value, i) => i == j ? value + offset : value)]));
         return Matrix<double>.Build.DenseOfColumnVectors(
             x.Select((_, j) => ((8 * (At(j, Step) - At(j, -Step))) - (At(j, 2 * Step) - At(j, -2 * Step))) / (12 * Step)));
     }

@@ -1,7 +1,8 @@
 namespace Perp.Solver.Engine.Tests.Derivatives;
 
 /// <summary>An operation as the modelling API and as System.Math compute it, and where it is safely smooth.</summary>
-internal sealed record Operation(string Name, Func<Expr, Expr, Expr> Formula, Func<double, double, double> Value, Func<double, double, bool>? Smooth = null);
+internal sealed record Operation(
+    string Name, Func<Expr, Expr, Expr> Formula, Func<double, double, double> Value, Func<double, double, bool>? Smooth = null);
 
 /// <summary>Random formulas that share their parts, each with its value at one point, well away from poles and kinks.</summary>
 internal sealed class RandomFormulas

@@ -36,7 +36,8 @@ public class EnvelopeTests
         {
             var (r1, r2) = envelope.Gradient(z1, z2);
             var (a, cross, b) = envelope.Hessian(envelope.RegionOf(z1, z2));
-            var slopes = Differences(z => [envelope.Value(z[0], z[1]), envelope.Gradient(z[0], z[1]).First, envelope.Gradient(z[0], z[1]).Second], [z1, z2]);
+            var slopes = Differences(
+                z => [envelope.Value(z[0], z[1]), envelope.Gradient(z[0], z[1]).First, envelope.Gradient(z[0], z[1]).Second], [z1, z2]);
             Assert.All(new[] { r1, r2, a, cross, cross, b }.Zip(slopes.ToRowMajorArray()), both => Close(both.Second, both.First, 1e-6));
         }
     }
@@ -50,7 +51,8 @@ public class EnvelopeTests
         double steepest = Points(20_000).Max(z =>
         {
             double length = Math.Pow(10, -3 * random.NextDouble()), angle = 2 * Math.PI * random.NextDouble();
-            var (here, there) = (envelope.Gradient(z.Z1, z.Z2), envelope.Gradient(z.Z1 + (length * Math.Cos(angle)), z.Z2 + (length * Math.Sin(angle))));
+            var (here, there) =
+                (envelope.Gradient(z.Z1, z.Z2), envelope.Gradient(z.Z1 + (length * Math.Cos(angle)), z.Z2 + (length * Math.Sin(angle))));
             return Math.Sqrt(Squared(here.First - there.First, here.Second - there.Second)) / length;
         });
         Assert.InRange(steepest / Math.Max(1 / beta, 1 / (1 - beta)), 0.99, 1 + 1e-9);

@@ -15,7 +15,8 @@ public class GeneratorTests
     [InlineData(1, 5, 5)]
     public void The_planted_point_is_strongly_stationary_with_the_degeneracy_asked_for(int first, int second, int mixed)
     {
-        var (_, model, planted) = (Small with { FirstLevelDegeneracy = first, SecondLevelDegeneracy = second, MixedDegeneracy = mixed }).Generate();
+        var (_, model, planted) =
+            (Small with { FirstLevelDegeneracy = first, SecondLevelDegeneracy = second, MixedDegeneracy = mixed }).Generate();
         var x = Column(planted!.X);
         var slacks = (Column(model.ConstraintUpper!) - (model.Constraints! * x)).Zip(planted.ConstraintMultipliers).ToArray();
         var (g, h) = (model.G! * x, (model.H! * x) + Column(model.HOffset!));
@@ -36,7 +37,8 @@ public class GeneratorTests
 
     [Fact]
     public void High_degeneracy_has_the_papers_shares() => Assert.Equal(
-        new QpecFamily { FirstLevelDegeneracy = 30, SecondLevelDegeneracy = 300, MixedDegeneracy = 200 }, new QpecFamily().WithHighDegeneracy());
+        new QpecFamily { FirstLevelDegeneracy = 30, SecondLevelDegeneracy = 300, MixedDegeneracy = 200 },
+        new QpecFamily().WithHighDegeneracy());
 
     [Theory]
     [InlineData(1e4, 2e4)]
@@ -106,5 +108,6 @@ public class GeneratorTests
 
     private static Vector<double> Column(IEnumerable<double> values) => Vector<double>.Build.DenseOfEnumerable(values);
 
-    private static double[] Eigenvalues(Matrix<double> symmetric) => [.. symmetric.Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real)];
+    private static double[] Eigenvalues(Matrix<double> symmetric) =>
+        [.. symmetric.Evd(Symmetricity.Symmetric).EigenValues.Select(value => value.Real)];
 }

@@ -45,7 +45,8 @@ public class EveryMethodTests
     public void An_objective_that_runs_off_along_a_branch_is_unbounded_or_merely_feasible(SolverMethod method)
     {
         // These may stop on the way to 1e20: the projected gradient method's steps, for one, are no longer than the gradient.
-        bool mayStopShort = method is SolverMethod.ProjectedGradient or SolverMethod.LlPenalty or SolverMethod.Scholtes or SolverMethod.DirectNlp;
+        bool mayStopShort =
+            method is SolverMethod.ProjectedGradient or SolverMethod.LlPenalty or SolverMethod.Scholtes or SolverMethod.DirectNlp;
         var (x, y) = (model.AddVariable("x", start: 1), model.AddVariable("y"));
         model.AddPair(x, y);
         foreach (var objective in new[] { x - y, Square(x) - y })

@@ -161,6 +161,25 @@ public class FirstOrderMethodTests
         Assert.Equal(SolveStatus.Solved, Solve(new() { Method = SolverMethod.Ll2SecondOrder }).Status);
     }
 
+    [Fact]
+    public void The_second_order_stage_crosses_the_kinks_of_many_pairs_in_few_steps()
+    {
+        // A string over a floor, from a start where the pairs lie in every region.
+        var random = new Random(1);
+        DecisionVariable[] Draw(string name) =>
+            [.. Enumerable.Range(0, 300).Select(i => model.AddVariable($"{name}{i}", start: (2 * random.NextDouble()) - 1))];
+        DecisionVariable[] height = Draw("y"), load = Draw("u");
+        for (int i = 1; i + 1 < height.Length; i++)
+        {
+            model.AddPair(height[i], (10 * ((2 * height[i]) - height[i - 1] - height[i + 1])) - load[i] + 0.2);
+        }
+
+        Solve(new() { Method = SolverMethod.Ll2SecondOrder, MaxOuterIterations = 1 });
+
+        Assert.InRange(history[0].Violation!.Value, 0, 1e-8);
+        Assert.InRange(history[0].InnerIterations, 1, 300);
+    }
+
     [Theory]
     [InlineData(0.8, 1e-8)]
     [InlineData(0.3, 1e-4)]
@@ -168,7 +187,8 @@ public class FirstOrderMethodTests
     {
         for (int seed = 0; seed < 4; seed++)
         {
-            var qpec = new QpecFamily { Controls = 6, Pairs = 4, QuadraticCondition = 100, PairCondition = 100, Seed = seed }.Generate().Model;
+            var qpec =
+                new QpecFamily { Controls = 6, Pairs = 4, QuadraticCondition = 100, PairCondition = 100, Seed = seed }.Generate().Model;
             var linear = MathNet.Numerics.LinearAlgebra.Vector<double>.Build.DenseOfEnumerable(qpec.Linear!);
             double lowest = -0.5 * (linear * qpec.Quadratic!.Solve(linear));
             history.Clear();
@@ -178,7 +198,8 @@ public class FirstOrderMethodTests
             // The theorem needs a near-feasible x⁰. Its λ⁰ comes one step before the first subproblem's λ = 1.
             Assert.InRange(history[0].Violation!.Value, 0, epsilon);
             Assert.InRange(result.Violation!.Value, 0, epsilon);
-            Assert.InRange(result.OuterIterations, 1, 1 + Math.Log(4 / rho * (history[0].Objective!.Value - lowest) / (epsilon * epsilon), 1 / rho));
+            Assert.InRange(
+                result.OuterIterations, 1, 1 + Math.Log(4 / rho * (history[0].Objective!.Value - lowest) / (epsilon * epsilon), 1 / rho));
         }
     }
 
@@ -197,7 +218,8 @@ public class FirstOrderMethodTests
         double lambda = history[20].Lambda!.Value, t = lambda * (1 - double.Lerp(final ?? 0.5, 0.5, lambda));
         Assert.Equal(1, history[20].Violation!.Value / (t / (1 + t)), 1e-3);
         Assert.All(history, line => Assert.InRange(line.Objective!.Value, 0, 4.5));
-        Assert.Equal("options.starts", Assert.Throws<ProblemException>(() => Solve(new() { Method = SolverMethod.LlFeasible, Starts = 2 })).Path);
+        Assert.Equal(
+            "options.starts", Assert.Throws<ProblemException>(() => Solve(new() { Method = SolverMethod.LlFeasible, Starts = 2 })).Path);
     }
 
     [Theory]

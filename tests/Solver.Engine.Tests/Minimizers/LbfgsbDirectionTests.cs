@@ -27,7 +27,8 @@ public class LbfgsbDirectionTests
                 var s = Vector<double>.Build.Random(Size, normal);
                 pairs.Add((s, (root.TransposeThisAndMultiply(root) * s / Size) + (0.3 * s)));
                 matrix.Add(s.ToArray(), pairs[^1].Y.ToArray());
-                Vector<double> x = Vector<double>.Build.Random(Size, normal).Map(Clamp), gradient = Vector<double>.Build.Random(Size, normal);
+                var x = Vector<double>.Build.Random(Size, normal).Map(Clamp);
+                var gradient = Vector<double>.Build.Random(Size, normal);
                 double[] step = new double[Size];
 
                 Assert.True(direction.Find(x.ToArray(), gradient.ToArray(), step));
@@ -45,7 +46,8 @@ public class LbfgsbDirectionTests
 
     private static Matrix<double> Bfgs((Vector<double> S, Vector<double> Y)[] pairs) => pairs.Aggregate(
         Matrix<double>.Build.DenseIdentity(Size) * (pairs[^1].Y * pairs[^1].Y / (pairs[^1].S * pairs[^1].Y)),
-        (b, pair) => b - ((b * pair.S).OuterProduct(b * pair.S) / (pair.S * (b * pair.S))) + (pair.Y.OuterProduct(pair.Y) / (pair.S * pair.Y)));
+        (b, pair) =>
+            b - ((b * pair.S).OuterProduct(b * pair.S) / (pair.S * (b * pair.S))) + (pair.Y.OuterProduct(pair.Y) / (pair.S * pair.Y)));
 
     /// <summary>Walks the projected gradient path while the model falls, minimises over what is then free, and projects.</summary>
     private static Vector<double> Step(Matrix<double> b, Vector<double> x, Vector<double> g, ref int held)

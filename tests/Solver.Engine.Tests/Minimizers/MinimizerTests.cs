@@ -159,12 +159,14 @@ public class MinimizerTests
         Assert.InRange(height.Count(value => value == 0), 100, height.Length - 100);
     }
 
-    private static InnerResult Run(string solver, TestFunction function, double[] x, StoppingRule rule) => Create(solver, function)(function, x, rule);
+    private static InnerResult Run(string solver, TestFunction function, double[] x, StoppingRule rule) =>
+        Create(solver, function)(function, x, rule);
 
     private static Minimize Create(string solver, TestFunction function)
     {
         var newton = new TrustRegionNewton(function.Bounds);
-        IMinimizer firstOrder = solver == "lbfgsb" ? new Lbfgsb(function.Bounds) : new ProjectedGradient(new SetProjection(function.Bounds, []));
+        IMinimizer firstOrder =
+            solver == "lbfgsb" ? new Lbfgsb(function.Bounds) : new ProjectedGradient(new SetProjection(function.Bounds, []));
         return (f, x, rule) => solver == "trust region" ? newton.Minimize(f, x, rule) : firstOrder.Minimize(f, x, rule);
     }
 }

@@ -18,7 +18,8 @@ public class SetProjectionTests
             double[] Draw(Func<int, double> value) => [.. Enumerable.Range(0, n).Select(value)];
             double[] inside = Draw(_ => 0.1 + random.NextDouble()), center = Draw(_ => (3 * random.NextDouble()) - 1);
             var bounds = new Limits(
-                Draw(j => inside[j] * random.NextDouble()), Draw(j => random.Next(3) == 0 ? double.PositiveInfinity : inside[j] + random.NextDouble()));
+                Draw(j => inside[j] * random.NextDouble()),
+                Draw(j => random.Next(3) == 0 ? double.PositiveInfinity : inside[j] + random.NextDouble()));
             double radius = Distance(inside, center) + 0.1, total = inside.Sum();
             double[] OnSet(double[] v) => ball
                 ? Draw(j => center[j] + ((v[j] - center[j]) * Math.Min(1, radius / Distance(v, center))))

@@ -28,7 +28,8 @@ internal class EnvelopeFunction(MethodContext context, IEvaluator evaluator, Pai
 
     protected double[] Quantities => quantities;
 
-    public void SelectSubproblem(double lambda, double beta) => (objectiveWeight, penaltyWeight, Envelope) = (1, 1 / lambda, new Envelope(beta));
+    public void SelectSubproblem(double lambda, double beta) =>
+        (objectiveWeight, penaltyWeight, Envelope) = (1, 1 / lambda, new Envelope(beta));
 
     public void SelectFeasibility(double beta) => (objectiveWeight, penaltyWeight, Envelope) = (0, 1, new Envelope(beta));
 

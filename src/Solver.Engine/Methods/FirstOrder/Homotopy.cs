@@ -59,18 +59,19 @@ internal static class Homotopy
 
             if (stuck)
             {
-                return End(Ending.Finished, $"The envelopes' sum stays at {next.Penalty:G3}, though at λ = {lambda:G3} it outweighs the objective.");
+                return End(Ending.Finished, $"The envelopes' sum stays at {next.Penalty:G3}, even at λ = {lambda:G3}.");
             }
 
             lambda *= rho;
         }
 
-        return End(Ending.IterationLimit, $"The limit of {context.Options.MaxOuterIterations} outer iterations was reached at λ = {lambda:G3}.");
+        return End(Ending.IterationLimit, $"The limit of {context.Options.MaxOuterIterations} outer iterations was reached.");
     }
 
     /// <summary>The paper's test bounds the violation, except that of a split pair, which adds up those of its parts.</summary>
     private static bool IsConverged(Solution solution, double epsilon) =>
-        solution.Penalty <= epsilon * epsilon / 2 && solution.PairViolation <= epsilon && solution.Inner.Ending != InnerEnding.IterationLimit;
+        solution.Penalty <= epsilon * epsilon / 2 && solution.PairViolation <= epsilon
+        && solution.Inner.Ending != InnerEnding.IterationLimit;
 
     /// <summary>Once f is lost in the rounding of s, all later subproblems are the same, and one that gains nothing is the last.</summary>
     private static bool IsStuck(Solution last, Solution next, double lambda) =>

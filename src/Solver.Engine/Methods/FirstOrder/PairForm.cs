@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Model;
 
@@ -8,6 +9,7 @@ internal readonly record struct Side(int Quantity, double Sign, double Offset)
 {
     public Side Negated => this with { Sign = -Sign };
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double At(double[] quantities) => Sign * (quantities[Quantity] - Offset);
 }
 
@@ -69,7 +71,9 @@ internal sealed class PairForm
         }
     }
 
-    /// <summary>The transpose of <see cref="Complete"/>: moves the later quantities' weights to the rows and to the new variables.</summary>
+    /// <summary>
+    /// The transpose of <see cref="Complete"/>: moves the later quantities' weights to the rows and to the new variables.
+    /// </summary>
     public void PullBack(Span<double> weights, Span<double> gradient)
     {
         for (int k = 0, j = problem.VariableCount, q = problem.RowCount; k < splits.Length; k++, j += 2, q += 3)

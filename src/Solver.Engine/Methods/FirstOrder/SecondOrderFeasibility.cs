@@ -28,7 +28,8 @@ internal sealed class SecondOrderFeasibility : EnvelopeFunction, ITwiceSmoothFun
         jacobian = new RowMatrix(evaluator.JacobianPattern, new double[evaluator.JacobianPattern.Count]);
         curvature = linear ? null : new RowMatrix(evaluator.HessianPattern!, new double[evaluator.HessianPattern!.Count]);
         regions = new Region[form.Pairs.Length];
-        (rates, weights, unusedGradient) = (new double[form.QuantityCount], new double[form.QuantityCount], new double[jacobian.ColumnCount]);
+        (rates, weights) = (new double[form.QuantityCount], new double[form.QuantityCount]);
+        unusedGradient = new double[jacobian.ColumnCount];
     }
 
     public static SecondOrderFeasibility Create(MethodContext context, double beta)
@@ -36,7 +37,11 @@ internal sealed class SecondOrderFeasibility : EnvelopeFunction, ITwiceSmoothFun
         var (problem, options) = (context.Problem, context.Options);
         bool linear = Enumerable.Range(0, problem.RowCount).All(problem.IsLinearRow);
         var evaluator = problem.CreateEvaluator();
-        evaluator = linear ? evaluator : DifferenceHessianEvaluator.Ensure(evaluator, problem.Variables, context.Stop, options.MemoryLimitBytes);
+        if (!linear)
+        {
+            evaluator = DifferenceHessianEvaluator.Ensure(evaluator, problem.Variables, context.Stop, options.MemoryLimitBytes);
+        }
+
         var function = new SecondOrderFeasibility(context, evaluator, new PairForm(problem, options.EqualityForm, withSets: true), linear);
         function.SelectFeasibility(beta);
         return function;

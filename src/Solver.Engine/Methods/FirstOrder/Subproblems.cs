@@ -10,7 +10,9 @@ internal sealed record Solution(double[] X, InnerResult Inner, double Objective,
     public bool Diverged => Inner.Ending == InnerEnding.TargetReached;
 }
 
-/// <summary>The two smooth problems of the paper's algorithms, over the set C. Points here include the variables of <see cref="PairForm"/>.</summary>
+/// <summary>
+/// The two smooth problems of the paper's algorithms, over the set C. Points here include the variables of <see cref="PairForm"/>.
+/// </summary>
 internal sealed class Subproblems
 {
     /// <summary>Past -1e20 by enough that a point still is after its feasibility has been restored.</summary>
@@ -82,7 +84,8 @@ internal sealed class Subproblems
     {
         function.SelectSubproblem(lambda, beta);
         double[] x = [.. candidates.MinBy(point => function.Evaluate(point, out double s, gradient) ? s : double.PositiveInfinity)!];
-        var result = OfferIfStopped(x, () => minimizer.Minimize(function, x, new StoppingRule(tolerance, MostSteps, DivergedValue, Magnitude: 1)));
+        var rule = new StoppingRule(tolerance, MostSteps, DivergedValue, Magnitude: 1);
+        var result = OfferIfStopped(x, () => minimizer.Minimize(function, x, rule));
         return function.Evaluate(x, out _, gradient)
             ? new Solution(x, result, function.Objective, function.Penalty, PairViolation(), [.. function.Multipliers])
             : null;
@@ -95,8 +98,8 @@ internal sealed class Subproblems
         return new EvaluatedPoint(context.Problem, x, context.Options.Tolerance).IsBeyondAllBounds ? x : null;
     }
 
-    private double PairViolation() =>
-        Enumerable.Range(0, context.Problem.PairCount).Select(i => Violation.OfPair(context.Problem, i, function.Rows)).DefaultIfEmpty().Max();
+    private double PairViolation() => Enumerable.Range(0, context.Problem.PairCount)
+        .Select(i => Violation.OfPair(context.Problem, i, function.Rows)).DefaultIfEmpty().Max();
 
     /// <summary>The inner solvers work in place, so x is their latest iterate whenever time runs out.</summary>
     private InnerResult OfferIfStopped(double[] x, Func<InnerResult> minimize)
