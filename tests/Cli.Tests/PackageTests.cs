@@ -1,0 +1,37 @@
+using System.IO.Compression;
+using System.Reflection.PortableExecutable;
+
+namespace Perp.Cli.Tests;
+
+public class PackageTests : CommandTest
+{
+    [Fact]
+    public async Task The_tool_packs_installs_outside_the_checkout_and_solves()
+    {
+        await PackAsync("Cli", "-p:BuildProjectReferences=false", "-p:RunAnalyzers=false");
+        (await RunAsync("dotnet", "tool", "install", "perp", "--source", "packages", "--tool-path", "tool")).Expect(0);
+
+        AssertKth3((await RunAsync("tool/perp", "solve", "--json", "kth3.json")).Expect(0).Json);
+
+        using var engine = File.OpenRead(Directory.GetFiles(PathOf("tool"), "Perp.Solver.Engine.dll", SearchOption.AllDirectories)[0]);
+        Assert.True(new PEHeaders(engine).CorHeader!.ManagedNativeHeaderDirectory.Size > 0, "The engine is not ReadyToRun.");
+        Assert.Single(Directory.GetFiles(PathOf("packages"), "perp.any.*"));
+    }
+
+    [Fact]
+    public async Task The_contracts_pack_with_their_docs_and_proto_files()
+    {
+        await PackAsync("Contracts", "--no-build");
+
+        using var package = ZipFile.OpenRead(Assert.Single(Directory.GetFiles(PathOf("packages"))));
+        Assert.Superset(
+            new HashSet<string> { "lib/net10.0/Perp.Contracts.dll", "lib/net10.0/Perp.Contracts.xml", "protos/perp/v1/solver.proto" },
+            package.Entries.Select(entry => entry.FullName).ToHashSet());
+    }
+
+    private async Task PackAsync(string project, params string[] flags) => (await RunAsync(
+    [
+        "dotnet", "pack", Path.Combine(Scratch.Repository, "src", project), "--no-restore", "--disable-build-servers", "-c", Configuration,
+        "-o", PathOf("packages"), .. flags,
+    ])).Expect(0);
+}

@@ -1,0 +1,89 @@
+using System.Diagnostics;
+using System.Reflection;
+using System.Text.Json.Nodes;
+
+namespace Perp.Cli.Tests.Support;
+
+/// <summary>Runs perp in a folder of its own, which holds kth3.json, market.nl and endless.json.</summary>
+public abstract class CommandTest : IDisposable
+{
+    /// <summary>
+    /// Maximise -(x - 3)² - (y - 3)² with x + 2y ≤ 3 and 0 ≤ y ⊥ s ≥ 0, where s = x - 1 is a slack, as Pyomo writes a pair.
+    /// With y = 0 the best is -9 at x = 3. With s = 0 it is -8 at x = y = 1, where raising the limit 3 gains 2(3 - y)/2 = 2 a unit.
+    /// </summary>
+    protected const string Market = "g3 1 1 0\n 3 3 1 0 1\n 0 1 1 0 0 0\n 0 0\n 0 2 0\n 0 0 0 1\n 0 0 0 0 0\n 5 2\n 0 0\n 0 0 0 0 0\n"
+        + "C0\nn0\nC1\nn0\nC2\nn0\nO0 1\no16\no0\no5\no0\nv0\nn-3\nn2\no5\no0\nv1\nn-3\nn2\n"
+        + "r\n1 3\n5 1 2\n4 -1\nb\n3\n2 0\n3\nk2\n2\n3\nJ0 2\n0 1\n1 2\nJ1 1\n2 1\nJ2 2\n0 -1\n2 1\nG0 2\n0 0\n1 0\n";
+
+    private readonly Scratch folder = new();
+
+    protected CommandTest()
+    {
+        Write("kth3.json", Problems.Kth3);
+        Write("market.nl", Market);
+        Write("endless.json", Problems.Endless);
+    }
+
+    protected static string Configuration => typeof(CommandTest).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
+
+    protected Dictionary<string, string?> Variables { get; } =
+        new() { ["TERM"] = "xterm", ["NO_COLOR"] = null, ["PERP_API_KEY"] = null, ["PERP_SERVER"] = null, ["perp_options"] = null };
+
+    private static string Program => Path.Combine(Scratch.Repository, "src", "Cli", "bin", Configuration, "net10.0", "perp.dll");
+
+    public void Dispose()
+    {
+        folder.Dispose();
+        GC.SuppressFinalize(this);
+    }
+
+    protected static void AssertKth3(JsonNode result) => Problems.AssertKth3Solved(new JsonObject { ["state"] = "succeeded", ["result"] = result.DeepClone() });
+
+    protected static void AssertHas(string text, params string[] pieces) =>
+        Assert.All(pieces, piece => Assert.True(text.Contains(piece, StringComparison.Ordinal), $"'{piece}' is not in:\n{text}"));
+
+    /// <summary>The verdict on endless.json when it is stopped, whose best point may or may not be feasible, and that point.</summary>
+    protected static void AssertStopped(string summary) => Assert.Matches(@"(?s)(limitReached|feasible): .* x\[19\] .*and 3980 more", summary);
+
+    protected string PathOf(string name) => Path.Combine(folder.Path, name);
+
+    protected void Write(string name, string text) => File.WriteAllText(PathOf(name), text);
+
+    protected string Read(string name) => File.ReadAllText(PathOf(name));
+
+    /// <summary>The arguments are parted by spaces.</summary>
+    protected Task<Outcome> PerpAsync(string arguments, byte[]? input = null) => FinishAsync(StartPerp(arguments), input);
+
+    protected Task<Outcome> RunAsync(params string[] command) => FinishAsync(Start(command), null);
+
+    protected RunningCommand StartPerp(string arguments) => Start(["dotnet", Program, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+
+    /// <summary>On a pseudo-terminal, whose keys are the process's input.</summary>
+    protected RunningCommand StartOnTerminal(string arguments) => Start(["script", "-qec", $"exec dotnet '{Program}' {arguments}", "/dev/null"]);
+
+    private static async Task<Outcome> FinishAsync(RunningCommand command, byte[]? input)
+    {
+        using (command)
+        {
+            if (input is not null)
+            {
+                command.Type(input);
+            }
+
+            command.EndInput();
+            return await command.EndAsync();
+        }
+    }
+
+    /// <summary>A test run in the background inherits an ignored SIGINT, which env puts right.</summary>
+    private RunningCommand Start(string[] command)
+    {
+        var start = new ProcessStartInfo("env", ["--default-signal=INT", .. command]) { WorkingDirectory = folder.Path };
+        foreach (var (name, value) in Variables)
+        {
+            start.Environment[name] = value;
+        }
+
+        return new RunningCommand(start);
+    }
+}
