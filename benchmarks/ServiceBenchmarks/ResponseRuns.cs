@@ -12,7 +12,9 @@ internal static class ResponseRuns
 
         // The pauses let every worker go back to waiting for a ticket, so each request takes the whole way through Hangfire.
         var times = await TimesAsync(Solve, sizes.Requests, TimeSpan.FromMilliseconds(100));
-        report("`POST ?wait` of kth3 when idle: median, 95th percentile", $"{Table.Quantile(times, 0.5):0.0} ms, {Table.Quantile(times, 0.95):0.0} ms");
+        report(
+            "`POST ?wait` of kth3 when idle: fastest, median, 95th percentile",
+            $"{times.Min():0}, {Table.Quantile(times, 0.5):0}, {Table.Quantile(times, 0.95):0} ms");
     }
 
     public static async Task ListingAsync(Target target, Sizes sizes, Report report)
