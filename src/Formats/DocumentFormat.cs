@@ -39,7 +39,9 @@ internal static class MediaTypes
         _ => null,
     };
 
-    /// <summary>The format of inflated content. What is neither .nl nor protobuf counts as JSON, whose reader then names the fault.</summary>
+    /// <summary>
+    /// The format of inflated content. What is neither .nl nor protobuf counts as JSON, whose reader then names the fault.
+    /// </summary>
     public static DocumentFormat Detect(ReadOnlySpan<byte> content)
     {
         var start = content[..Math.Min(content.Length, 256)];

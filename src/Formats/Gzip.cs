@@ -29,20 +29,33 @@ internal static class Gzip
 
     /// <summary>
     /// GZipStream takes a cut-off stream for a clean end. So a member of our own goes behind the content: its text comes out last only
-    /// if all before it ended properly. A first pass only counts, so that a bomb is refused before anything large is allocated.
+    /// if all before it ended properly. What inflates further than documents usually do is counted first and read a second time,
+    /// so that a bomb is refused before anything large is allocated.
     /// </summary>
     private static ReadOnlyMemory<byte> InflateWhole(ReadOnlySpan<byte> content, ReadLimits limits)
     {
+        const long UsualRatio = 4;
         var seal = "the end of the document"u8;
         byte[] members = [.. content, .. Compress(seal)];
+        long most = Math.Min((long)limits.Bytes.Most + seal.Length, Array.MaxLength);
         try
         {
-            byte[] inflated = GC.AllocateUninitializedArray<byte>(Measure(members, seal.Length, limits));
-            using var stream = new GZipStream(new MemoryStream(members), CompressionMode.Decompress);
-            stream.ReadExactly(inflated);
-            if (inflated.AsSpan().EndsWith(seal))
+            byte[] inflated = GC.AllocateUninitializedArray<byte>((int)Math.Min(UsualRatio * members.Length, most));
+            long length = Fill(inflated, members, most);
+            if (length > most)
             {
-                return inflated.AsMemory(..^seal.Length);
+                var error = new DocumentError(DocumentError.Whole, $"The gzip data inflates too far. {limits.Bytes.Message}");
+                throw new DocumentException([error], limits.Bytes.Name);
+            }
+
+            if (length > inflated.Length)
+            {
+                Fill(inflated = GC.AllocateUninitializedArray<byte>((int)length), members, most);
+            }
+
+            if (inflated.AsSpan(0, (int)length).EndsWith(seal))
+            {
+                return inflated.AsMemory(0, (int)length - seal.Length);
             }
         }
         catch (InvalidDataException)
@@ -53,20 +66,17 @@ internal static class Gzip
         throw new DocumentException(DocumentError.Whole, "The gzip data is cut off or corrupt.");
     }
 
-    private static int Measure(byte[] members, int sealLength, ReadLimits limits)
+    /// <summary>Inflates as much as fits, and returns the whole length, or the first count beyond <paramref name="most"/>.</summary>
+    private static long Fill(byte[] target, byte[] members, long most)
     {
         using var stream = new GZipStream(new MemoryStream(members), CompressionMode.Decompress);
+        long length = stream.ReadAtLeast(target, target.Length, throwOnEndOfStream: false);
         byte[] scratch = new byte[1 << 16];
-        long length = 0;
-        while (stream.Read(scratch) is > 0 and int count)
+        while (length <= most && stream.Read(scratch) is > 0 and int count)
         {
             length += count;
-            if (length - sealLength > limits.Bytes.Most || length > Array.MaxLength)
-            {
-                throw new DocumentException([new(DocumentError.Whole, $"The gzip data inflates too far. {limits.Bytes.Message}")], limits.Bytes.Name);
-            }
         }
 
-        return (int)length;
+        return length;
     }
 }

@@ -53,8 +53,8 @@ public class AmplTests : CommandTest
     }
 
     /// <summary>
-    /// On the branch s = 0 the rows say x + 2y = b, s = c and s - x = e, so x = c - e and y = (b - x)/2. At (1, 1) the objective's slopes are
-    /// 4 and 4, which gives 2 for b, 4 - 2 = 2 for c, and -2 for e.
+    /// On the branch s = 0 the rows say x + 2y = b, s = c and s - x = e, so x = c - e and y = (b - x)/2. At (1, 1) the objective's
+    /// slopes are 4 and 4, which gives 2 for b, 4 - 2 = 2 for c, and -2 for e.
     /// </summary>
     internal static void AssertMarketSolved(string sol)
     {

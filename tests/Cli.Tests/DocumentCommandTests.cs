@@ -11,10 +11,15 @@ public class DocumentCommandTests : CommandTest
     {
         Write("bad.json", """{ "qpcc": { "linear": [1, 2], "start": [0] } }""");
 
-        AssertHas((await PerpAsync("validate market.nl")).Expect(0).Output, "market.nl: valid", "maximize, quadratic", "2 (1 equation, 0 nonlinear)");
+        AssertHas(
+            (await PerpAsync("validate market.nl")).Expect(0).Output,
+            "market.nl: valid",
+            "maximize, quadratic",
+            "2 (1 equation, 0 nonlinear)");
         var run = (await PerpAsync("validate --json market.nl bad.json")).Expect(2);
 
-        Assert.Equal((3, 1, true), ((int)run.JsonLines[0]["variables"]!, (int)run.JsonLines[0]["pairs"]!, (bool)run.JsonLines[0]["quadratic"]!));
+        Assert.Equal(
+            (3, 1, true), ((int)run.JsonLines[0]["variables"]!, (int)run.JsonLines[0]["pairs"]!, (bool)run.JsonLines[0]["quadratic"]!));
         AssertHas(run.Errors, "bad.json:1:40: qpcc.start: This has 1 value");
     }
 
@@ -56,7 +61,8 @@ public class DocumentCommandTests : CommandTest
 
         var form = (await PerpAsync("convert bound.pb")).Expect(0).Json["qpcc"]!;
 
-        Assert.Equal((19, 3.0, 7), (form["linear"]!.AsArray().Count, (double)form["upper"]![18]!, (int)form["g"]!["matrix"]!["shape"]![0]!));
+        Assert.Equal(
+            (19, 3.0, 7), (form["linear"]!.AsArray().Count, (double)form["upper"]![18]!, (int)form["g"]!["matrix"]!["shape"]![0]!));
     }
 
     [Theory]
@@ -66,5 +72,6 @@ public class DocumentCommandTests : CommandTest
     [InlineData("generate bound four", "not a number")]
     [InlineData("convert kth3.json kth3.nl", "does not write them")]
     [InlineData("convert kth3.json ./kth3.json", "would overwrite")]
-    public async Task A_wrong_call_says_what_to_change(string arguments, string advice) => AssertHas((await PerpAsync(arguments)).Expect(2).Errors, advice);
+    public async Task A_wrong_call_says_what_to_change(string arguments, string advice) =>
+        AssertHas((await PerpAsync(arguments)).Expect(2).Errors, advice);
 }

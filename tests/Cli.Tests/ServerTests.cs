@@ -16,7 +16,8 @@ public sealed class KeyedService : IAsyncLifetime, IDisposable
     public Uri Address => service!.Http;
 
     public async Task InitializeAsync() =>
-        service = await ServiceProcess.StartAsync($"Perp:DataDirectory={data.Path}", $"Perp:ApiKeys:tester={Key}", "Perp:Limits:MaxStarts=50");
+        service =
+            await ServiceProcess.StartAsync($"Perp:DataDirectory={data.Path}", $"Perp:ApiKeys:tester={Key}", "Perp:Limits:MaxStarts=50");
 
     public async Task DisposeAsync() => await service!.DisposeAsync();
 
@@ -46,7 +47,9 @@ public partial class ServerTests : CommandTest, IClassFixture<KeyedService>
         Assert.Equal(local.Select(result => result.ToJsonString()), remote.Select(result => result.ToJsonString()));
 
         string id = JobId(run.Errors);
-        Assert.Equal(["market", "kth3"], (await PerpAsync("jobs list --json --state succeeded -n 2")).Expect(0).JsonLines.Select(job => (string?)job["name"]));
+        Assert.Equal(
+            ["market", "kth3"],
+            (await PerpAsync("jobs list --json --state succeeded -n 2")).Expect(0).JsonLines.Select(job => (string?)job["name"]));
         Assert.Matches($"{id} +succeeded .* solved +0.5 +kth3", (await PerpAsync("jobs list")).Expect(0).Output);
         AssertHas((await PerpAsync($"jobs show {id} -o result.csv")).Expect(0).Output, $"job {id}: succeeded", "solved: ");
         AssertHas(Read("result.csv"), "variable,1,y,");
@@ -95,7 +98,8 @@ public partial class ServerTests : CommandTest, IClassFixture<KeyedService>
         await command.SignalAsync("INT");
 
         var run = (await command.EndAsync()).Expect(1);
-        int[] sequences = [.. IterationLine().Matches(run.Output).Select(line => int.Parse(line.Groups[1].Value, CultureInfo.InvariantCulture))];
+        int[] sequences =
+            [.. IterationLine().Matches(run.Output).Select(line => int.Parse(line.Groups[1].Value, CultureInfo.InvariantCulture))];
         Assert.Equal(Enumerable.Range(1, sequences.Length), sequences);
         AssertStopped(run.Output);
     }

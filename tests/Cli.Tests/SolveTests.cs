@@ -54,7 +54,15 @@ public class SolveTests : CommandTest
 
         string text = (await PerpAsync("solve market.nl --diagnostics")).Expect(0).Output;
 
-        AssertHas(text, "market: 3 variables, 2 constraints, 1 pair", "solved: ", "-8 (maximised)", "MPCC-LICQ holds", @"\u001B[2Jy", "entry", "h = 0");
+        AssertHas(
+            text,
+            "market: 3 variables, 2 constraints, 1 pair",
+            "solved: ",
+            "-8 (maximised)",
+            "MPCC-LICQ holds",
+            @"\u001B[2Jy",
+            "entry",
+            "h = 0");
         Assert.DoesNotContain(text, letter => char.IsControl(letter) && letter != '\n');
         Assert.DoesNotContain("lambda", text, StringComparison.Ordinal);
     }

@@ -49,7 +49,8 @@ public class ExpressionTests
     public void A_relation_has_its_body_and_limits(string text, double lower, double body, double upper)
     {
         var problem = ReadJson(Algebraic("constraints", text)).Problem;
-        Assert.Equal((lower, body, upper), (problem.Constraints.Lower[0], problem.Evaluate(X, Y, Flow).Rows[0], problem.Constraints.Upper[0]));
+        Assert.Equal(
+            (lower, body, upper), (problem.Constraints.Lower[0], problem.Evaluate(X, Y, Flow).Rows[0], problem.Constraints.Upper[0]));
     }
 
     [Theory]
@@ -74,7 +75,8 @@ public class ExpressionTests
     [InlineData("x <= 1", 3, "found '<='")]
     [InlineData("1e999*x", 1, "too large")]
     [InlineData("x + \0", 5, @"'\u0000'")]
-    public void A_faulty_expression_is_refused_at_its_column(string text, int column, string cause) => AssertRefused("minimize", text, column, cause);
+    public void A_faulty_expression_is_refused_at_its_column(string text, int column, string cause) =>
+        AssertRefused("minimize", text, column, cause);
 
     [Theory]
     [InlineData("x + y", 6, "Expected <=, >= or ==")]
@@ -83,7 +85,8 @@ public class ExpressionTests
     [InlineData("y <= x <= 1", 1, "must be numbers")]
     [InlineData("0 <= x <= 1 <= 2", 13, "at most two")]
     [InlineData("0 <= x ⊥ y >= 0", 8, "complementarities")]
-    public void A_faulty_relation_is_refused_at_its_column(string text, int column, string cause) => AssertRefused("constraints", text, column, cause);
+    public void A_faulty_relation_is_refused_at_its_column(string text, int column, string cause) =>
+        AssertRefused("constraints", text, column, cause);
 
     [Theory]
     [InlineData("λ2", "λ2")]
@@ -100,6 +103,10 @@ public class ExpressionTests
         Assert.Equal(2, loaded.Problem.Evaluate(2).Objective, 1e-15);
         Assert.Equal([name], loaded.VariableNames);
     }
+
+    [Fact]
+    public void Escapes_mean_their_characters() =>
+        Assert.Equal("𝜆λ\"\\/\b\f\n\r\t", ReadJson(Samples.Mpcc.With("sample", """\ud835\uDF06\u03bb\"\\\/\b\f\n\r\t""")).Name);
 
     [Fact]
     public void A_sum_may_have_a_million_terms()

@@ -54,7 +54,7 @@ public class LimitTests
         }
 
         byte[] gigabyte = [.. Enumerable.Repeat(bomb.ToArray(), 1024).SelectMany(member => member)];
-        AssertRefused("MaxBytes", gigabyte, DocumentFormat.Json, 4L * gigabyte.Length);
+        AssertRefused("MaxBytes", gigabyte, DocumentFormat.Json, 8L * gigabyte.Length);
     }
 
     [Theory]
@@ -128,14 +128,17 @@ public class LimitTests
               "constraints": [{{Each(",", i => $"\"x[{i}]*x[{(i + 1) % n}] <= 1\"")}}] } }
             """;
         string indices = Each(",", i => $"{i}");
+        string qpcc = $$"""
+            { "qpcc": { "quadratic": { "shape": [{{n}}, {{n}}], "row": [{{indices}}], "col": [{{indices}}], "data": [{{indices}}] } } }
+            """;
+        string nl = $"g\n{n} {n} 0\n0\n0\n0\n0\n0\n0\n0\n0\n{Each("", i => $"C{i}\no2\nv{i}\nv{(i + 1) % n}\n")}"
+            + $"r\n{Each("", _ => "1 1\n")}b\n{Each("", _ => "3\n")}";
         return kind switch
         {
             "mpcc" => (Bytes(mpcc), DocumentFormat.Json),
             "protobuf" => (AsProtobuf(mpcc), DocumentFormat.Protobuf),
-            "qpcc" => (Bytes($$"""{ "qpcc": { "quadratic": { "shape": [{{n}}, {{n}}], "row": [{{indices}}], "col": [{{indices}}], "data": [{{indices}}] } } }"""),
-                DocumentFormat.Json),
-            _ => (Bytes($"g\n{n} {n} 0\n0\n0\n0\n0\n0\n0\n0\n0\n{Each("", i => $"C{i}\no2\nv{i}\nv{(i + 1) % n}\n")}r\n{Each("", _ => "1 1\n")}b\n{Each("", _ => "3\n")}"),
-                DocumentFormat.Nl),
+            "qpcc" => (Bytes(qpcc), DocumentFormat.Json),
+            _ => (Bytes(nl), DocumentFormat.Nl),
         };
     }
 

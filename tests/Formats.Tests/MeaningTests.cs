@@ -27,7 +27,9 @@ public class MeaningTests
         Assert.Equivalent(new Ball([1], [0.5], 3), problem.Sets[0]);
         Assert.Equal([3, 2], problem.Sets[1].Variables);
         Assert.Equal(2, Assert.IsType<Simplex>(problem.Sets[1]).Total);
-        Assert.Equal(new SolverOptions { Method = SolverMethod.Ll2SecondOrder, TimeLimitSeconds = 12.5, WarmStart = true, Starts = 3 }, loaded.Options);
+        Assert.Equal(
+            new SolverOptions { Method = SolverMethod.Ll2SecondOrder, TimeLimitSeconds = 12.5, WarmStart = true, Starts = 3 },
+            loaded.Options);
     }
 
     [Fact]
@@ -83,7 +85,8 @@ public class MeaningTests
     {
         var summary = ReadJson(Samples.Mpcc).Summarize();
         Assert.Equal((4, 3, 0, 1), (summary.Variables, summary.Constraints, summary.Equalities, summary.NonlinearConstraints));
-        Assert.Equal((3, 2, 0, 2, 12L), (summary.Pairs, summary.MixedPairs, summary.NonlinearPairs, summary.Sets, summary.JacobianNonzeros));
+        Assert.Equal(
+            (3, 2, 0, 2, 12L), (summary.Pairs, summary.MixedPairs, summary.NonlinearPairs, summary.Sets, summary.JacobianNonzeros));
         Assert.Equal(("sample", "mpcc", "maximize", false), (summary.Name, summary.Form, summary.Sense, summary.Quadratic));
     }
 

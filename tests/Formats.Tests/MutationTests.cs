@@ -16,8 +16,10 @@ public class MutationTests
 
     private static readonly string[] Pieces =
     [
-        "{", "}", "[", "]", "[]", "{}", "\"", "\"\"", ",", ":", "\\", "\\u", "\\ud800", "null", "NaN", "-Infinity", "1e999", "1e308", "-1", "0", "2147483648", "/*",
-        "//", "(", ")", "^", "*", "-", "<=", "==", "if(", "max(", "1/0", "x", "d", "λ", "𝜆", "\0", "\n", "\r", " ", "#", "o54\n", "o35\n", "o11\n", "v", "n", "5 0 1\n",
+        "{", "}", "[", "]", "[]", "{}", "\"", "\"\"", ",", ":", "\\", "\\u", "\\ud800", "null", "NaN", "-Infinity", "1e999", "1e308", "-1",
+        "0", "2147483648", "/*",
+        "//", "(", ")", "^", "*", "-", "<=", "==", "if(", "max(", "1/0", "x", "d", "λ", "𝜆", "\0", "\n", "\r", " ", "#", "o54\n", "o35\n",
+        "o11\n", "v", "n", "5 0 1\n",
     ];
 
     [Theory]
@@ -66,7 +68,8 @@ public class MutationTests
             foreach (var output in new[] { DocumentFormat.Json, DocumentFormat.Protobuf })
             {
                 byte[] written = ProblemWriter.ToBytes(document ?? NlConverter.ToDocument(loaded), output);
-                var again = Record.Exception(() => Assert.Equal(loaded.Problem.RowCount, ProblemReader.Read(written, output).Problem.RowCount));
+                var again =
+                    Record.Exception(() => Assert.Equal(loaded.Problem.RowCount, ProblemReader.Read(written, output).Problem.RowCount));
                 Assert.Null(again);
             }
 

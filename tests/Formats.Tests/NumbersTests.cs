@@ -13,7 +13,8 @@ public class NumbersTests
         for (int trial = 0; trial < 300_000; trial++)
         {
             double value = (random.NextDouble() - 0.5) * Math.Pow(10, random.Next(-30, 30));
-            AssertScans(value.ToString((trial % 4) switch { 0 => "R", 1 => "G17", 2 => "E17", _ => $"F{random.Next(25)}" }, CultureInfo.InvariantCulture));
+            AssertScans(value.ToString(
+                (trial % 4) switch { 0 => "R", 1 => "G17", 2 => "E17", _ => $"F{random.Next(25)}" }, CultureInfo.InvariantCulture));
         }
     }
 
@@ -49,7 +50,8 @@ public class NumbersTests
     [InlineData("2e", 1)]
     [InlineData("2e-x", 1)]
     [InlineData("1.5.2", 3)]
-    public void Scanning_stops_where_the_number_does(string text, int length) => Assert.Equal(length, Numbers.Scan(Reading.Bytes(text), out _));
+    public void Scanning_stops_where_the_number_does(string text, int length) =>
+        Assert.Equal(length, Numbers.Scan(Reading.Bytes(text), out _));
 
     private static void AssertScans(string text)
     {

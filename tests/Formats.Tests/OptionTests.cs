@@ -7,9 +7,10 @@ namespace Perp.Formats.Tests;
 
 public class OptionTests
 {
-    private const string Every = "method=direct_nlp effort=THOROUGH tolerance=1e-6 time_limit=5 starts=4 seed=-9007199254740993 threads=2 warm-start=yes "
-        + "diagnostics=1 relax_integrality=on max_outer_iterations=1e3 beta=.5 beta_final=0.75 rho=0.25 lambda0=10 inner_solver=projectedGradient "
-        + "equality_form=opposite";
+    private const string Every =
+        "method=direct_nlp effort=THOROUGH tolerance=1e-6 time_limit=5 starts=4 seed=-9007199254740993 threads=2 warm-start=yes "
+        + "diagnostics=1 relax_integrality=on max_outer_iterations=1e3 beta=.5 beta_final=0.75 rho=0.25 lambda0=10 "
+        + "inner_solver=projectedGradient equality_form=opposite";
 
     [Fact]
     public void Every_option_reaches_the_engine()
@@ -54,15 +55,22 @@ public class OptionTests
         foreach (var option in OptionInfo.All.Where(option => option.Choices is not null))
         {
             string property = char.ToUpperInvariant(option.Name[0]) + option.Name[1..];
-            Assert.Equal(Enum.GetNames(typeof(SolverOptions).GetProperty(property)!.PropertyType), option.Choices!, StringComparer.OrdinalIgnoreCase);
-            Assert.Equal(Enum.GetNames(typeof(V1.Options).GetProperty(property)!.PropertyType)[1..], option.Choices!, StringComparer.OrdinalIgnoreCase);
+            Assert.Equal(
+                Enum.GetNames(typeof(SolverOptions).GetProperty(property)!.PropertyType),
+                option.Choices!,
+                StringComparer.OrdinalIgnoreCase);
+            Assert.Equal(
+                Enum.GetNames(typeof(V1.Options).GetProperty(property)!.PropertyType)[1..],
+                option.Choices!,
+                StringComparer.OrdinalIgnoreCase);
         }
     }
 
     [Fact]
     public void Overrides_win_and_leave_the_rest()
     {
-        var options = ProblemReader.Read(Bytes(Samples.Mpcc), DocumentFormat.Json, null, OptionSet.Parse("method=auto warmStart=false")).Options;
+        var options =
+            ProblemReader.Read(Bytes(Samples.Mpcc), DocumentFormat.Json, null, OptionSet.Parse("method=auto warmStart=false")).Options;
         Assert.Equal(new SolverOptions { TimeLimitSeconds = 12.5, Starts = 3 }, options);
     }
 

@@ -14,7 +14,8 @@ public class ProtobufTests
     {
         byte[] protobuf = AsProtobuf(json);
         Assert.Equal(DocumentFormat.Protobuf, MediaTypes.Detect(protobuf));
-        var loaded = ProblemReader.Read(protobuf, DocumentFormat.Protobuf, ReadLimits.Default, OptionSet.Empty, Formats.Ampl.NlNames.None, out var document);
+        var loaded = ProblemReader.Read(
+            protobuf, DocumentFormat.Protobuf, ReadLimits.Default, OptionSet.Empty, Formats.Ampl.NlNames.None, out var document);
         string again = Encoding.UTF8.GetString(ProblemWriter.ToBytes(document!, DocumentFormat.Json));
         Assert.Equal(ReadJson(json).Snapshot(), loaded.Snapshot());
         Assert.Equal(ReadJson(json).Snapshot(), ReadJson(again).Snapshot());
@@ -45,7 +46,8 @@ public class ProtobufTests
         AssertFault("qpcc.lower[0]", "NaN", () => Read(new V1.Qpcc { Lower = { double.NaN } }));
         AssertFault("qpcc.quadratic.shape", "two whole numbers", () => Read(new V1.Qpcc { Quadratic = new() { Dense = { 1 } } }));
         AssertFault("qpcc.quadratic.dense", "2 by 2", () => Read(new V1.Qpcc { Quadratic = new() { Shape = { 2, 2 }, Dense = { 1 } } }));
-        AssertFault("qpcc.quadratic", "either", () => Read(new V1.Qpcc { Quadratic = new() { Shape = { 1, 1 }, Dense = { 1 }, Data = { 1 } } }));
+        AssertFault(
+            "qpcc.quadratic", "either", () => Read(new V1.Qpcc { Quadratic = new() { Shape = { 1, 1 }, Dense = { 1 }, Data = { 1 } } }));
         AssertFault("qpcc.sets[0]", "exactly one", () => Read(new V1.Qpcc { Linear = { 1 }, Sets = { new V1.VariableSet() } }));
         AssertFault("qpcc.sets[0].simplex.variables", "by index", () =>
             Read(new V1.Qpcc { Linear = { 1 }, Sets = { new V1.VariableSet { Simplex = new() { Variables = { "x" } } } } }));

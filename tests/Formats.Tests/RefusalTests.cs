@@ -100,7 +100,8 @@ public class RefusalTests
     [Fact]
     public void A_document_full_of_faults_reports_only_the_first_twenty()
     {
-        string text = $$"""{ "mpcc": { "variables": ["x"], "constraints": [{{string.Join(',', Enumerable.Repeat("\"q <= 1\"", 1000))}}] } }""";
+        string text =
+            $$"""{ "mpcc": { "variables": ["x"], "constraints": [{{string.Join(',', Enumerable.Repeat("\"q <= 1\"", 1000))}}] } }""";
         Assert.Equal(20, Assert.Throws<DocumentException>(() => ReadJson(text)).Errors.Count);
     }
 

@@ -37,8 +37,8 @@ public class ResultTests
             {"status":"limitReached","objective":0.5,"x":[0,1e-300],"variables":{"a":0,"λ[1]":1e-300},
             "multipliers":{"constraints":[-2],"g":[1],"h":[0],"bounds":[0,3],"sets":[4]},"values":{"constraints":[null],"g":[0],"h":[1.5]},
             "biactivePairs":[0],"violation":0,"stationarityResidual":null,"stationarity":"M","bStationary":false,
-            "diagnostics":{"mpccLicq":false,"mpccMfcq":null,"bccq":true},"method":"ll2SecondOrder","outerIterations":7,"innerIterations":5000000000,
-            "solveSeconds":0.25,"message":"λ <= 1","warnings":["careful"]}
+            "diagnostics":{"mpccLicq":false,"mpccMfcq":null,"bccq":true},"method":"ll2SecondOrder","outerIterations":7,
+            "innerIterations":5000000000,"solveSeconds":0.25,"message":"λ <= 1","warnings":["careful"]}
             """;
         var message = Messages.ToMessage(Full, ["a", "λ[1]"]);
         Assert.Equal(Expected.ReplaceLineEndings(""), Encoding.UTF8.GetString(ResultJson.ToUtf8(Full, ["a", "λ[1]"])));
@@ -50,15 +50,19 @@ public class ResultTests
     [Fact]
     public void Json_the_message_and_the_engine_have_the_same_result_fields()
     {
-        string[] written = [.. JsonDocument.Parse(ResultJson.ToUtf8(Full, ["a", "b"])).RootElement.EnumerateObject().Select(field => field.Name).Order()];
+        string[] written =
+            [.. JsonDocument.Parse(ResultJson.ToUtf8(Full, ["a", "b"])).RootElement.EnumerateObject().Select(field => field.Name).Order()];
         Assert.Equal(written, V1.Result.Descriptor.Fields.InDeclarationOrder().Select(field => field.JsonName).Order());
-        Assert.Equal(written, typeof(SolveResult).GetProperties().Select(p => JsonNamingPolicy.CamelCase.ConvertName(p.Name)).Append("variables").Order());
+        Assert.Equal(
+            written,
+            typeof(SolveResult).GetProperties().Select(p => JsonNamingPolicy.CamelCase.ConvertName(p.Name)).Append("variables").Order());
     }
 
     [Fact]
     public void Each_status_and_class_keeps_its_name_through_the_message()
     {
-        foreach (var (status, stationarity) in System.Enum.GetValues<SolveStatus>().Zip([.. System.Enum.GetValues<Stationarity>(), Stationarity.S]))
+        foreach (var (status, stationarity) in System.Enum.GetValues<SolveStatus>().Zip(
+            [.. System.Enum.GetValues<Stationarity>(), Stationarity.S]))
         {
             var message = Messages.ToMessage(new SolveResult { Status = status, Stationarity = stationarity }, null);
             Assert.Equal((status.ToString(), stationarity.ToString()), (message.Status.ToString(), message.Stationarity.ToString()));
@@ -73,8 +77,8 @@ public class ResultTests
         var created = Timestamp.FromDateTime(new DateTime(2026, 1, 2, 3, 4, 5, 678, DateTimeKind.Utc));
         var queued = new V1.Job { Id = "a", Name = "n", State = V1.JobState.Queued, CreatedAt = created };
         Assert.Equal(
-            """{"jobs":[{"id":"a","name":"n","state":"queued","createdAt":"2026-01-02T03:04:05.678000Z","startedAt":null,"finishedAt":null,"attempts":0,"""
-            + "\"progress\":null,\"result\":null,\"error\":null}],\"nextPageToken\":null}",
+            """{"jobs":[{"id":"a","name":"n","state":"queued","createdAt":"2026-01-02T03:04:05.678000Z","startedAt":null,"""
+            + "\"finishedAt\":null,\"attempts\":0,\"progress\":null,\"result\":null,\"error\":null}],\"nextPageToken\":null}",
             Text(new V1.ListJobsResponse { Jobs = { queued } }));
 
         var done = new V1.Job(queued)
@@ -95,13 +99,16 @@ public class ResultTests
     [InlineData("<html>")]
     [InlineData("""{ "attempts": "many" }""")]
     [InlineData("""{ "state": "sleeping" }""")]
-    public void What_is_no_job_is_a_json_fault(string text) => Assert.ThrowsAny<JsonException>(() => ContractJson.ReadJob(Reading.Bytes(text)));
+    public void What_is_no_job_is_a_json_fault(string text) =>
+        Assert.ThrowsAny<JsonException>(() => ContractJson.ReadJob(Reading.Bytes(text)));
 
     [Fact]
     public void A_history_in_csv_has_empty_cells_for_absent_figures()
     {
         using var csv = new StringWriter();
-        Csv.WriteIterations(csv, [Messages.ToMessage(new Iteration { Sequence = 1, Stage = "homotopy", Lambda = 0.1, Objective = -2, ElapsedSeconds = 1 })]);
+        Csv.WriteIterations(
+            csv,
+            [Messages.ToMessage(new Iteration { Sequence = 1, Stage = "homotopy", Lambda = 0.1, Objective = -2, ElapsedSeconds = 1 })]);
         Assert.Equal($"{Csv.IterationHeader}\r\n1,homotopy,0.1,-2,,,0,1\r\n", csv.ToString());
     }
 
@@ -109,13 +116,15 @@ public class ResultTests
     public void A_result_in_csv_has_a_line_for_each_row_and_no_formula()
     {
         using var csv = new StringWriter();
-        var outline = new ProblemOutline("", "", false, new([0, 0], [1, double.PositiveInfinity], ["a[1,2]", "b"]), new([0], [0], [Hostile]), new([0], [5]));
+        var outline = new ProblemOutline(
+            "", "", false, new([0, 0], [1, double.PositiveInfinity], ["a[1,2]", "b"]), new([0], [0], [Hostile]), new([0], [5]));
         Csv.WriteResult(csv, Full, outline);
         string[] lines = csv.ToString().Split("\r\n");
         Assert.Equal([Csv.ResultHeader, "result,,status,limitReached,,,", "result,,objective,0.5,,,"], lines[..3]);
         Assert.Equal(
             [
-                "variable,0,\"a[1,2]\",0,0,1,0", "variable,1,b,1e-300,0,,3", """constraint,0,"'=HYPERLINK(""x""),<b>\u000A\u0000\u001B\u2028\",,0,0,-2""",
+                "variable,0,\"a[1,2]\",0,0,1,0", "variable,1,b,1e-300,0,,3",
+                """constraint,0,"'=HYPERLINK(""x""),<b>\u000A\u0000\u001B\u2028\",,0,0,-2""",
                 "g,0,,0,0,5,1", "h,0,,1.5,,,0", "",
             ],
             lines[^6..]);

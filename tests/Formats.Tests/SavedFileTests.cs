@@ -86,6 +86,16 @@ public class SavedFileTests
         Assert.Equal(ReadJson(Samples.Mpcc).Snapshot(), ProblemReader.Read(members, DocumentFormat.Json).Snapshot());
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(1_000_000)]
+    public void Gzip_inflates_whole_up_to_the_limit_whatever_its_ratio(int padding)
+    {
+        byte[] text = Bytes(Samples.Mpcc + new string(' ', padding)), packed = Gzip.Compress(text);
+        Assert.Equal(text, Gzip.Inflate(packed, new ReadLimits { MaxBytes = text.Length }).ToArray());
+        Assert.NotNull(Assert.Throws<DocumentException>(() => Gzip.Inflate(packed, new ReadLimits { MaxBytes = text.Length - 1 })).Limit);
+    }
+
     [Fact]
     public void Every_cut_or_corrupt_gzip_is_refused()
     {
@@ -114,7 +124,10 @@ public class SavedFileTests
 
     [Fact]
     public void A_legacy_code_page_is_not_guessed_at() =>
-        AssertFault("name", "not valid UTF-8", () => ProblemReader.Read(Encoding.Latin1.GetBytes(Samples.Mpcc.With("sample", "Köln")), DocumentFormat.Json));
+        AssertFault(
+            "name",
+            "not valid UTF-8",
+            () => ProblemReader.Read(Encoding.Latin1.GetBytes(Samples.Mpcc.With("sample", "Köln")), DocumentFormat.Json));
 
     [Theory]
     [InlineData("Application/JSON; charset=utf-8", "Json")]
@@ -122,5 +135,6 @@ public class SavedFileTests
     [InlineData("application/x-ampl-nl", "Nl")]
     [InlineData("application/x-www-form-urlencoded", "")]
     [InlineData(null, "")]
-    public void A_media_type_names_its_format_or_none(string? type, string format) => Assert.Equal(format, MediaTypes.Find(type).ToString());
+    public void A_media_type_names_its_format_or_none(string? type, string format) =>
+        Assert.Equal(format, MediaTypes.Find(type).ToString());
 }

@@ -25,7 +25,9 @@ internal static class AmplCommand
             var file = Files.Open(stub);
             var loaded = file.Load(options.Solver);
             loaded.CheckSolvable();
-            using ISolver solver = options.Server is { } server ? new RemoteSolver(server, options.ApiKey, null, screen) : new LocalSolver();
+            using ISolver solver = options.Server is { } server
+                ? new RemoteSolver(server, options.ApiKey, null, screen)
+                : new LocalSolver();
             var (result, messages) = Solve(solver, file, loaded, options, screen);
             using (var writer = Files.CreateText(solution))
             {
@@ -48,14 +50,16 @@ internal static class AmplCommand
 
     public static void ListOptions(Screen screen)
     {
-        var entries = OptionInfo.All.Select(option => new Flag(option.Name, option.Kind == OptionKind.Switch ? "0|1" : option.Hint, option.Description));
+        var entries = OptionInfo.All.Select(
+            option => new Flag(option.Name, option.Kind == OptionKind.Switch ? "0|1" : option.Hint, option.Description));
         foreach (var entry in entries.Concat(AmplOptions.Own).OrderBy(entry => entry.Name, StringComparer.Ordinal))
         {
             screen.Line($"{AmplOptions.SnakeCase(entry.Name),-22}{entry.Description}: {entry.Value}");
         }
     }
 
-    private static (SolveResult? Result, string[] Messages) Solve(ISolver solver, ProblemFile file, LoadedProblem loaded, AmplOptions options, Screen screen)
+    private static (SolveResult? Result, string[] Messages) Solve(
+        ISolver solver, ProblemFile file, LoadedProblem loaded, AmplOptions options, Screen screen)
     {
         try
         {
@@ -64,7 +68,8 @@ internal static class AmplCommand
             var result = interrupt.During(token => solver.Solve(file, loaded, options.Solver, table, token));
             return (result, [
                 $"{CommandLine.Version}: {ResultJson.Name(result.Status)}; objective {Figure.Precise(result.Objective)}",
-                $"violation {Figure.Rough(result.Violation)}, stationarity {ResultJson.Name(result.Stationarity)}, {ResultView.Work(result)}",
+                $"violation {Figure.Rough(result.Violation)}, stationarity {ResultJson.Name(result.Stationarity)}",
+                ResultView.Work(result),
                 result.Message,
                 .. result.Warnings.Select(warning => $"warning: {warning}"),
             ]);

@@ -16,7 +16,9 @@ internal sealed record AmplOptions(OptionSet Solver, string? Server, string? Api
         new("wantsol", "integer", "Accepted and ignored: the .sol file is always written"),
     ];
 
-    /// <summary>The words of the variable come first and the arguments after them. The last value of a key wins, since Pyomo sends both.</summary>
+    /// <summary>
+    /// The words of the variable come first and the arguments after them. The last value of a key wins, since Pyomo sends both.
+    /// </summary>
     public static AmplOptions Parse(string? variable, IEnumerable<string> arguments)
     {
         string[] names = [.. OptionInfo.Names, .. Own.Select(flag => flag.Name)];
@@ -25,9 +27,12 @@ internal sealed record AmplOptions(OptionSet Solver, string? Server, string? Api
         while (words.TryDequeue(out string? key))
         {
             int index = OptionInfo.IndexOf(key) is >= 0 and int known ? known : Spelling.IndexOf(key, names);
-            string name = index >= 0 ? names[index] : throw new CommandException(Spelling.Unknown("option", key, [.. names.Select(SnakeCase)]));
+            string name = index >= 0
+                ? names[index]
+                : throw new CommandException(Spelling.Unknown("option", key, [.. names.Select(SnakeCase)]));
             bool isSwitch = OptionInfo.All.ElementAtOrDefault(index)?.Kind == OptionKind.Switch;
-            values[name] = isSwitch && (!words.TryPeek(out string? next) || OptionInfo.IndexOf(next) >= 0 || Spelling.IndexOf(next, names) >= 0) ? "true"
+            bool standsAlone = !words.TryPeek(out string? next) || OptionInfo.IndexOf(next) >= 0 || Spelling.IndexOf(next, names) >= 0;
+            values[name] = isSwitch && standsAlone ? "true"
                 : words.TryDequeue(out string? value) ? value
                 : throw new CommandException($"The option {SnakeCase(name)} needs a value.");
         }
@@ -54,7 +59,9 @@ internal sealed record AmplOptions(OptionSet Solver, string? Server, string? Api
             }
 
             bool isQuoted = text[i] is '"' or '\'';
-            int end = isQuoted ? text.IndexOf(text[i], ++i) : text.IndexOfAny(isValue ? [' ', '\t', '\r', '\n'] : [' ', '\t', '\r', '\n', '='], i);
+            int end = isQuoted
+                ? text.IndexOf(text[i], ++i)
+                : text.IndexOfAny(isValue ? [' ', '\t', '\r', '\n'] : [' ', '\t', '\r', '\n', '='], i);
             end = end >= 0 ? end : isQuoted ? throw new CommandException("A quotation mark in the options is never closed.") : text.Length;
             yield return text[i..end];
             (i, isValue) = (isQuoted ? end : end - 1, false);

@@ -41,7 +41,8 @@ internal sealed class Arguments
 
     /// <summary>A flag for each option of a document.</summary>
     public static Flag[] OptionFlags { get; } = Array.ConvertAll(
-        OptionInfo.All, option => new Flag(FlagName(option.Name), option.Kind == OptionKind.Switch ? null : option.Hint, option.Description));
+        OptionInfo.All,
+        option => new Flag(FlagName(option.Name), option.Kind == OptionKind.Switch ? null : option.Hint, option.Description));
 
     public List<string> Operands { get; } = [];
 
@@ -107,6 +108,7 @@ internal sealed class Arguments
             }
         }
 
-        throw new CommandException($"Unknown flag {Plain.Quote(word)}. Did you mean --{Spelling.Nearest(name, flags.Select(flag => flag.Name))}?");
+        throw new CommandException(
+            $"Unknown flag {Plain.Quote(word)}. Did you mean --{Spelling.Nearest(name, flags.Select(flag => flag.Name))}?");
     }
 }

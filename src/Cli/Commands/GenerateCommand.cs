@@ -17,7 +17,8 @@ internal static class GenerateCommand
     private static readonly Flag QuadraticCondition = new("quadratic-condition", "number", "qpec: the condition number of Q (1e4)");
     private static readonly Flag PairCondition = new("pair-condition", "number", "qpec: the condition number of the pairs' matrix (2e4)");
     private static readonly Flag Degeneracy = new("degeneracy", "zero|high", "qpec: the paper's two settings of the next three (zero)");
-    private static readonly Flag FirstLevel = new("first-level-degeneracy", "integer", "qpec: the active constraints with a zero multiplier");
+    private static readonly Flag FirstLevel =
+        new("first-level-degeneracy", "integer", "qpec: the active constraints with a zero multiplier");
     private static readonly Flag SecondLevel = new("second-level-degeneracy", "integer", "qpec: the biactive pairs");
     private static readonly Flag Mixed = new("mixed-degeneracy", "integer", "qpec: the biactive pairs with a zero multiplier");
     private static readonly Flag Density = new("density", "number", "bound: the share of Q's entries that are not zero (0.25)");
@@ -30,7 +31,8 @@ internal static class GenerateCommand
         "generate",
         ["qpec [CONTROLS [PAIRS [zero|high]]] [flags]", "bound [CONTROLS [PAIRS]] [flags]"],
         "Write a random problem from one of the paper's two families.\n"
-        + "qpec has linear constraints and a planted local minimum, whose objective ends its name. bound has bounds and an indefinite objective.",
+        + "qpec has linear constraints and a planted local minimum, whose objective ends its name.\n"
+        + "bound has only bounds and an indefinite objective.",
         [Controls, Pairs, Seed, Output, Files.To, .. QpecFlags, .. BoundFlags],
         ["perp generate qpec 200 800 high --seed 1 --output qpec.json", "perp generate bound 100 200 --density 0.1 | perp solve"],
         Run);
@@ -41,7 +43,7 @@ internal static class GenerateCommand
         {
             ["qpec", ..] and { Count: <= 4 } => true,
             ["bound", ..] and { Count: <= 3 } => false,
-            _ => throw new CommandException("Give 'qpec [CONTROLS [PAIRS [zero|high]]]' or 'bound [CONTROLS [PAIRS]]'. See 'perp generate --help'."),
+            _ => throw new CommandException("Give 'qpec [CONTROLS [PAIRS [zero|high]]]' or 'bound [CONTROLS [PAIRS]]'."),
         };
         foreach (var flag in (isQpec ? BoundFlags : QpecFlags).Where(flag => arguments[flag] is not null))
         {

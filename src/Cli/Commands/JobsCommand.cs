@@ -20,13 +20,14 @@ internal sealed class JobsCommand(Arguments arguments, Screen screen, ServiceCli
         ["list [flags]", "show|watch|cancel ID [flags]"],
         "List, show, watch or cancel the jobs of a Perp service.\n"
         + $"The service is --server, or else PERP_SERVER, or else {DefaultServer}. Ctrl-C ends a watch and leaves the job running.",
-        [ServiceClient.Server with { Description = "The service's REST address" }, ServiceClient.ApiKey, ResultOutput.Json, ResultOutput.File, State, Limit],
+        [ServiceClient.Server, ServiceClient.ApiKey, ResultOutput.Json, ResultOutput.File, State, Limit],
         ["perp jobs list --state running", "perp jobs watch ID --server https://perp.example.org", "perp jobs show ID --output result.csv"],
         Run);
 
     private static ExitCode Run(Arguments arguments, Screen screen)
     {
-        string server = arguments[ServiceClient.Server] ?? (Environment.GetEnvironmentVariable("PERP_SERVER") is { Length: > 0 } set ? set : DefaultServer);
+        string server = arguments[ServiceClient.Server]
+            ?? (Environment.GetEnvironmentVariable("PERP_SERVER") is { Length: > 0 } set ? set : DefaultServer);
         using var client = new ServiceClient(server, arguments[ServiceClient.ApiKey]);
         using var output = new ResultOutput(arguments, screen, []);
         var command = new JobsCommand(arguments, screen, client, output);
@@ -36,7 +37,7 @@ internal sealed class JobsCommand(Arguments arguments, Screen screen, ServiceCli
             ["show", var id] => command.Show(client.GetJob(id)),
             ["watch", var id] => command.Watch(id),
             ["cancel", var id] => command.Cancel(id),
-            _ => throw new CommandException("Give 'list', or 'show', 'watch' or 'cancel' with a job's id. --output goes with the last three."),
+            _ => throw new CommandException("Give 'list', which takes no --output; or 'show', 'watch' or 'cancel' with a job's id."),
         };
     }
 
@@ -45,8 +46,8 @@ internal sealed class JobsCommand(Arguments arguments, Screen screen, ServiceCli
     private ExitCode List()
     {
         int limit = arguments.Count(Limit) ?? 20;
-        var jobs = client.ListJobs(
-            arguments.Read(State, OptionKind.Choice, State.Value!.Split('|')), limit > 0 ? limit : throw new CommandException("--limit must be at least 1."));
+        string? state = arguments.Read(State, OptionKind.Choice, State.Value!.Split('|'));
+        var jobs = limit > 0 ? client.ListJobs(state, limit) : throw new CommandException("--limit must be at least 1.");
         if (!output.IsReadable)
         {
             jobs.ForEach(job => screen.JsonLine(ContractJson.ToUtf8(job)));
@@ -134,7 +135,9 @@ internal sealed class JobsCommand(Arguments arguments, Screen screen, ServiceCli
         }
         else if (job.Progress is not null && Messages.ToIteration(job.Progress) is var line)
         {
-            screen.Field("progress", $"iteration {line.Sequence} ({line.Stage}), objective {Figure.Precise(line.Objective)}, violation {Figure.Rough(line.Violation)}");
+            screen.Field("progress", $"iteration {line.Sequence} ({line.Stage})");
+            screen.Field("objective", Figure.Precise(line.Objective));
+            screen.Field("violation", Figure.Rough(line.Violation));
         }
     }
 }

@@ -18,7 +18,10 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
         ["FILE... [flags]"],
         "Solve .json, .pb and .nl files, gzipped or not.\n"
         + "'-', or no file, reads standard input. Flags win over a file's options. Ctrl-C stops and prints the best point so far.",
-        [ResultOutput.Json, ResultOutput.File, Verbose, Quiet, ServiceClient.Server, ServiceClient.ApiKey, StartFrom, .. Arguments.OptionFlags],
+        [
+            ResultOutput.Json, ResultOutput.File, Verbose, Quiet, ServiceClient.Server, ServiceClient.ApiKey, StartFrom,
+            .. Arguments.OptionFlags,
+        ],
         [
             "perp solve model.json",
             "perp solve model.nl --effort thorough --time-limit 60 --output result.csv",
@@ -34,7 +37,8 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
         using var output = new ResultOutput(arguments, screen, files);
         using ISolver solver = arguments[ServiceClient.Server] is { } server
             ? new RemoteSolver(server, arguments[ServiceClient.ApiKey], arguments[StartFrom], screen)
-            : arguments[StartFrom] is null ? new LocalSolver() : throw new CommandException("--start-from names a job, so it needs --server.");
+            : arguments[StartFrom] is null ? new LocalSolver()
+            : throw new CommandException("--start-from names a job, so it needs --server.");
         return new SolveCommand(arguments, screen, options, output, solver).SolveAll(files);
     }
 
@@ -47,7 +51,9 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
             ExitCode code;
             try
             {
-                code = interrupt.Happened ? throw new CommandException("Not solved: the run was interrupted.", ExitCode.NotSolved) : Solve(path, interrupt);
+                code = interrupt.Happened
+                    ? throw new CommandException("Not solved: the run was interrupted.", ExitCode.NotSolved)
+                    : Solve(path, interrupt);
             }
             catch (Exception exception)
             {

@@ -21,7 +21,9 @@ internal static class ValidateCommand
         var files = Files.Inputs(arguments, "validate");
         var options = arguments.Options();
         using var output = new ResultOutput(arguments, screen, files);
-        using var client = arguments[ServiceClient.Server] is { } server ? new ServiceClient(server, arguments[ServiceClient.ApiKey]) : null;
+        using var client = arguments[ServiceClient.Server] is { } server
+            ? new ServiceClient(server, arguments[ServiceClient.ApiKey])
+            : null;
         return files.Max(path =>
         {
             try
@@ -54,7 +56,9 @@ internal static class ValidateCommand
         screen.Field("name", $"{summary.Name} ({summary.Form})");
         screen.Field("objective", summary.Objective == "constant" ? "none" : $"{summary.Sense}, {summary.Objective}");
         screen.Field("variables", $"{summary.Variables}{(summary.Sets > 0 ? $" ({Plain.Count(summary.Sets, "set")})" : "")}");
-        screen.Field("constraints", $"{summary.Constraints} ({Plain.Count(summary.Equalities, "equation")}, {summary.NonlinearConstraints} nonlinear)");
+        screen.Field(
+            "constraints",
+            $"{summary.Constraints} ({Plain.Count(summary.Equalities, "equation")}, {summary.NonlinearConstraints} nonlinear)");
         screen.Field("pairs", $"{summary.Pairs} ({summary.MixedPairs} mixed, {summary.NonlinearPairs} nonlinear)");
         screen.Field("nonzeros", $"{summary.JacobianNonzeros} in the Jacobian");
         screen.Field("structure", summary.Quadratic ? "quadratic, with linear constraints and pairs" : "nonlinear");

@@ -11,7 +11,8 @@ internal sealed class RemoteSolver(string server, string? apiKey, string? startF
 {
     private readonly ServiceClient client = new(server, apiKey);
 
-    public SolveResult Solve(ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token)
+    public SolveResult Solve(
+        ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token)
     {
         string id = client.Submit(file, loaded.Name, overrides, startFrom, token).Id;
         screen.Error($"job {id}", Style.Faint);
@@ -19,7 +20,8 @@ internal sealed class RemoteSolver(string server, string? apiKey, string? startF
         var job = client.Watch(id, line => progress?.Report(Messages.ToIteration(line)));
         return job.Result is { } result
             ? Messages.ToResult(result)
-            : throw new CommandException($"Job {id} is {ContractJson.Name(job.State)} and has no result. {job.Error}".TrimEnd(), ExitCode.NotSolved);
+            : throw new CommandException(
+                $"Job {id} is {ContractJson.Name(job.State)} and has no result. {job.Error}".TrimEnd(), ExitCode.NotSolved);
     }
 
     public void Dispose() => client.Dispose();

@@ -34,7 +34,8 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
         connection.Call(ContractJson.ReadSummary, Upload("v1/problems/validate", file, name, options, null));
 
     public V1.Job GetJob(string id, int waitSeconds = 0) =>
-        connection.Call(ContractJson.ReadJob, () => new(HttpMethod.Get, Route(JobRoute(id), ("wait", waitSeconds > 0 ? $"{waitSeconds}" : null))));
+        connection.Call(
+            ContractJson.ReadJob, () => new(HttpMethod.Get, Route(JobRoute(id), ("wait", waitSeconds > 0 ? $"{waitSeconds}" : null))));
 
     public void Cancel(string id) => connection.Call(_ => 0, () => new(HttpMethod.Post, $"{JobRoute(id)}/cancel"));
 
@@ -44,7 +45,8 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
         string? token = null;
         while (jobs.Count < limit && token != "")
         {
-            string route = Route("v1/jobs", ("state", state), ("pageSize", $"{Math.Min(limit - jobs.Count, LargestPage)}"), ("pageToken", token));
+            string route =
+                Route("v1/jobs", ("state", state), ("pageSize", $"{Math.Min(limit - jobs.Count, LargestPage)}"), ("pageToken", token));
             var page = connection.Call(ContractJson.ReadJobList, () => new(HttpMethod.Get, route));
             jobs.AddRange(page.Jobs);
             token = page.NextPageToken;
@@ -58,7 +60,8 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
     {
         for (int seen = 0; ; Thread.Sleep(ServiceConnection.Pause))
         {
-            using var response = connection.Send(() => new(HttpMethod.Get, $"{JobRoute(id)}/events") { Headers = { { "Last-Event-ID", $"{seen}" } } });
+            using var response =
+                connection.Send(() => new(HttpMethod.Get, $"{JobRoute(id)}/events") { Headers = { { "Last-Event-ID", $"{seen}" } } });
             if (response.Content.Headers.ContentType?.MediaType != "text/event-stream")
             {
                 throw connection.NotPerp();
@@ -101,8 +104,9 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
     private Func<HttpRequestMessage> Upload(string path, ProblemFile file, string name, OptionSet options, string? startFrom)
     {
         // A document with a name of its own needs none in the address, where a long one would not fit.
-        string route = Route(
-            path, [("name", name == file.Name ? name : null), ("startFrom", startFrom), .. options.Given.Select(given => (given.Option.Name, given.Value))]);
+        string? label = name == file.Name ? name : null;
+        var overrides = options.Given.Select(given => (given.Option.Name, (string?)given.Value));
+        string route = Route(path, [("name", label), ("startFrom", startFrom), .. overrides]);
         bool isCompressed = file.Content.Length >= SmallestCompressed && !connection.IsLoopback;
         var body = isCompressed ? Gzip.Compress(file.Content.Span) : file.Content;
         return () =>

@@ -31,7 +31,8 @@ internal sealed class ServiceConnection : IDisposable
             throw new CommandException("The API key holds characters that cannot be sent in a header.");
         }
 
-        var handler = new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(15), AllowAutoRedirect = false, UseProxy = !address.IsLoopback };
+        var handler =
+            new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(15), AllowAutoRedirect = false, UseProxy = !address.IsLoopback };
         http = new HttpClient(handler) { BaseAddress = address, Timeout = TimeSpan.FromMinutes(10) };
         http.DefaultRequestHeaders.Authorization = string.IsNullOrEmpty(apiKey) ? null : new AuthenticationHeaderValue("Bearer", apiKey);
     }
@@ -56,7 +57,9 @@ internal sealed class ServiceConnection : IDisposable
     /// Cancellation takes effect between tries only: a request that was broken off might still have made a job that nobody knows of.
     /// </summary>
     public HttpResponseMessage Send(
-        Func<HttpRequestMessage> create, HttpCompletionOption completion = HttpCompletionOption.ResponseHeadersRead, CancellationToken token = default)
+        Func<HttpRequestMessage> create,
+        HttpCompletionOption completion = HttpCompletionOption.ResponseHeadersRead,
+        CancellationToken token = default)
     {
         for (long start = Stopwatch.GetTimestamp(); ;)
         {
@@ -80,7 +83,8 @@ internal sealed class ServiceConnection : IDisposable
             }
             catch (Exception fault) when (fault is HttpRequestException or IOException or TaskCanceledException)
             {
-                failure = new CommandException($"Cannot reach the service at {address}: {fault.GetBaseException().Message}", ExitCode.NotSolved);
+                failure =
+                    new CommandException($"Cannot reach the service at {address}: {fault.GetBaseException().Message}", ExitCode.NotSolved);
             }
 
             pause = pause > Pause ? pause : Pause;
@@ -91,12 +95,14 @@ internal sealed class ServiceConnection : IDisposable
         }
     }
 
-    public CommandException NotPerp() => new($"The answer of {address} is not that of a Perp service. Give the service's REST address.", ExitCode.NotSolved);
+    public CommandException NotPerp() =>
+        new($"The answer of {address} is not that of a Perp service. Give the service's REST address.", ExitCode.NotSolved);
 
     public void Dispose() => http.Dispose();
 
     private static bool IsTemporary(HttpStatusCode status) =>
-        status is HttpStatusCode.TooManyRequests or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout;
+        status is HttpStatusCode.TooManyRequests or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable
+            or HttpStatusCode.GatewayTimeout;
 
     private static byte[] Body(HttpResponseMessage response)
     {
@@ -130,6 +136,7 @@ internal sealed class ServiceConnection : IDisposable
 
         string hint = response.StatusCode == HttpStatusCode.Unauthorized ? " Give a key with --api-key or PERP_API_KEY." : "";
         var code = status is >= 400 and < 500 && !IsTemporary(response.StatusCode) ? ExitCode.BadInput : ExitCode.NotSolved;
-        return new CommandException($"The service answered {status} {response.ReasonPhrase}. {Plain.Escape(detail)}".TrimEnd() + hint, code, errors);
+        return new CommandException(
+            $"The service answered {status} {response.ReasonPhrase}. {Plain.Escape(detail)}".TrimEnd() + hint, code, errors);
     }
 }

@@ -12,7 +12,8 @@ internal interface ISolver : IDisposable
 
 internal sealed class LocalSolver : ISolver
 {
-    public SolveResult Solve(ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token) =>
+    public SolveResult Solve(
+        ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token) =>
         MpccSolver.Solve(loaded.Problem, loaded.Options, progress, token);
 
     public void Dispose()

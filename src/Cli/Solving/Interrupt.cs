@@ -2,7 +2,9 @@ using System.Runtime.InteropServices;
 
 namespace Perp.Cli.Solving;
 
-/// <summary>During a solve, the first Ctrl-C or SIGTERM cancels it. A second one, or one at any other time, ends the process as usual.</summary>
+/// <summary>
+/// During a solve, the first Ctrl-C or SIGTERM cancels it. A second one, or one at any other time, ends the process as usual.
+/// </summary>
 internal sealed class Interrupt : IDisposable
 {
     private readonly CancellationTokenSource source = new();

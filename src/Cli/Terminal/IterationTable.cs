@@ -17,8 +17,9 @@ internal sealed class IterationTable(Screen screen, bool toError) : IProgress<It
         }
 
         Print(
-            Style.Plain, $"{line.Sequence}", line.Stage, Figure.Rough(line.Lambda), Figure.Precise(line.Objective), Figure.Rough(line.Violation),
-            Figure.Rough(line.StationarityResidual), $"{line.InnerIterations}", Figure.Seconds(line.ElapsedSeconds));
+            Style.Plain, $"{line.Sequence}", line.Stage, Figure.Rough(line.Lambda), Figure.Precise(line.Objective),
+            Figure.Rough(line.Violation), Figure.Rough(line.StationarityResidual), $"{line.InnerIterations}",
+            Figure.Seconds(line.ElapsedSeconds));
     }
 
     private void Print(Style style, params ReadOnlySpan<string> cells)

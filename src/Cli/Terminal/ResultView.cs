@@ -14,8 +14,8 @@ internal static class ResultView
     private const double Active = 1e-6;
 
     public static void Heading(Screen screen, LoadedProblem loaded) => screen.Line(
-        $"{loaded.Name}: {Plain.Count(loaded.Problem.VariableCount, "variable")}, {Plain.Count(loaded.Problem.ConstraintCount, "constraint")}, "
-        + Plain.Count(loaded.Problem.PairCount, "pair"),
+        $"{loaded.Name}: {Plain.Count(loaded.Problem.VariableCount, "variable")}, "
+        + $"{Plain.Count(loaded.Problem.ConstraintCount, "constraint")}, {Plain.Count(loaded.Problem.PairCount, "pair")}",
         Style.Bold);
 
     public static string Work(SolveResult result) => $"{result.OuterIterations} outer and {result.InnerIterations} inner iterations";
@@ -38,7 +38,8 @@ internal static class ResultView
         screen.Field("stationarity", $"{Class(result)}, residual {Figure.Rough(result.StationarityResidual)}");
         if (result.Diagnostics is { } holds)
         {
-            screen.Field("diagnostics", $"MPCC-LICQ {Answer(holds.MpccLicq)}, MPCC-MFCQ {Answer(holds.MpccMfcq)}, BCCQ {Answer(holds.Bccq)}");
+            screen.Field(
+                "diagnostics", $"MPCC-LICQ {Answer(holds.MpccLicq)}, MPCC-MFCQ {Answer(holds.MpccMfcq)}, BCCQ {Answer(holds.Bccq)}");
         }
 
         screen.Field("method", $"{ResultJson.Name(result.Method)}, {Work(result)}, {Figure.Seconds(result.SolveSeconds)} s");
@@ -52,11 +53,11 @@ internal static class ResultView
             screen.Field("warning", warning, Style.Caution);
         }
 
-        var (variables, pairs, values) = (outline.Variables, outline.Pairs, result.Values);
+        var (variables, pairs, g, h) = (outline.Variables, outline.Pairs, result.Values.G, result.Values.H);
         List(screen, ["variable", "value", "bound"], result.X.Count, j =>
             [variables.Names?[j] ?? $"x[{j}]", Figure.Precise(result.X[j]), Side(variables, j, result.X[j]) ?? ""]);
-        List(screen, ["pair", "g", "h", "active"], values.G.Count, i =>
-            [pairs.Names?[i] ?? $"{i}", Figure.Precise(values.G[i]), Figure.Precise(values.H[i]), ActiveSide(pairs, i, values.G[i], values.H[i])]);
+        List(screen, ["pair", "g", "h", "active"], g.Count, i =>
+            [pairs.Names?[i] ?? $"{i}", Figure.Precise(g[i]), Figure.Precise(h[i]), ActiveSide(pairs, i, g[i], h[i])]);
     }
 
     private static string Class(SolveResult result) =>
@@ -74,11 +75,13 @@ internal static class ResultView
 
     private static string? Side(Limits limits, int index, double? value) =>
         limits.Lower[index] == limits.Upper[index] ? "fixed"
-        : value - limits.Lower[index] is >= -Active and <= Active ? "lower"
-        : limits.Upper[index] - value is >= -Active and <= Active ? "upper"
+        : IsZero(value - limits.Lower[index]) ? "lower"
+        : IsZero(limits.Upper[index] - value) ? "upper"
         : null;
 
-    private static string ActiveSide(Limits pairs, int index, double? g, double? h) => (Side(pairs, index, g), h is >= -Active and <= Active) switch
+    private static bool IsZero(double? value) => value is >= -Active and <= Active;
+
+    private static string ActiveSide(Limits pairs, int index, double? g, double? h) => (Side(pairs, index, g), IsZero(h)) switch
     {
         _ when double.IsNaN(pairs.Lower[index]) => "",
         (null, true) => "h = 0",

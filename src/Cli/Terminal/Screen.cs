@@ -34,7 +34,7 @@ internal sealed class Screen : IDisposable
 
     private static bool TakesStyles =>
         string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR"))
-        && (OperatingSystem.IsWindows() ? Environment.GetEnvironmentVariable("WT_SESSION") : Environment.GetEnvironmentVariable("TERM")) is not (null or "dumb");
+        && Environment.GetEnvironmentVariable(OperatingSystem.IsWindows() ? "WT_SESSION" : "TERM") is not (null or "dumb");
 
     public static Screen Open()
     {
@@ -103,7 +103,8 @@ internal sealed class Screen : IDisposable
         text = Plain.Escape(text);
         lock (gate)
         {
-            stream.Write(Encoding.UTF8.GetBytes((style == Style.Plain || !TakesStyles ? text : $"\e[{(int)style}m{text}\e[0m") + Environment.NewLine));
+            stream.Write(Encoding.UTF8.GetBytes(
+                (style == Style.Plain || !TakesStyles ? text : $"\e[{(int)style}m{text}\e[0m") + Environment.NewLine));
         }
     }
 }

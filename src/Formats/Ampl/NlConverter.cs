@@ -28,14 +28,22 @@ internal static class NlConverter
         var form = new MpccForm
         {
             Variables = [.. names.Select((name, j) =>
-                new VariableEntry(name, IfFinite(variables.Lower[j]), IfFinite(variables.Upper[j]), problem.Start[j] == 0 ? null : problem.Start[j]))],
+                new VariableEntry(
+                    name, IfFinite(variables.Lower[j]), IfFinite(variables.Upper[j]), problem.Start[j] == 0 ? null : problem.Start[j]))],
             Definitions = printer.Definitions,
             Minimize = problem.Maximize ? null : printer.Print(objective),
             Maximize = problem.Maximize ? printer.Print(objective) : null,
             Constraints = [.. Enumerable.Range(0, constraints.Count).Select(i =>
-                new NamedText(constraints.Names?[i], Relation(constraints.Lower[i], Row(problem.FirstConstraintRow + i), constraints.Upper[i])))],
+                new NamedText(
+                    constraints.Names?[i], Relation(constraints.Lower[i], Row(problem.FirstConstraintRow + i), constraints.Upper[i])))],
             Complementarities = [.. Enumerable.Range(0, pairs.Count).Select(i =>
-                new PairEntry(pairs.Names?[i], Row(i), null, Row(pairs.Count + i), pairs.Lower[i] == 0 ? null : pairs.Lower[i], IfFinite(pairs.Upper[i])))],
+                new PairEntry(
+                    pairs.Names?[i],
+                    Row(i),
+                    null,
+                    Row(pairs.Count + i),
+                    pairs.Lower[i] == 0 ? null : pairs.Lower[i],
+                    IfFinite(pairs.Upper[i])))],
         };
         return new Document { Name = loaded.Name, Mpcc = form };
     }
@@ -80,7 +88,8 @@ internal static class NlConverter
         /// <summary>AMPL's x['north'] becomes x[north], and Pyomo's pairs[0].bv becomes pairs_0_bv.</summary>
         private string Rewrite(string name)
         {
-            string unquoted = Names.Canonical(name.Replace("'", "", StringComparison.Ordinal).Replace("\"", "", StringComparison.Ordinal)).ToString();
+            string unquoted =
+                Names.Canonical(name.Replace("'", "", StringComparison.Ordinal).Replace("\"", "", StringComparison.Ordinal)).ToString();
             if (Fits(unquoted))
             {
                 return unquoted;

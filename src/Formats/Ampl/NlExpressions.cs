@@ -137,7 +137,8 @@ internal sealed class NlExpressions(NlScanner scanner, int variables, int define
         >= 55 and <= 75 => ((string[])
         [
             "div", "precision", "round", "trunc", "count", "numberof", "symbolic numberof", "atleast", "atmost", "piecewise-linear term",
-            "symbolic if", "exactly", "not atleast", "not atmost", "not exactly", "forall", "exists", "implies", "iff", "alldiff", "not alldiff",
+            "symbolic if", "exactly", "not atleast", "not atmost", "not exactly", "forall", "exists", "implies", "iff", "alldiff",
+            "not alldiff",
         ])[code - 55],
         _ => null,
     };
@@ -155,7 +156,8 @@ internal sealed class NlExpressions(NlScanner scanner, int variables, int define
         var op = OperationOf(code);
         if (op is null && ComparisonOf(code) is null)
         {
-            throw scanner.Fault(UnsupportedName(code) is { } name ? $"The operator '{name}' (o{code}) is not supported." : $"Unknown operator o{code}.");
+            throw scanner.Fault(
+                UnsupportedName(code) is { } name ? $"The operator '{name}' (o{code}) is not supported." : $"Unknown operator o{code}.");
         }
 
         return new Item(code, code == If ? 3 : code == Square || op < Op.Add ? 1 : 2, 0);
@@ -170,7 +172,8 @@ internal sealed class NlExpressions(NlScanner scanner, int variables, int define
     private int NodeOf(int variable) =>
         variable < variables ? Graph.Variable(variable)
         : variable - variables < Defined.Count ? Defined[variable - variables]
-        : throw new DocumentException($"nl.V{variables + Defined.Count}", $"A defined variable can use only earlier ones, but this uses v{variable}.");
+        : throw new DocumentException(
+            $"nl.V{variables + Defined.Count}", $"A defined variable can use only earlier ones, but this uses v{variable}.");
 
     private int Apply(int code, int arity)
     {
@@ -195,6 +198,8 @@ internal sealed class NlExpressions(NlScanner scanner, int variables, int define
         return node;
     }
 
-    /// <summary>A constant and its value, a variable and its index, a term with both, or an operator's code and its number of operands.</summary>
+    /// <summary>
+    /// A constant and its value, a variable and its index, a term with both, or an operator's code and its number of operands.
+    /// </summary>
     private readonly record struct Item(int Code, int Number, double Value);
 }

@@ -15,7 +15,9 @@ internal sealed class NlHeader
 
     public bool IsBinary { get; private init; }
 
-    /// <summary>The numbers after the first letter: a count, that many options, and perhaps a tolerance. The .sol file repeats them.</summary>
+    /// <summary>
+    /// The numbers after the first letter: a count, that many options, and perhaps a tolerance. The .sol file repeats them.
+    /// </summary>
     public double[] Options => lines[0];
 
     public int Variables => (int)Field(2, 0);
@@ -48,13 +50,14 @@ internal sealed class NlHeader
             List<double> fields = [];
             while (fields.Count < 16 && text.NextOnLine() is double field)
             {
-                bool isCount = field >= 0 && double.IsInteger(field);
-                fields.Add(isCount || (line == 0 && double.IsFinite(field)) ? field : throw text.Fault("The header's counts must be whole numbers."));
+                bool isValid = line == 0 ? double.IsFinite(field) : field >= 0 && double.IsInteger(field);
+                fields.Add(isValid ? field : throw text.Fault("The header's counts must be whole numbers."));
             }
 
             if (text.Remaining == 0 || (fields.Count == 0 && line > 0))
             {
-                throw text.Fault(text.Remaining == 0 ? "The file ends inside its header: it is cut off." : "This line of the header is empty.");
+                throw text.Fault(
+                    text.Remaining == 0 ? "The file ends inside its header: it is cut off." : "This line of the header is empty.");
             }
 
             header.lines[line] = [.. fields];
@@ -64,7 +67,9 @@ internal sealed class NlHeader
         return header;
     }
 
-    /// <summary>Every variable, row and objective takes at least a byte of the body, so a header cannot ask for more memory than that.</summary>
+    /// <summary>
+    /// Every variable, row and objective takes at least a byte of the body, so a header cannot ask for more memory than that.
+    /// </summary>
     public void Check(int bodyLength, ReadLimits limits, bool relaxIntegrality)
     {
         const string Path = "nl.header";
@@ -75,7 +80,7 @@ internal sealed class NlHeader
         limits.Nonzeros.Check(JacobianNonzeros + GradientNonzeros, Path);
         string? fault =
             Field(2, 0) + Field(2, 1) + Field(2, 2) + defined + JacobianNonzeros + GradientNonzeros > bodyLength
-                ? $"The header declares more than the {Plain.Count(bodyLength, "byte")} after it can hold: the file is cut off, or the header is wrong."
+                ? $"The header declares more than the next {Plain.Count(bodyLength, "byte")} can hold: the file is cut off or wrong."
             : Variables == 0 ? "A problem needs at least one variable."
             : Field(2, 5) > 0 ? "Logical constraints are not supported."
             : Field(6, 1) > 0 ? "Imported functions are not supported."

@@ -12,7 +12,8 @@ internal sealed record NlLayout(NlHeader Header, int[] PairRows, int[] Constrain
 /// <summary>Turns a text or binary .nl file into the engine's problem.</summary>
 internal static class NlReader
 {
-    public static (Problem Problem, NlLayout Layout) Read(ReadOnlyMemory<byte> content, NlNames names, ReadLimits limits, bool relaxIntegrality)
+    public static (Problem Problem, NlLayout Layout) Read(
+        ReadOnlyMemory<byte> content, NlNames names, ReadLimits limits, bool relaxIntegrality)
     {
         content = TextDecoder.ToUtf8(content);
         var text = new NlTextScanner(content);
@@ -24,7 +25,8 @@ internal static class NlReader
         string[]? columns = NlNames.IfFitting(names.Columns, header.Variables, header.Variables, ".col", warnings);
         string[]? rows = NlNames.IfFitting(names.Rows, header.Rows, header.Rows + header.Objectives, ".row", warnings);
         int[] pairRows = [.. body.Pairs.Select(pair => pair.Row)], constraintRows = [.. Enumerable.Range(0, header.Rows).Except(pairRows)];
-        var constraints = new Limits(Pick(body.RowLimits.Lower, constraintRows), Pick(body.RowLimits.Upper, constraintRows), Pick(rows, constraintRows));
+        var constraints =
+            new Limits(Pick(body.RowLimits.Lower, constraintRows), Pick(body.RowLimits.Upper, constraintRows), Pick(rows, constraintRows));
         var pairs = new Limits(
             [.. body.Pairs.Select(pair => pair.HasLower ? body.Bounds.Lower[pair.Variable] : double.NegativeInfinity)],
             [.. body.Pairs.Select(pair => pair.HasUpper ? body.Bounds.Upper[pair.Variable] : double.PositiveInfinity)],
@@ -32,7 +34,8 @@ internal static class NlReader
 
         bool maximize = body.Objectives is [{ Maximize: true }, ..];
         var functions = BuildFunctions(body, [.. pairRows, .. constraintRows], maximize);
-        var problem = new Problem(functions, body.Bounds with { Names = columns }, body.Start, constraints, pairs, maximize, null, warnings);
+        var problem =
+            new Problem(functions, body.Bounds with { Names = columns }, body.Start, constraints, pairs, maximize, null, warnings);
         return (problem, new NlLayout(header, pairRows, constraintRows));
     }
 

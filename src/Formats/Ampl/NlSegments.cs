@@ -4,7 +4,9 @@ using Perp.Solver.Engine.Model;
 
 namespace Perp.Formats.Ampl;
 
-/// <summary>A row that is the h of a pair, whose g is a variable. The flags say which of the variable's bounds are the pair's limits.</summary>
+/// <summary>
+/// A row that is the h of a pair, whose g is a variable. The flags say which of the variable's bounds are the pair's limits.
+/// </summary>
 internal readonly record struct NlPair(int Row, int Variable, bool HasLower, bool HasUpper);
 
 /// <summary>The body of an .nl file, read and checked for completeness, but not yet given a meaning.</summary>
@@ -151,7 +153,8 @@ internal sealed class NlSegments
         int flags = scanner.Integer(), variable = scanner.Integer();
         if ((uint)flags > 3 || variable < 1 || variable > header.Variables)
         {
-            throw scanner.Fault($"A pair is '5 k j', with k from 0 to 3 and j from 1 to {header.Variables}, but this is '5 {flags} {variable}'.");
+            throw scanner.Fault(
+                $"A pair is '5 k j', with k from 0 to 3 and j from 1 to {header.Variables}, but this is '5 {flags} {variable}'.");
         }
 
         Pairs.Add(new NlPair(row, variable - 1, (flags & 1) != 0, (flags & 2) != 0));
@@ -173,7 +176,8 @@ internal sealed class NlSegments
 
     private void CheckComplete()
     {
-        string? missing = Missing('C', 0, Rows.Length) ?? Missing('O', 0, Objectives.Length) ?? Missing('V', header.Variables, Defined.Length)
+        string? missing = Missing('C', 0, Rows.Length) ?? Missing('O', 0, Objectives.Length)
+            ?? Missing('V', header.Variables, Defined.Length)
             ?? (!seen.Contains(('b', -1)) ? "segment b"
             : Rows.Length > 0 && !seen.Contains(('r', -1)) ? "segment r"
             : jacobianNonzeros < header.JacobianNonzeros ? "part of the J segments"
@@ -181,7 +185,8 @@ internal sealed class NlSegments
             : null);
         if (missing is not null)
         {
-            throw new DocumentException("nl", $"The file lacks {missing}, which its header calls for: it is cut off, or the header is wrong.");
+            throw new DocumentException(
+                "nl", $"The file lacks {missing}, which its header calls for: it is cut off, or the header is wrong.");
         }
     }
 

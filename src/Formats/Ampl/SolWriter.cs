@@ -39,7 +39,8 @@ internal static class SolWriter
     };
 
     /// <summary>
-    /// The header's count and options. If the second option is 3, a tolerance follows the four sizes, and the count is raised by 2 to say so.
+    /// The header's count and options. If the second option is 3, a tolerance follows the four sizes, and the count is raised by 2
+    /// to say so.
     /// </summary>
     private static (double[] Options, double[] Tolerance) Options(NlHeader header)
     {

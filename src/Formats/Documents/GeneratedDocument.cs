@@ -34,7 +34,7 @@ internal static class GeneratedDocument
         }
 
         List<(int Row, int Column, double Value)> entries = [.. matrix.EnumerateIndexed(Zeros.AllowSkip)];
-        return new CoordinateMatrix(
-            matrix.RowCount, matrix.ColumnCount, [.. entries.Select(e => e.Row)], [.. entries.Select(e => e.Column)], [.. entries.Select(e => e.Value)]);
+        int[] rows = [.. entries.Select(entry => entry.Row)], columns = [.. entries.Select(entry => entry.Column)];
+        return new CoordinateMatrix(matrix.RowCount, matrix.ColumnCount, rows, columns, [.. entries.Select(entry => entry.Value)]);
     }
 }

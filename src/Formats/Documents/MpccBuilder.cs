@@ -143,7 +143,9 @@ internal sealed class MpccBuilder
             }
             else if (pair.G is not null || pair.Lower is not null || pair.Upper is not null)
             {
-                faults.Add(place.ToString(), "A pair with 'variable' takes that variable as g and its bounds as limits: drop 'g', 'lower' and 'upper'.");
+                faults.Add(
+                    place.ToString(),
+                    "A pair with 'variable' takes that variable as g and its bounds as limits: drop 'g', 'lower' and 'upper'.");
             }
             else if (scope.TryFindVariable(pair.Variable, out int j) is { } fault)
             {

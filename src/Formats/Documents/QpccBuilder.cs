@@ -8,7 +8,7 @@ namespace Perp.Formats.Documents;
 internal static class QpccBuilder
 {
     private const string NotSymmetric =
-        "The quadratic matrix is not symmetric, so (Q + Q')/2 was used. If it is one triangle of a symmetric matrix, give the whole matrix.";
+        "The quadratic matrix is not symmetric, so (Q + Q')/2 was used. If it is one triangle, give the whole matrix.";
 
     public static Problem Build(QpccForm form, ReadLimits limits)
     {
@@ -32,7 +32,8 @@ internal static class QpccBuilder
         form.G.Offset.CopyTo(offsets, 0);
         form.H.Offset.CopyTo(offsets, p);
         var functions = new CompiledFunctions(form.Constant, OrZeros(form.Linear, n), quadratic, rows, offsets);
-        return new Problem(functions, variables, OrZeros(form.Start, n), constraints, pairs, false, sets, wasSymmetric ? [] : [NotSymmetric]);
+        return new Problem(
+            functions, variables, OrZeros(form.Start, n), constraints, pairs, false, sets, wasSymmetric ? [] : [NotSymmetric]);
     }
 
     private static double[] OrZeros(double[] values, int count) => values.Length > 0 ? values : new double[count];
@@ -65,7 +66,9 @@ internal static class QpccBuilder
         {
             if (row.Length != data.Length || col.Length != data.Length)
             {
-                faults.Add(path, $"'row', 'col' and 'data' must have one length, but they have {row.Length}, {col.Length} and {data.Length} values.");
+                faults.Add(
+                    path,
+                    $"'row', 'col' and 'data' must have one length, but they have {row.Length}, {col.Length} and {data.Length} values.");
             }
 
             CheckIndices(row, rows, $"{path}.row", faults);
@@ -80,7 +83,9 @@ internal static class QpccBuilder
         {
             if ((uint)indices[k] >= count)
             {
-                faults.Add($"{path}[{k}]", $"The index {indices[k]} is out of range: indices count from 0, and the shape gives a size of {count}.");
+                faults.Add(
+                    $"{path}[{k}]",
+                    $"The index {indices[k]} is out of range: indices count from 0, and the shape gives a size of {count}.");
                 return;
             }
         }

@@ -36,14 +36,16 @@ internal static class SetBuilder
     {
         if (scope is null ? entry.Names.Length > 0 : entry.Indices.Length > 0)
         {
-            throw new DocumentException(".variables", scope is null ? "A qpcc's variables are given by index." : "An mpcc's variables are given by name.");
+            throw new DocumentException(
+                ".variables", scope is null ? "A qpcc's variables are given by index." : "An mpcc's variables are given by name.");
         }
 
         int[] members = scope is null ? entry.Indices : new int[entry.Names.Length];
         for (int k = 0; k < members.Length; k++)
         {
             string? fault = scope?.TryFindVariable(entry.Names[k], out members[k]);
-            fault ??= (uint)members[k] >= variables.Count ? $"The index {members[k]} is out of range: it must be 0 to {variables.Count - 1}."
+            fault ??= (uint)members[k] >= variables.Count
+                ? $"The index {members[k]} is out of range: it must be 0 to {variables.Count - 1}."
                 : taken[members[k]] ? $"The sets must be disjoint, but {variables.Describe("variable", members[k])} occurs twice."
                 : null;
             taken[fault is null ? members[k] : throw new DocumentException($".variables[{k}]", fault)] = true;
@@ -58,7 +60,8 @@ internal static class SetBuilder
         double[] center = entry.Center.Length > 0 ? entry.Center : new double[members.Length];
         if (center.Length != members.Length)
         {
-            throw new DocumentException(".center", $"The center has {Plain.Count(center.Length, "value")} for {Plain.Count(members.Length, "variable")}.");
+            throw new DocumentException(
+                ".center", $"The center has {Plain.Count(center.Length, "value")} for {Plain.Count(members.Length, "variable")}.");
         }
 
         if (Faults.IndexOfNotFinite(center) is >= 0 and int index)
@@ -66,10 +69,12 @@ internal static class SetBuilder
             throw new DocumentException($".center[{index}]", Faults.NotFinite(center[index]));
         }
 
-        double distance = Math.Sqrt(members.Select((j, k) => center[k] - Math.Clamp(center[k], variables.Lower[j], variables.Upper[j])).Sum(d => d * d));
+        double distance =
+            Math.Sqrt(members.Select((j, k) => center[k] - Math.Clamp(center[k], variables.Lower[j], variables.Upper[j])).Sum(d => d * d));
         return distance <= radius * Slack
             ? new Ball(members, center, radius)
-            : throw new DocumentException("", $"The ball lies outside its variables' bounds, which are {Numbers.Format(distance)} from its center.");
+            : throw new DocumentException(
+                "", $"The ball lies outside its variables' bounds, which are {Numbers.Format(distance)} from its center.");
     }
 
     private static Simplex BuildSimplex(SetEntry entry, int[] members, Limits variables)
@@ -78,13 +83,15 @@ internal static class SetBuilder
         double least = members.Sum(j => Math.Max(variables.Lower[j], 0)), most = members.Sum(j => variables.Upper[j]);
         foreach (int j in members.Where(j => variables.Upper[j] < 0))
         {
-            throw new DocumentException("", $"A simplex's variables are at least 0, but {variables.Describe("variable", j)} has a negative upper bound.");
+            throw new DocumentException(
+                "", $"A simplex's variables are at least 0, but {variables.Describe("variable", j)} has a negative upper bound.");
         }
 
         return least <= total * Slack && total <= most * Slack
             ? new Simplex(members, total)
             : throw new DocumentException(
-                "", $"The bounds allow sums from {Numbers.Format(least)} to {Numbers.Format(most)}, but the total is {Numbers.Format(total)}.");
+                "",
+                $"The bounds allow sums from {Numbers.Format(least)} to {Numbers.Format(most)}, but the total is {Numbers.Format(total)}.");
     }
 
     private static double RequirePositive(double size, string field) => size is > 0 and < double.PositiveInfinity

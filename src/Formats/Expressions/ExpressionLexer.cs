@@ -118,7 +118,8 @@ internal sealed class ExpressionLexer
             end = char.IsAsciiDigit(At(digits)) ? AfterDigits(digits) : end;
         }
 
-        Number = double.Parse(Text.Contains('−') ? Text.ToString().Replace('−', '-') : Text, NumberStyles.Float, CultureInfo.InvariantCulture);
+        Number =
+            double.Parse(Text.Contains('−') ? Text.ToString().Replace('−', '-') : Text, NumberStyles.Float, CultureInfo.InvariantCulture);
         return double.IsFinite(Number) ? Token.Number : throw Fault($"The number {Plain.Quote(Text)} is too large.");
     }
 
@@ -144,7 +145,8 @@ internal sealed class ExpressionLexer
                 '⊥' => " A pair goes under 'complementarities', as its sides 'g' and 'h'.",
                 _ => "",
             };
-            throw Fault($"The character {Plain.Quote(text.AsSpan(end, char.IsSurrogatePair(text, end) ? 2 : 1))} has no meaning here.{hint}");
+            throw Fault(
+                $"The character {Plain.Quote(text.AsSpan(end, char.IsSurrogatePair(text, end) ? 2 : 1))} has no meaning here.{hint}");
         }
 
         end += stem;

@@ -34,7 +34,8 @@ internal sealed class ExpressionParser(ExpressionGraph graph, Scope scope, ReadL
         if (lexer.Token == Token.End)
         {
             int body = graph.IsConstant(middle, out double subtracted) && subtracted == 0 ? left : graph.Binary(Op.Subtract, left, middle);
-            return (comparison == Token.AtMost ? double.NegativeInfinity : 0, body, comparison == Token.AtLeast ? double.PositiveInfinity : 0);
+            const double None = double.PositiveInfinity;
+            return (comparison == Token.AtMost ? -None : 0, body, comparison == Token.AtLeast ? None : 0);
         }
 
         int secondStart = lexer.Start;
@@ -72,7 +73,9 @@ internal sealed class ExpressionParser(ExpressionGraph graph, Scope scope, ReadL
         var token = lexer.Token;
         if (token is not (Token.AtMost or Token.AtLeast or Token.Equal))
         {
-            throw lexer.IsComparison ? lexer.Fault($"A constraint cannot use '{lexer.Text}'. Use <=, >= or ==.") : Unexpected("<=, >= or ==");
+            throw lexer.IsComparison
+                ? lexer.Fault($"A constraint cannot use '{lexer.Text}'. Use <=, >= or ==.")
+                : Unexpected("<=, >= or ==");
         }
 
         lexer.Next();
@@ -192,7 +195,9 @@ internal sealed class ExpressionParser(ExpressionGraph graph, Scope scope, ReadL
     private int Test()
     {
         int left = Sum();
-        var comparison = lexer.IsComparison ? lexer.Token : throw lexer.Fault("The first argument of 'if' is a comparison, as in if(x <= 0, a, b).");
+        var comparison = lexer.IsComparison
+            ? lexer.Token
+            : throw lexer.Fault("The first argument of 'if' is a comparison, as in if(x <= 0, a, b).");
         lexer.Next();
         return Functions.Compare(graph, comparison, left, Sum());
     }
@@ -214,7 +219,8 @@ internal sealed class ExpressionParser(ExpressionGraph graph, Scope scope, ReadL
         start);
 
     private ExpressionException WrongArity(ReadOnlySpan<char> function, int arity) =>
-        lexer.Fault($"'{function}' takes {Plain.Count(arity, "argument")}.{(lexer.IsCommaBetweenDigits ? " " + Numbers.DecimalComma : "")}");
+        lexer.Fault(
+            $"'{function}' takes {Plain.Count(arity, "argument")}.{(lexer.IsCommaBetweenDigits ? " " + Numbers.DecimalComma : "")}");
 
     /// <summary>The token follows a complete operand.</summary>
     private ExpressionException Unexpected(string expected) => lexer.Fault(lexer.Token switch

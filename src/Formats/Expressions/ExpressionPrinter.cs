@@ -128,7 +128,8 @@ internal sealed class ExpressionPrinter
             case Op.Constant: Push(Literal(node.Value)); break;
             case Op.Variable: Push(variableNames[node.First]); break;
             case Op.Add when Inline(node.Second) is { Op: Op.Constant, Value: < 0 } term: Push(a, " - ", Literal(-term.Value)); break;
-            case Op.Add when Inline(node.Second) is { Op: Op.Multiply } term && graph.IsConstant(term.First, out double factor) && factor < 0:
+            case Op.Add when Inline(node.Second) is { Op: Op.Multiply } term && graph.IsConstant(term.First, out double factor)
+                && factor < 0:
                 Push(a, factor == -1 ? " - " : $" - {Literal(-factor)}*", new Part(term.Second, Binding.Signed));
                 break;
             case Op.Add or Op.Subtract: Push(a, node.Op == Op.Add ? " + " : " - ", b with { Least = Binding.Product }); break;

@@ -7,8 +7,8 @@ internal static class Functions
 {
     public static readonly string[] Names =
     [
-        "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh", "abs",
-        "atan2", "pow", "min", "max", "if",
+        "sqrt", "exp", "log", "log10", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "asinh", "acosh",
+        "atanh", "abs", "atan2", "pow", "min", "max", "if",
     ];
 
     private static readonly Op[] Operations =

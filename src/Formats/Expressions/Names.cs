@@ -9,7 +9,8 @@ internal static class Names
     public const string Rule = "A name is a letter or _, then letters, digits and _, with an optional subscript such as [3,north].";
 
     /// <summary>Spaces of every width, and the invisible ones that come with pasted text.</summary>
-    public static bool IsSpace(char c) => c == ' ' || (c is < ' ' or > '~' && (char.IsWhiteSpace(c) || c is '\u200B' or '\u2060' or '\uFEFF'));
+    public static bool IsSpace(char c) =>
+        c == ' ' || (c is < ' ' or > '~' && (char.IsWhiteSpace(c) || c is '\u200B' or '\u2060' or '\uFEFF'));
 
     /// <summary>The length of the name's part before any subscript, or 0 if the text does not begin with a name.</summary>
     public static int StemLength(ReadOnlySpan<char> text)
@@ -69,7 +70,9 @@ internal static class Names
         foreach (var range in subscript.Split(','))
         {
             var item = subscript[range];
-            bool valid = item is ['-', _, ..] ? !item[1..].ContainsAnyExceptInRange('0', '9') : !item.IsEmpty && WordLength(item) == item.Length;
+            bool valid = item is ['-', _, ..]
+                ? !item[1..].ContainsAnyExceptInRange('0', '9')
+                : !item.IsEmpty && WordLength(item) == item.Length;
             if (!valid)
             {
                 return false;
@@ -82,6 +85,7 @@ internal static class Names
     private static bool BeginsWithLetter(ReadOnlySpan<char> text, out int width)
     {
         Rune.DecodeFromUtf16(text, out var rune, out width);
-        return Rune.IsLetterOrDigit(rune) || Rune.GetUnicodeCategory(rune) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
+        return Rune.IsLetterOrDigit(rune)
+            || Rune.GetUnicodeCategory(rune) is UnicodeCategory.NonSpacingMark or UnicodeCategory.SpacingCombiningMark;
     }
 }

@@ -6,13 +6,17 @@ namespace Perp.Formats.Json;
 internal sealed class JsonDocumentReader
 {
     private static readonly string[] DocumentKeys = ["name", "mpcc", "qpcc", "options"];
-    private static readonly string[] MpccKeys = ["variables", "definitions", "minimize", "maximize", "constraints", "complementarities", "sets"];
+    private static readonly string[] MpccKeys =
+        ["variables", "definitions", "minimize", "maximize", "constraints", "complementarities", "sets"];
     private static readonly string[] VariableKeys = ["name", "lower", "upper", "start"];
     private static readonly string[] DefinitionKeys = ["name", "expression"], ConstraintKeys = ["name", "relation"];
     private static readonly string[] PairKeys = ["name", "g", "h", "variable", "lower", "upper"];
-    private static readonly string[] QpccKeys = ["quadratic", "linear", "constant", "lower", "upper", "start", "constraints", "g", "h", "sets"];
-    private static readonly string[] RowKeys = ["matrix", "lower", "upper"], GKeys = ["matrix", "offset", "lower", "upper"], HKeys = ["matrix", "offset"];
-    private static readonly string[] SetKeys = ["ball", "simplex"], BallKeys = ["variables", "center", "radius"], SimplexKeys = ["variables", "total"];
+    private static readonly string[] QpccKeys =
+        ["quadratic", "linear", "constant", "lower", "upper", "start", "constraints", "g", "h", "sets"];
+    private static readonly string[] RowKeys = ["matrix", "lower", "upper"];
+    private static readonly string[] GKeys = ["matrix", "offset", "lower", "upper"], HKeys = ["matrix", "offset"];
+    private static readonly string[] SetKeys = ["ball", "simplex"];
+    private static readonly string[] BallKeys = ["variables", "center", "radius"], SimplexKeys = ["variables", "total"];
 
     private readonly JsonScanner json;
     private readonly JsonValues values;
@@ -113,7 +117,7 @@ internal sealed class JsonDocumentReader
 
     private NamedText ReadNamedText(string[] keys)
     {
-        Open(keys == ConstraintKeys ? "a relation in double quotes, or an object with 'relation'" : "an object with 'name' and 'expression'");
+        Open($"an object with '{keys[0]}' and '{keys[1]}'");
         string? name = null, text = null;
         while (json.NextKey(keys) is { } key)
         {

@@ -12,7 +12,8 @@ internal static class JsonDocumentWriter
 
     public static void Write(TextWriter writer, Document document)
     {
-        var options = document.Options.Given.Select(given => (given.Option.Name, given.Option.Choices is null ? given.Value : Text(given.Value)));
+        var options =
+            document.Options.Given.Select(given => (given.Option.Name, given.Option.Choices is null ? given.Value : Text(given.Value)));
         Write(writer, "", Fields(
             ("name", Text(document.Name)),
             ("mpcc", document.Mpcc is { } mpcc ? Mpcc(mpcc) : null),
@@ -27,9 +28,11 @@ internal static class JsonDocumentWriter
         ("definitions", Items(form.Definitions, d => Inline(("name", Text(d.Name)), ("expression", Text(d.Text))))),
         ("minimize", Text(form.Minimize)),
         ("maximize", Text(form.Maximize)),
-        ("constraints", Items(form.Constraints, c => Text(c.Name) is { } name ? Inline(("name", name), ("relation", Text(c.Text))) : Text(c.Text))),
+        ("constraints", Items(
+            form.Constraints, c => Text(c.Name) is { } name ? Inline(("name", name), ("relation", Text(c.Text))) : Text(c.Text))),
         ("complementarities", Items(form.Complementarities, p => Inline(
-            ("name", Text(p.Name)), ("g", Text(p.G)), ("variable", Text(p.Variable)), ("h", Text(p.H)), ("lower", Number(p.Lower)), ("upper", Number(p.Upper))))),
+            ("name", Text(p.Name)), ("g", Text(p.G)), ("variable", Text(p.Variable)), ("h", Text(p.H)), ("lower", Number(p.Lower)),
+            ("upper", Number(p.Upper))))),
         ("sets", Items(form.Sets, Set)));
 
     private static Block Qpcc(QpccForm form) => Fields(
@@ -45,14 +48,18 @@ internal static class JsonDocumentWriter
         ("sets", Items(form.Sets, Set)));
 
     private static Block? Rows(RowBlock rows, double? absentLower) => rows.IsEmpty ? null : Fields(
-        ("matrix", Matrix(rows.Matrix)), ("offset", Vector(rows.Offset)), ("lower", Vector(rows.Lower, absentLower)), ("upper", Vector(rows.Upper, None)));
+        ("matrix", Matrix(rows.Matrix)),
+        ("offset", Vector(rows.Offset)),
+        ("lower", Vector(rows.Lower, absentLower)),
+        ("upper", Vector(rows.Upper, None)));
 
     private static Block? Matrix(MatrixEntry? matrix) => matrix switch
     {
         DenseMatrix dense => new Block("[]", Enumerable.Range(0, dense.Rows)
             .Select(i => ("", (object)Vector(dense.Values.Slice(i * dense.Columns, dense.Columns).ToArray())!))),
         CoordinateMatrix sparse => Fields(
-            ("shape", List([sparse.Rows, sparse.Columns])), ("row", List(sparse.Row)), ("col", List(sparse.Col)), ("data", Vector(sparse.Data) ?? "[]")),
+            ("shape", List([sparse.Rows, sparse.Columns])), ("row", List(sparse.Row)), ("col", List(sparse.Col)),
+            ("data", Vector(sparse.Data) ?? "[]")),
         _ => null,
     };
 

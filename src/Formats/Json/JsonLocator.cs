@@ -27,7 +27,9 @@ internal static class JsonLocator
         return new DocumentException([.. targets.Select(target => target.Placed(utf8.Span))], fault.Limit);
     }
 
-    /// <summary>Passes over one value. The targets are those whose first steps lead to it; each keeps the deepest place that exists.</summary>
+    /// <summary>
+    /// Passes over one value. The targets are those whose first steps lead to it; each keeps the deepest place that exists.
+    /// </summary>
     private static void Visit(JsonScanner json, List<Target> targets, int depth)
     {
         const int DeeperThanAnyDocument = 12;

@@ -1,7 +1,5 @@
-using System.Globalization;
 using System.Runtime.InteropServices;
 using System.Text;
-using System.Text.Unicode;
 using Perp.Formats.Text;
 
 namespace Perp.Formats.Json;
@@ -15,6 +13,7 @@ internal sealed class JsonScanner(ReadOnlyMemory<byte> text)
     /// <summary>What <see cref="Peek"/> answers at the end of the text.</summary>
     public const int End = -1;
 
+    /// <summary>An array gives its span more cheaply than a Memory does, and that happens for every token.</summary>
     private readonly ArraySegment<byte> bytes = MemoryMarshal.TryGetArray(text, out var segment) ? segment : text.ToArray();
     private Level[] levels = new Level[8];
     private int depth, position;
@@ -117,7 +116,9 @@ internal sealed class JsonScanner(ReadOnlyMemory<byte> text)
         return key;
     }
 
-    /// <summary>The next key of the open object as one of the given keys, however it is cased. Keys whose value is null are passed over.</summary>
+    /// <summary>
+    /// The next key of the open object as one of the given keys, however it is cased. Keys whose value is null are passed over.
+    /// </summary>
     public string? NextKey(string[] keys)
     {
         while (NextKey() is { } written)
@@ -189,26 +190,10 @@ internal sealed class JsonScanner(ReadOnlyMemory<byte> text)
     public string ReadString()
     {
         Take('"', "a string in double quotes");
-        StringBuilder? escaped = null;
-        while (true)
-        {
-            int length = Rest.IndexOfAny("\"\\\n\r"u8);
-            if (length < 0 || Rest[length] is (byte)'\n' or (byte)'\r')
-            {
-                throw Fault(length < 0 ? "The file ends inside this string: it is cut off." : "This string is not closed on its line.");
-            }
-
-            string run = Utf8.IsValid(Rest[..length])
-                ? Encoding.UTF8.GetString(Rest[..length])
-                : throw Fault("This string is not valid UTF-8. Save the file as UTF-8.");
-            position += length + 1;
-            if (bytes[position - 1] == '"')
-            {
-                return escaped?.Append(run).ToString() ?? run;
-            }
-
-            (escaped ??= new StringBuilder()).Append(run).Append(ReadEscape());
-        }
+        var rest = Rest;
+        string? fault = JsonStrings.TryRead(ref rest, out string value);
+        position = bytes.Count - rest.Length;
+        return fault is null ? value : throw Fault(fault);
     }
 
     public DocumentException Fault(string message, string? limit = null)
@@ -273,49 +258,12 @@ internal sealed class JsonScanner(ReadOnlyMemory<byte> text)
         {
             [0xC2, 0xA0, ..] => 2,
             [(byte)'/', (byte)'/', ..] => Rest.IndexOfAny("\r\n"u8) is >= 0 and int end ? end : Rest.Length,
-            [(byte)'/', (byte)'*', ..] => Rest[2..].IndexOf("*/"u8) is >= 0 and int end ? end + 4 : throw Fault("This comment is never closed."),
+            [(byte)'/', (byte)'*', ..] =>
+                Rest[2..].IndexOf("*/"u8) is >= 0 and int end ? end + 4 : throw Fault("This comment is never closed."),
             _ => 0,
         };
         position += Math.Max(length - 1, 0);
         return length > 0;
-    }
-
-    private string ReadEscape()
-    {
-        int simple = Rest.IsEmpty ? -1 : "\"\\/bfnrt"u8.IndexOf(Rest[0]);
-        if (simple >= 0)
-        {
-            position++;
-            return "\"\\/\b\f\n\r\t"[simple].ToString();
-        }
-
-        char first = ReadCodeUnit();
-        if (!char.IsSurrogate(first))
-        {
-            return first.ToString();
-        }
-
-        if (Rest is [(byte)'\\', ..])
-        {
-            position++;
-            if (ReadCodeUnit() is var second && char.IsSurrogatePair(first, second))
-            {
-                return new string([first, second]);
-            }
-        }
-
-        throw Fault("This string holds half of a surrogate pair.");
-    }
-
-    private char ReadCodeUnit()
-    {
-        if (Rest is not [(byte)'u', _, _, _, _, ..] || !ushort.TryParse(Rest[1..5], NumberStyles.AllowHexSpecifier, null, out ushort unit))
-        {
-            throw Fault(Rest.Length < 5 ? "The file ends inside this string: it is cut off." : @"This string has an invalid escape. A backslash is written \\.");
-        }
-
-        position += 5;
-        return (char)unit;
     }
 
     private struct Level

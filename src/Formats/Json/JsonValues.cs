@@ -157,7 +157,8 @@ internal sealed class JsonValues(JsonScanner json, ReadLimits limits)
             columns = rows == 0 ? count : columns;
             if (count - before != columns)
             {
-                throw new DocumentException(json.Path, $"The rows are ragged: this one has {Plain.Count(count - before, "value")}, and the first {columns}.");
+                throw new DocumentException(
+                    json.Path, $"The rows are ragged: this one has {Plain.Count(count - before, "value")}, and the first {columns}.");
             }
         }
 

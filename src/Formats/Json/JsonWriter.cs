@@ -59,7 +59,8 @@ internal sealed class JsonWriter
             {
                 '"' or '\\' => text.Append('\\').Append(c),
                 '\n' => text.Append(@"\n"),
-                < ' ' or (>= '\u007F' and <= '\u009F') or (>= '\u2028' and <= '\u202E') => text.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:X4}"),
+                < ' ' or (>= '\u007F' and <= '\u009F') or (>= '\u2028' and <= '\u202E') =>
+                    text.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:X4}"),
                 _ => text.Append(c),
             };
         }

@@ -48,7 +48,8 @@ internal sealed class OptionSet
             }
 
             var option = OptionInfo.All[index];
-            string? fault = option.TryNormalize(text, out string value) ?? (values[index] is null ? null : $"{option.Name} is given twice.");
+            string? fault = option.TryNormalize(text, out string value)
+                ?? (values[index] is null ? null : $"{option.Name} is given twice.");
             values[index] = fault is null ? value : throw new DocumentException($"options.{option.Name}", fault);
         }
 
@@ -88,7 +89,9 @@ internal sealed class OptionSet
         return options;
     }
 
-    /// <summary>The engine's options. A time limit that nobody gave is cut to what is allowed; one that was given must be within it.</summary>
+    /// <summary>
+    /// The engine's options. A time limit that nobody gave is cut to what is allowed; one that was given must be within it.
+    /// </summary>
     public SolverOptions Resolve(ReadLimits limits)
     {
         var defaults = new SolverOptions();

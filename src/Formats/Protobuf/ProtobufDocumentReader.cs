@@ -36,7 +36,8 @@ internal static class ProtobufDocumentReader
         Maximize = form.HasMaximize ? form.Maximize : null,
         Constraints = [.. form.Constraints.Select(constraint => new NamedText(constraint.Name, constraint.Relation))],
         Complementarities = [.. form.Complementarities.Select(p => new PairEntry(
-            p.Name, p.HasG ? p.G : null, p.HasVariable ? p.Variable : null, p.H, p.HasLower ? p.Lower : null, p.HasUpper ? p.Upper : null))],
+            p.Name, p.HasG ? p.G : null, p.HasVariable ? p.Variable : null, p.H, p.HasLower ? p.Lower : null,
+            p.HasUpper ? p.Upper : null))],
         Sets = [.. form.Sets.Select((set, index) => Read(set, "mpcc", index))],
     };
 

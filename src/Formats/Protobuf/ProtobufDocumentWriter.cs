@@ -59,7 +59,9 @@ internal static class ProtobufDocumentWriter
     {
         if (set.IsBall)
         {
-            return new() { Ball = new() { Variables = { set.Names }, Indices = { set.Indices }, Center = { set.Center }, Radius = set.Size!.Value } };
+            var ball = new V1.Ball { Variables = { set.Names }, Indices = { set.Indices }, Center = { set.Center } };
+            set.Size.IfPresent(radius => ball.Radius = radius);
+            return new() { Ball = ball };
         }
 
         var simplex = new V1.Simplex { Variables = { set.Names }, Indices = { set.Indices } };
@@ -78,7 +80,9 @@ internal static class ProtobufDocumentWriter
         Constraints = form.Constraints is { IsEmpty: false } rows
             ? new() { Matrix = ToMessage(rows.Matrix), Lower = { rows.Lower }, Upper = { rows.Upper } }
             : null,
-        G = form.G is { IsEmpty: false } g ? new() { Matrix = ToMessage(g.Matrix), Offset = { g.Offset }, Lower = { g.Lower }, Upper = { g.Upper } } : null,
+        G = form.G is { IsEmpty: false } g
+            ? new() { Matrix = ToMessage(g.Matrix), Offset = { g.Offset }, Lower = { g.Lower }, Upper = { g.Upper } }
+            : null,
         H = form.H is { IsEmpty: false } h ? new() { Matrix = ToMessage(h.Matrix), Offset = { h.Offset } } : null,
         Sets = { form.Sets.Select(ToMessage) },
     };
@@ -86,7 +90,8 @@ internal static class ProtobufDocumentWriter
     private static V1.Matrix? ToMessage(MatrixEntry? matrix) => matrix switch
     {
         DenseMatrix dense => new() { Shape = { dense.Rows, dense.Columns }, Dense = { dense.Values.ToArray() } },
-        CoordinateMatrix sparse => new() { Shape = { sparse.Rows, sparse.Columns }, Row = { sparse.Row }, Col = { sparse.Col }, Data = { sparse.Data } },
+        CoordinateMatrix sparse =>
+            new() { Shape = { sparse.Rows, sparse.Columns }, Row = { sparse.Row }, Col = { sparse.Col }, Data = { sparse.Data } },
         _ => null,
     };
 }

@@ -15,7 +15,8 @@ internal sealed class WireCheck(ReadLimits limits)
     private readonly List<(FieldDescriptor Field, int Index)> path = [];
     private int position;
 
-    public static void Run(ReadOnlySpan<byte> content, ReadLimits limits) => new WireCheck(limits).CheckMessage(content, V1.ProblemDocument.Descriptor);
+    public static void Run(ReadOnlySpan<byte> content, ReadLimits limits) =>
+        new WireCheck(limits).CheckMessage(content, V1.ProblemDocument.Descriptor);
 
     private static WireFormat.WireType WireTypeOf(FieldDescriptor field) => field.FieldType switch
     {
@@ -32,7 +33,8 @@ internal sealed class WireCheck(ReadLimits limits)
         {
             ulong tag = ReadVarint(bytes);
             var field = (tag <= int.MaxValue ? type.FindFieldByNumber((int)tag >> 3) : null)
-                ?? throw Fault($"{type.Name} has no field {tag >> 3}. The data is not a perp.v1.ProblemDocument, or is one of a later release.");
+                ?? throw Fault(
+                    $"{type.Name} has no field {tag >> 3}. The data is not a perp.v1.ProblemDocument, or is one of a later release.");
             int index = occurrences[field.FieldNumber]++;
             path.Add((field, index));
             if (!field.IsRepeated && index > 0)
@@ -147,7 +149,9 @@ internal sealed class WireCheck(ReadLimits limits)
 
     private DocumentException Fault(string cause, string? limit = null)
     {
-        var steps = path.Select(step => step.Field is { IsRepeated: true, IsPacked: false } ? $"{step.Field.JsonName}[{step.Index}]" : step.Field.JsonName);
-        return new DocumentException([new DocumentError(path.Count == 0 ? DocumentError.Whole : string.Join('.', steps), $"At byte {position}: {cause}")], limit);
+        var steps = path.Select(
+            step => step.Field is { IsRepeated: true, IsPacked: false } ? $"{step.Field.JsonName}[{step.Index}]" : step.Field.JsonName);
+        return new DocumentException(
+            [new DocumentError(path.Count == 0 ? DocumentError.Whole : string.Join('.', steps), $"At byte {position}: {cause}")], limit);
     }
 }

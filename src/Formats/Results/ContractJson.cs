@@ -35,7 +35,8 @@ internal static class ContractJson
 
     public static string Name(V1.JobState state) => JsonNamingPolicy.CamelCase.ConvertName(state.ToString());
 
-    public static V1.JobState? ParseState(string text) => ParseEnum(typeof(V1.JobState), text) is V1.JobState state and not 0 ? state : null;
+    public static V1.JobState? ParseState(string text) =>
+        ParseEnum(typeof(V1.JobState), text) is V1.JobState state and not 0 ? state : null;
 
     private static JsonWriter WriteValue(JsonWriter json, object? value) => value switch
     {

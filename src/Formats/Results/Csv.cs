@@ -63,7 +63,8 @@ internal static class Csv
 
     private static string Cell(double? figure) => figure is double value && double.IsFinite(value) ? Numbers.Format(value) : "";
 
-    private static void WriteList(TextWriter writer, string kind, IReadOnlyList<double?> values, IReadOnlyList<double> multipliers, Limits? list)
+    private static void WriteList(
+        TextWriter writer, string kind, IReadOnlyList<double?> values, IReadOnlyList<double> multipliers, Limits? list)
     {
         var limits = kind == "h" ? null : list;
         for (int i = 0; i < values.Count; i++)

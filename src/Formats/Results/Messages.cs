@@ -68,8 +68,12 @@ internal static class Messages
         Stationarity = (Stationarity)message.Stationarity,
         BStationary = message.HasBStationary ? message.BStationary : null,
         BiactivePairs = message.BiactivePairs,
-        Diagnostics = message.Diagnostics is not { } d ? null
-            : new() { MpccLicq = d.HasMpccLicq ? d.MpccLicq : null, MpccMfcq = d.HasMpccMfcq ? d.MpccMfcq : null, Bccq = d.HasBccq ? d.Bccq : null },
+        Diagnostics = message.Diagnostics is not { } d ? null : new()
+        {
+            MpccLicq = d.HasMpccLicq ? d.MpccLicq : null,
+            MpccMfcq = d.HasMpccMfcq ? d.MpccMfcq : null,
+            Bccq = d.HasBccq ? d.Bccq : null,
+        },
         Method = (SolverMethod)Math.Max((int)message.Method - 1, 0),
         OuterIterations = message.OuterIterations,
         InnerIterations = message.InnerIterations,

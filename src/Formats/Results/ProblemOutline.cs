@@ -10,9 +10,16 @@ internal sealed record ProblemOutline(string Name, string Form, bool Maximize, L
     /// <summary>For a result whose problem is not at hand. Its limits are NaN: not known.</summary>
     public static ProblemOutline OfNames(SolveResult result, string[]? variableNames)
     {
-        static Limits Unknown(int count, string[]? names) => new([.. Enumerable.Repeat(double.NaN, count)], [.. Enumerable.Repeat(double.NaN, count)], names);
+        static Limits Unknown(int count, string[]? names) =>
+            new([.. Enumerable.Repeat(double.NaN, count)], [.. Enumerable.Repeat(double.NaN, count)], names);
 
-        return new("", "", false, Unknown(result.X.Count, variableNames), Unknown(result.Values.Constraints.Count, null), Unknown(result.Values.G.Count, null));
+        return new(
+            "",
+            "",
+            false,
+            Unknown(result.X.Count, variableNames),
+            Unknown(result.Values.Constraints.Count, null),
+            Unknown(result.Values.G.Count, null));
     }
 
     /// <summary>Each list is <c>{ names, lower, upper }</c>, in the result's order, with null for an absent name or limit.</summary>

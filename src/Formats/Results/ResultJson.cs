@@ -15,7 +15,8 @@ internal static class ResultJson
 
     public static string Name(SolverMethod method) => OptionInfo.Methods[(int)method];
 
-    public static byte[] ToUtf8(SolveResult result, IReadOnlyList<string>? variableNames) => Write(new JsonWriter(), result, variableNames).ToUtf8();
+    public static byte[] ToUtf8(SolveResult result, IReadOnlyList<string>? variableNames) =>
+        Write(new JsonWriter(), result, variableNames).ToUtf8();
 
     /// <summary>A result without a point, as in a list of jobs, is written without its vectors.</summary>
     public static JsonWriter Write(JsonWriter json, SolveResult result, IReadOnlyList<string>? variableNames)

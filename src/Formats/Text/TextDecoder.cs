@@ -29,7 +29,8 @@ internal static class TextDecoder
             catch (DecoderFallbackException)
             {
                 string name = encoding.WebName.ToUpperInvariant();
-                throw new DocumentException(DocumentError.Whole, $"The text begins as {name}, but is cut off or not valid in that encoding.");
+                throw new DocumentException(
+                    DocumentError.Whole, $"The text begins as {name}, but is cut off or not valid in that encoding.");
             }
         }
 

@@ -24,7 +24,8 @@ public abstract class CommandTest : IDisposable
         Write("endless.json", Problems.Endless);
     }
 
-    protected static string Configuration => typeof(CommandTest).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
+    protected static string Configuration =>
+        typeof(CommandTest).Assembly.GetCustomAttribute<AssemblyConfigurationAttribute>()!.Configuration;
 
     protected Dictionary<string, string?> Variables { get; } =
         new() { ["TERM"] = "xterm", ["NO_COLOR"] = null, ["PERP_API_KEY"] = null, ["PERP_SERVER"] = null, ["perp_options"] = null };
@@ -37,13 +38,15 @@ public abstract class CommandTest : IDisposable
         GC.SuppressFinalize(this);
     }
 
-    protected static void AssertKth3(JsonNode result) => Problems.AssertKth3Solved(new JsonObject { ["state"] = "succeeded", ["result"] = result.DeepClone() });
+    protected static void AssertKth3(JsonNode result) =>
+        Problems.AssertKth3Solved(new JsonObject { ["state"] = "succeeded", ["result"] = result.DeepClone() });
 
     protected static void AssertHas(string text, params string[] pieces) =>
         Assert.All(pieces, piece => Assert.True(text.Contains(piece, StringComparison.Ordinal), $"'{piece}' is not in:\n{text}"));
 
     /// <summary>The verdict on endless.json when it is stopped, whose best point may or may not be feasible, and that point.</summary>
-    protected static void AssertStopped(string summary) => Assert.Matches(@"(?s)(limitReached|feasible): .* x\[19\] .*and 3980 more", summary);
+    protected static void AssertStopped(string summary) =>
+        Assert.Matches(@"(?s)(limitReached|feasible): .* x\[19\] .*and 3980 more", summary);
 
     protected string PathOf(string name) => Path.Combine(folder.Path, name);
 
@@ -56,10 +59,12 @@ public abstract class CommandTest : IDisposable
 
     protected Task<Outcome> RunAsync(params string[] command) => FinishAsync(Start(command), null);
 
-    protected RunningCommand StartPerp(string arguments) => Start(["dotnet", Program, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+    protected RunningCommand StartPerp(string arguments) =>
+        Start(["dotnet", Program, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
 
     /// <summary>On a pseudo-terminal, whose keys are the process's input.</summary>
-    protected RunningCommand StartOnTerminal(string arguments) => Start(["script", "-qec", $"exec dotnet '{Program}' {arguments}", "/dev/null"]);
+    protected RunningCommand StartOnTerminal(string arguments) =>
+        Start(["script", "-qec", $"exec dotnet '{Program}' {arguments}", "/dev/null"]);
 
     private static async Task<Outcome> FinishAsync(RunningCommand command, byte[]? input)
     {

@@ -9,7 +9,8 @@ public sealed class AmplLibrary : IDisposable
     private readonly DirectoryInfo folder = Directory.CreateTempSubdirectory("perp-asl");
 
     public AmplLibrary() => Run(
-        "gcc", "-Wall", "-Werror", "-isystem", "/usr/include/ampl-netlib-solvers", Path.Combine(AppContext.BaseDirectory, "Ampl", "oracle.c"),
+        "gcc", "-Wall", "-Werror", "-isystem", "/usr/include/ampl-netlib-solvers",
+        Path.Combine(AppContext.BaseDirectory, "Ampl", "oracle.c"),
         "-o", PathOf("oracle"), "-lamplsolver", "-lm", "-ldl");
 
     public Dictionary<string, double[]> Evaluate(byte[] nl) => Ask("evaluate", nl);
@@ -24,19 +25,25 @@ public sealed class AmplLibrary : IDisposable
 
     private static string Run(string program, params string[] arguments)
     {
-        using var process = Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        using var process =
+            Process.Start(new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         var errors = process.StandardError.ReadToEndAsync();
         string output = process.StandardOutput.ReadToEnd();
         process.WaitForExit();
-        Assert.True(process.ExitCode == 0, $"{program} ended with {process.ExitCode} (are gcc and libamplsolver-dev installed?): {errors.Result}");
+        Assert.True(
+            process.ExitCode == 0, $"{program} ended with {process.ExitCode} (are gcc and libamplsolver-dev installed?): {errors.Result}");
         return output;
     }
 
     private Dictionary<string, double[]> Ask(string question, byte[] nl)
     {
         File.WriteAllBytes(PathOf("stub.nl"), nl);
-        return Run(PathOf("oracle"), question, PathOf("stub")).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(' ')).ToDictionary(
-            words => words[0], words => words[1..].Select(word => Numbers.TryParse(word, out double value) is null ? value : double.NaN).ToArray());
+        static double Number(string word) => Numbers.TryParse(word, out double value) is null ? value : double.NaN;
+
+        return Run(PathOf("oracle"), question, PathOf("stub"))
+            .Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(line => line.Split(' '))
+            .ToDictionary(words => words[0], words => words[1..].Select(Number).ToArray());
     }
 
     private string PathOf(string name) => Path.Combine(folder.FullName, name);

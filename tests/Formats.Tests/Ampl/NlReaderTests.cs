@@ -17,7 +17,8 @@ public class NlReaderTests
     public void The_flags_choose_the_pairs_limits_and_the_bounds_stay(int flags, double lower, double upper)
     {
         var problem = ReadNl(Samples.Nl.With("5 3 1", $"5 {flags} 1")).Problem;
-        Assert.Equal((lower, upper, 1, 4), (problem.Pairs.Lower[0], problem.Pairs.Upper[0], problem.Variables.Lower[0], problem.Variables.Upper[0]));
+        Assert.Equal(
+            (lower, upper, 1, 4), (problem.Pairs.Lower[0], problem.Pairs.Upper[0], problem.Variables.Lower[0], problem.Variables.Upper[0]));
         var (objective, rows) = problem.Evaluate(2, 7);
         Assert.Equal([1 + 4 + 14, 2, -5, 9], [objective, .. rows]);
     }
@@ -65,7 +66,8 @@ public class NlReaderTests
 
     [Fact]
     public void Integrality_is_relaxed_on_request_with_a_warning() => Assert.Equal(
-        ["Integrality was relaxed for 1 variable."], ReadNl(Samples.Nl.With(" 0 0 0 0 0\n", " 0 1 0 0 0\n"), "relax_integrality=1").Problem.Warnings);
+        ["Integrality was relaxed for 1 variable."],
+        ReadNl(Samples.Nl.With(" 0 0 0 0 0\n", " 0 1 0 0 0\n"), "relax_integrality=1").Problem.Warnings);
 
     [Theory]
     [InlineData(NlEncoding.Text)]
@@ -78,7 +80,8 @@ public class NlReaderTests
         {
             LoadedProblem? loaded = null;
             var fault = Record.Exception(() => loaded = ProblemReader.Read(whole.AsMemory(0, length), DocumentFormat.Nl));
-            Assert.True(fault is DocumentException || (length > lastLine && loaded!.Problem.Warnings.Single().Contains("cut off", StringComparison.Ordinal)));
+            Assert.True(fault is DocumentException || (length > lastLine && loaded!.Problem.Warnings.Single().Contains(
+                "cut off", StringComparison.Ordinal)));
         }
     }
 
@@ -103,8 +106,12 @@ public class NlReaderTests
             Assert.Equal([.. before.Variables.Lower, .. before.Variables.Upper], [.. after.Variables.Lower, .. after.Variables.Upper]);
 
             // A one-sided relation moves its limit into the body, so distances to the limits are what stays.
-            Assert.Equal(before.RowLower.Zip(expected.Rows, (limit, row) => row - limit), after.RowLower.Zip(actual.Rows, (limit, row) => row - limit));
-            Assert.Equal(before.RowUpper.Zip(expected.Rows, (limit, row) => row - limit), after.RowUpper.Zip(actual.Rows, (limit, row) => row - limit));
+            Assert.Equal(
+                before.RowLower.Zip(expected.Rows, (limit, row) => row - limit),
+                after.RowLower.Zip(actual.Rows, (limit, row) => row - limit));
+            Assert.Equal(
+                before.RowUpper.Zip(expected.Rows, (limit, row) => row - limit),
+                after.RowUpper.Zip(actual.Rows, (limit, row) => row - limit));
             Assert.Equal(expected.Rows[..(2 * before.PairCount)], actual.Rows[..(2 * before.PairCount)]);
         }
     }
@@ -113,9 +120,11 @@ public class NlReaderTests
     [InlineData("flow['north', 3]", "pairs[0].bv", "flow[north,3]", "pairs_0_bv")]
     [InlineData("a.b", "a_b", "a_b_1", "a_b")]
     [InlineData("3 d", "d_1", "x_3_d", "d_1")]
-    public void Results_keep_the_files_names_and_conversion_rewrites_those_that_do_not_fit(string first, string second, string newFirst, string newSecond)
+    public void Results_keep_the_files_names_and_conversion_rewrites_those_that_do_not_fit(
+        string first, string second, string newFirst, string newSecond)
     {
-        var loaded = ProblemReader.Read(Bytes(Samples.Nl), DocumentFormat.Nl, names: new NlNames([first, second], ["budget", "market", "cost"]));
+        var loaded =
+            ProblemReader.Read(Bytes(Samples.Nl), DocumentFormat.Nl, names: new NlNames([first, second], ["budget", "market", "cost"]));
         Assert.Equal([first, second], loaded.VariableNames);
         Assert.Equal(("constraint 'budget'", "pair 'market'"), (loaded.Problem.DescribeRow(2), loaded.Problem.DescribePair(0)));
         Assert.Equal([newFirst, newSecond], Converted(loaded).VariableNames);

@@ -14,7 +14,8 @@ internal sealed class RandomNl
 {
     private const int Variables = 5, Rows = 8, Defined = 2;
 
-    private static readonly int[] Operators = [0, 1, 2, 3, 5, 11, 12, 15, 16, 35, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54];
+    private static readonly int[] Operators =
+        [0, 1, 2, 3, 5, 11, 12, 15, 16, 35, 37, 38, 39, 40, 41, 42, 43, 44, 45, 46, 47, 48, 49, 50, 51, 52, 53, 54];
 
     private readonly Random random;
 
@@ -52,11 +53,14 @@ internal sealed class RandomNl
     public byte[] Write(NlEncoding encoding)
     {
         string header = $"{(encoding == NlEncoding.Text ? 'g' : 'b')}3 1 1 0\n {Variables} {Rows} 1 1 1\n {Rows} 1 0 3 1 0\n 0 0\n"
-            + $" {Variables} {Variables} {Variables}\n 0 0 {(int)encoding} 1\n 0 0 0 0 0\n {Rows * Variables} {Variables}\n 0 0\n {Defined} 0 0 0 0\n";
+            + $" {Variables} {Variables} {Variables}\n 0 0 {(int)encoding} 1\n 0 0 0 0 0\n"
+            + $" {Rows * Variables} {Variables}\n 0 0\n {Defined} 0 0 0 0\n";
         if (encoding == NlEncoding.Text)
         {
             return Reading.Bytes(header + string.Concat(lines.Select(line =>
-                line is [char letter, .. var rest] && char.IsLetter(letter) ? $"{(letter == 's' ? 'n' : letter)}{string.Join(' ', rest)}\n" : $"{string.Join(' ', line)}\n")));
+                line is [char letter, .. var rest] && char.IsLetter(letter)
+                    ? $"{(letter == 's' ? 'n' : letter)}{string.Join(' ', rest)}\n"
+                    : $"{string.Join(' ', line)}\n")));
         }
 
         byte[] Ordered(byte[] bytes) => encoding == NlEncoding.BigEndian ? [.. Enumerable.Reverse(bytes)] : bytes;

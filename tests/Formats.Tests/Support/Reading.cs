@@ -9,13 +9,16 @@ internal static class Reading
 {
     public static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
 
-    public static LoadedProblem ReadJson(string text, ReadLimits? limits = null) => ProblemReader.Read(Bytes(text), DocumentFormat.Json, limits);
+    public static LoadedProblem ReadJson(string text, ReadLimits? limits = null) =>
+        ProblemReader.Read(Bytes(text), DocumentFormat.Json, limits);
 
-    public static LoadedProblem ReadNl(string text, string options = "") => ProblemReader.Read(Bytes(text), DocumentFormat.Nl, null, OptionSet.Parse(options));
+    public static LoadedProblem ReadNl(string text, string options = "") =>
+        ProblemReader.Read(Bytes(text), DocumentFormat.Nl, null, OptionSet.Parse(options));
 
     public static Document DocumentOf(string json)
     {
-        new ProblemFile("", Bytes(json), DocumentFormat.Json, Formats.Ampl.NlNames.None, ReadLimits.Default).Load(OptionSet.Empty, out var document);
+        new ProblemFile("", Bytes(json), DocumentFormat.Json, Formats.Ampl.NlNames.None, ReadLimits.Default).Load(
+            OptionSet.Empty, out var document);
         return document!;
     }
 
@@ -49,7 +52,8 @@ internal static class Reading
     {
         var problem = loaded.Problem;
         var (objective, rows) = problem.Evaluate([.. Enumerable.Range(1, problem.VariableCount).Select(j => Math.Sin(j))]);
-        var sets = problem.Sets.Select(set => $"{JsonSerializer.Serialize(set.Variables)} {set.RowUpper} {set.Curvature} {set.Slope(0, 1)}");
+        var sets =
+            problem.Sets.Select(set => $"{JsonSerializer.Serialize(set.Variables)} {set.RowUpper} {set.Curvature} {set.Slope(0, 1)}");
         return $"{Encoding.UTF8.GetString(loaded.Outline().ToUtf8())}\n{loaded.Options}\n{objective} {string.Join(' ', rows)}\n"
             + $"{string.Join(' ', problem.Start)}\n{string.Join('\n', sets)}";
     }

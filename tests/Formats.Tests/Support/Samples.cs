@@ -11,8 +11,10 @@ internal static class Samples
             "definitions": [{ "name": "d", "expression": "y - 1" }],
             "maximize": "-0.5*(x - 1)^2 - d^2 + if(z <= 0, sin(z), z)",
             "constraints": ["x + y <= 4", { "name": "band", "relation": "-3 <= x*y - λ[1,north] <= 3" }, "z >= -2e-1"],
-            "complementarities": [{ "g": "x", "h": "y" }, { "name": "p", "variable": "x", "h": "z" }, { "g": "z", "h": "d", "lower": "-Infinity", "upper": 7 }],
-            "sets": [{ "ball": { "variables": ["y"], "center": [0.5], "radius": 3 } }, { "simplex": { "variables": ["z", "λ[1,north]"], "total": 2 } }]
+            "complementarities": [{ "g": "x", "h": "y" }, { "name": "p", "variable": "x", "h": "z" },
+              { "g": "z", "h": "d", "lower": "-Infinity", "upper": 7 }],
+            "sets": [{ "ball": { "variables": ["y"], "center": [0.5], "radius": 3 } },
+              { "simplex": { "variables": ["z", "λ[1,north]"], "total": 2 } }]
           },
           "options": { "method": "ll2SecondOrder", "timeLimitSeconds": 12.5, "warmStart": true, "starts": 3 }
         }
