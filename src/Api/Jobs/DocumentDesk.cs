@@ -4,41 +4,57 @@ using Perp.Persistence.Model;
 
 namespace Perp.Api.Jobs;
 
-/// <summary>Reads clients' documents. Large ones take turns on threads of their own, so that they cannot crowd out other requests.</summary>
+/// <summary>Reads clients' documents. Large ones take turns on threads of their own, so they cannot crowd out other requests.</summary>
 internal sealed class DocumentDesk(PerpSettings settings) : IDisposable
 {
-    private const int SmallBytes = 256 * 1024;
+    private const int SmallBytes = 256 * 1024, SmallCount = 100_000;
 
     private static readonly ReadLimits Accepted = ReadLimits.Local with { MaxNesting = int.MaxValue };
 
     private readonly SemaphoreSlim turns = new(settings.Cores);
+    private readonly ReadLimits small = settings.Limits.Documents with
+    {
+        MaxVariables = Math.Min(settings.Limits.Documents.MaxVariables, SmallCount),
+        MaxRows = Math.Min(settings.Limits.Documents.MaxRows, SmallCount),
+    };
 
-    /// <summary>Reads a job's problem. It has passed the limits of the process that accepted it, and must not fail on those of another.</summary>
+    /// <summary>Reads a job's problem. It passed the limits of the process that accepted it, and must not fail on another's.</summary>
     public static LoadedProblem Load(ProblemRow problem) =>
         ProblemReader.Read(problem.Content, MediaTypes.Find(problem.MediaType)!.Value, Accepted, OptionSet.Parse(problem.Options));
 
     /// <summary>Inflates, reads and checks a submission, and makes something of it during the same turn.</summary>
-    public Task<T> ReadAsync<T>(Submission submission, Transfer transfer, Func<ReadOnlyMemory<byte>, LoadedProblem, T> use) =>
-        RunAsync(submission.Content, () =>
+    public async Task<T> ReadAsync<T>(Submission submission, Transfer transfer, Func<ReadOnlyMemory<byte>, LoadedProblem, T> use)
+    {
+        if (submission.Content.Length <= SmallBytes && !Gzip.IsCompressed(submission.Content.Span))
         {
-            var content = Gzip.Inflate(submission.Content, settings.Limits.Documents);
+            try
+            {
+                return Read(small);
+            }
+            catch (DocumentException past) when (past.Limit is nameof(ReadLimits.MaxVariables) or nameof(ReadLimits.MaxRows))
+            {
+                // A few bytes can declare a large problem, which must wait its turn like any other.
+            }
+        }
+
+        return await InTurnAsync(() => Read(settings.Limits.Documents));
+
+        T Read(ReadLimits limits)
+        {
+            var content = Gzip.Inflate(submission.Content, limits);
             transfer.Hold(content.Length);
-            var loaded = ProblemReader.Read(content, submission.Format, settings.Limits.Documents, submission.Options);
+            var loaded = ProblemReader.Read(content, submission.Format, limits, submission.Options);
             loaded.CheckSolvable();
             return use(content, loaded);
-        });
+        }
+    }
 
-    public Task<ProblemOutline> OutlineAsync(ProblemRow problem) => RunAsync(problem.Content, () => Load(problem).Outline());
+    public Task<ProblemOutline> OutlineAsync(ProblemRow problem) => InTurnAsync(() => Load(problem).Outline());
 
     public void Dispose() => turns.Dispose();
 
-    private async Task<T> RunAsync<T>(ReadOnlyMemory<byte> content, Func<T> work)
+    private async Task<T> InTurnAsync<T>(Func<T> work)
     {
-        if (content.Length <= SmallBytes && !Gzip.IsCompressed(content.Span))
-        {
-            return work();
-        }
-
         await turns.WaitAsync();
         try
         {

@@ -12,20 +12,25 @@ namespace Perp.Api.Jobs;
 /// has taken the last one. So there is no seam between them, and a slow client holds one page and delays nobody.
 /// </summary>
 internal sealed class JobWatch(
-    JobRow job, int afterSequence, JobStore store, JobSignals.Subscription subscription, Action leave, CancellationToken stopping) : IDisposable
+    JobRow job, int afterSequence, JobStore store, JobSignals.Subscription subscription, Action leave, CancellationToken stopping)
+    : IDisposable
 {
     private const int PageSize = 500;
 
     private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(15), OutageRetry = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan LastWrite = TimeSpan.FromSeconds(3);
 
-    /// <summary>Fires when the service stops. A write to a client that reads nothing must not outlast it.</summary>
-    public CancellationToken Stopping => stopping;
+    private readonly CancellationTokenSource abandon = new();
+
+    /// <summary>For writes. It fires soon after the service begins to stop, which a client that reads nothing must not delay.</summary>
+    public CancellationToken Abandon => abandon.Token;
 
     /// <summary>Batches of events, the last of which ends with the finished job. An empty batch is a sign of life.</summary>
     /// <exception cref="RefusalException">The job was deleted, or the service is stopping.</exception>
     public async IAsyncEnumerable<IReadOnlyList<V1.JobEvent>> ReadAsync([EnumeratorCancellation] CancellationToken cancellation)
     {
         using var over = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopping);
+        using var countdown = stopping.Register(() => abandon.CancelAfter(LastWrite));
         int after = afterSequence;
         while (!over.IsCancellationRequested)
         {
@@ -58,6 +63,7 @@ internal sealed class JobWatch(
 
     public void Dispose()
     {
+        abandon.Dispose();
         subscription.Dispose();
         leave();
     }

@@ -25,7 +25,7 @@ internal static class EventStream
             await foreach (var batch in watch.ReadAsync(context.RequestAborted))
             {
                 Write(body, batch);
-                await body.FlushAsync(watch.Stopping);
+                await body.FlushAsync(watch.Abandon);
             }
         }
         catch (RefusalException gone) when (gone.Kind == Refusal.NotFound)

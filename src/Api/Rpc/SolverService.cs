@@ -61,7 +61,7 @@ internal sealed class SolverService(JobIntake intake, JobService jobs, Watchers 
             for (int i = 0; i < batch.Count; i++)
             {
                 events.WriteOptions = i < batch.Count - 1 ? buffered : null;
-                await events.WriteAsync(batch[i], watch.Stopping);
+                await events.WriteAsync(batch[i], watch.Abandon);
             }
         }
     }

@@ -147,6 +147,9 @@ public class SubmissionTests
         Assert.Equal((2, 1, 0), ((int)rest["variables"]!, (int)rest["pairs"]!, (int)rest["constraints"]!));
         var grpc = await service.Client.Grpc.ValidateProblemAsync(new() { Problem = Documents.Kth3 });
         Assert.Equal((2, 1, true), (grpc.Variables, grpc.Pairs, grpc.Quadratic));
+
+        var wide = Documents.Raw("""{ "qpcc": { "quadratic": { "shape": [200000, 200000], "row": [0], "col": [0], "data": [1] } } }""");
+        Assert.Equal(200_000, (await service.Client.Grpc.ValidateProblemAsync(new() { Document = wide })).Variables);
     }
 
     [Theory, BothStorages]
