@@ -20,7 +20,8 @@ internal static class FaultRuns
             ("a frozen worker, until another has begun its job", WorkerFaults.FreezeAndThawAsync),
             ("SIGTERM, until another worker has begun the job", WorkerFaults.TerminateAsync),
             ("three kills, until the job has failed", WorkerFaults.KillEveryAttemptAsync),
-            ($"cancel after {2 * sizes.LeaseSeconds} s of solving, until the best point is stored", on => WorkerFaults.SolveForLongAsync(on, 2 * lease)),
+            ($"cancel after {2 * sizes.LeaseSeconds} s of solving, until the best point is stored",
+                on => WorkerFaults.SolveForLongAsync(on, 2 * lease)),
             ("the API killed before the ticket, until the job is solved", StorageFaults.KillApiBeforeTheTicketAsync),
             (Outage(brief), on => StorageFaults.CrashPostgresUnderLoadAsync(on, Sizes.Clients, jobsEach, brief)),
             (Outage(overLease), on => StorageFaults.CrashPostgresUnderLoadAsync(on, Sizes.Clients, jobsEach, overLease)),
@@ -32,6 +33,7 @@ internal static class FaultRuns
 
         return table;
 
-        string Outage(TimeSpan length) => $"PostgreSQL down for {length.TotalSeconds} s, from its return until all {Sizes.Clients * jobsEach} jobs are solved";
+        string Outage(TimeSpan length) =>
+            $"PostgreSQL down for {length.TotalSeconds} s, from its return until all {Sizes.Clients * jobsEach} jobs are solved";
     }
 }

@@ -26,7 +26,9 @@ internal static class LoadRuns
         report($"jobs a second: median and slowest of {sizes.Rounds} rounds", $"{Table.Quantile(rates, 0.5):0}, {rates.Min():0}");
         report("resident memory of the service after each round", $"{string.Join(", ", memory.Select(size => $"{size:0}"))} MiB");
         report("processor time for a job: the service", $"{1000 * (target.ServiceSeconds - before.Service) / jobs:0.0} ms");
-        report("processor time for a job: PostgreSQL", before.Database is null ? "" : $"{1000 * (target.DatabaseSeconds - before.Database) / jobs:0.0} ms");
+        report(
+            "processor time for a job: PostgreSQL",
+            before.Database is null ? "" : $"{1000 * (target.DatabaseSeconds - before.Database) / jobs:0.0} ms");
         report("storage for a job", $"{(await target.StoredBytesAsync() - before.Bytes) / jobs / 1024:0.0} KiB");
     }
 
@@ -77,7 +79,9 @@ internal static class LoadRuns
             $"{figures[1].Rate / figures[0].Rate:0%}, {figures[1].Memory - figures[0].Memory:0} MiB");
     }
 
-    /// <summary>The clients submit as fast as they are answered. Each job is followed to its end by the next free watcher, half of which use gRPC.</summary>
+    /// <summary>
+    /// The clients submit as fast as they are answered. Each job is followed to its end by the next free watcher, half of which use gRPC.
+    /// </summary>
     private static async Task RoundAsync(Target target, Sizes sizes)
     {
         var accepted = Channel.CreateUnbounded<(PerpClient Client, string Id)>();

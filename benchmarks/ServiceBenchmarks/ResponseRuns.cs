@@ -28,7 +28,8 @@ internal static class ResponseRuns
             foreach (var (query, count) in (List<(string, int)>)[("", 50), ($"pageToken={jobs / 2}", 50), ("state=failed", 0)])
             {
                 Assert.Equal(count, (await client.GetAsync($"/v1/jobs?{query}"))["jobs"]!.AsArray().Count);
-                medians.Add($"{Table.Quantile(await TimesAsync(() => client.Http.GetByteArrayAsync($"/v1/jobs?{query}"), sizes.Requests), 0.5):0.0}");
+                var times = await TimesAsync(() => client.Http.GetByteArrayAsync($"/v1/jobs?{query}"), sizes.Requests);
+                medians.Add($"{Table.Quantile(times, 0.5):0.0}");
             }
 
             report($"listing among {jobs:N0} jobs: first page, middle page, a rare state", $"{string.Join(", ", medians)} ms");
@@ -40,7 +41,9 @@ internal static class ResponseRuns
         foreach (var (name, content, mediaType, status, limit) in Oversized.All)
         {
             double time = await TimeAsync(async () =>
-                Assert.Equal(limit, (await PerpClient.ReadAsync(target.Clients[0].PostAsync(PerpClient.Body(content, mediaType)), status)).Text("limit")));
+                Assert.Equal(
+                    limit,
+                    (await PerpClient.ReadAsync(target.Clients[0].PostAsync(PerpClient.Body(content, mediaType)), status)).Text("limit")));
             report($"refusing {name}", $"{time:0} ms");
         }
     }

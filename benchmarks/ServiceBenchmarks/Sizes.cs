@@ -1,6 +1,7 @@
 namespace Perp.ServiceBenchmarks;
 
-internal sealed record Sizes(int Rounds, int Jobs, int Watchers, int Requests, int StoredJobs, int Backlog, int LeaseSeconds, int HoldSeconds)
+internal sealed record Sizes(
+    int Rounds, int Jobs, int Watchers, int Requests, int StoredJobs, int Backlog, int LeaseSeconds, int HoldSeconds)
 {
     public const int Clients = 32;
 

@@ -41,5 +41,6 @@ internal static class Program
         return app;
     }
 
-    private static Task<int> Main(string[] args) => args is ["probe", .. var rest] ? ReadinessProbe.RunAsync(rest) : PerpHost.RunAsync(args);
+    private static Task<int> Main(string[] args) =>
+        args is ["probe", .. var rest] ? ReadinessProbe.RunAsync(rest) : PerpHost.RunAsync(args);
 }

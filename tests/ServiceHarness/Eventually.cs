@@ -8,7 +8,8 @@ public static class Eventually
 {
     public static readonly TimeSpan Deadline = TimeSpan.FromMinutes(2);
 
-    public static async Task<T> GetAsync<T>(Func<Task<T>> read, Func<T, bool> wanted, [CallerArgumentExpression(nameof(wanted))] string what = "")
+    public static async Task<T> GetAsync<T>(
+        Func<Task<T>> read, Func<T, bool> wanted, [CallerArgumentExpression(nameof(wanted))] string what = "")
     {
         long began = Stopwatch.GetTimestamp();
         while (true)

@@ -10,7 +10,8 @@ public static class Oversized
     private const string Json = "application/json";
 
     /// <summary>4 GiB of spaces in 4 MB.</summary>
-    public static byte[] GzipBomb { get; } = [.. Enumerable.Repeat(Gzip(Utf8(new string(' ', 16 << 20))), 256).SelectMany(member => member)];
+    public static byte[] GzipBomb { get; } =
+        [.. Enumerable.Repeat(Gzip(Utf8(new string(' ', 16 << 20))), 256).SelectMany(member => member)];
 
     /// <summary>Each with the answer that it must get, and the setting which that names.</summary>
     public static IReadOnlyList<(string Name, byte[] Content, string MediaType, HttpStatusCode Status, string Limit)> All { get; } =

@@ -18,7 +18,8 @@ public sealed class PerpClient : IDisposable
     {
         Http = Connect(key);
         Http.BaseAddress = http;
-        channel = new(() => GrpcChannel.ForAddress(grpc, new() { HttpClient = Connect(key), DisposeHttpClient = true, MaxReceiveMessageSize = null }));
+        channel = new(() => GrpcChannel.ForAddress(
+            grpc, new() { HttpClient = Connect(key), DisposeHttpClient = true, MaxReceiveMessageSize = null }));
     }
 
     public HttpClient Http { get; }
@@ -74,7 +75,8 @@ public sealed class PerpClient : IDisposable
 
     public async Task<HttpStatusCode> StatusAsync(string path, HttpMethod? method = null)
     {
-        using var response = await Http.SendAsync(new HttpRequestMessage(method ?? HttpMethod.Get, path), HttpCompletionOption.ResponseHeadersRead);
+        using var response =
+            await Http.SendAsync(new HttpRequestMessage(method ?? HttpMethod.Get, path), HttpCompletionOption.ResponseHeadersRead);
         return response.StatusCode;
     }
 
@@ -117,7 +119,9 @@ public sealed class PerpClient : IDisposable
         }
     }
 
-    /// <summary>Follows a job over gRPC to its end, and holds the stream to its promise: every line once and in order, then the job.</summary>
+    /// <summary>
+    /// Follows a job over gRPC to its end, and holds the stream to its promise: every line once and in order, then the job.
+    /// </summary>
     public async Task<(List<V1.Iteration> Lines, V1.Job Job)> WatchAsync(string id, int after = 0)
     {
         using var call = Grpc.WatchJob(new V1.WatchJobRequest { Id = id, AfterSequence = after });
@@ -143,12 +147,21 @@ public sealed class PerpClient : IDisposable
         }
     }
 
-    private static HttpClient Connect(string? key) =>
-        new(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false, MaxResponseDrainSize = 0, Expect100ContinueTimeout = Eventually.Deadline })
+    private static HttpClient Connect(string? key)
+    {
+        var handler = new SocketsHttpHandler
+        {
+            UseProxy = false,
+            AllowAutoRedirect = false,
+            MaxResponseDrainSize = 0,
+            Expect100ContinueTimeout = Eventually.Deadline,
+        };
+        return new HttpClient(handler)
         {
             Timeout = TimeSpan.FromMinutes(5),
             DefaultRequestHeaders = { Authorization = key is null ? null : new("Bearer", key) },
         };
+    }
 }
 
 public static class JobJson

@@ -23,7 +23,8 @@ public sealed class PostgresCluster : IDisposable
         get
         {
             string server = File.ReadLines($"{folder}/data/postmaster.pid").First();
-            return TimeSpan.FromMilliseconds(10 * File.ReadAllText($"/proc/{server}/task/{server}/children").Split(' ').Append(server).Sum(Ticks));
+            return TimeSpan.FromMilliseconds(
+                10 * File.ReadAllText($"/proc/{server}/task/{server}/children").Split(' ').Append(server).Sum(Ticks));
         }
     }
 
@@ -44,7 +45,9 @@ public sealed class PostgresCluster : IDisposable
         return cluster;
     }
 
-    /// <summary>An empty database: on the given server, or else on the one in <c>PERP_TEST_POSTGRES</c>, or else on one started for this run.</summary>
+    /// <summary>
+    /// An empty database: on the given server, or else on the one in <c>PERP_TEST_POSTGRES</c>, or else on one started for this run.
+    /// </summary>
     public static async Task<string> NewDatabaseAsync(string? server = null)
     {
         server ??= Environment.GetEnvironmentVariable("PERP_TEST_POSTGRES") ?? (await Shared.Value).ConnectionString;
@@ -71,10 +74,13 @@ public sealed class PostgresCluster : IDisposable
     public static string Program(string name)
     {
         const string Debian = "/usr/lib/postgresql";
-        var versions = Directory.Exists(Debian) ? Directory.GetDirectories(Debian).OrderDescending().Select(version => $"{version}/bin") : [];
+        var versions = Directory.Exists(Debian)
+            ? Directory.GetDirectories(Debian).OrderDescending().Select(version => $"{version}/bin")
+            : [];
         return versions.Concat((Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator))
             .Select(place => Path.Combine(place, name))
-            .FirstOrDefault(File.Exists) ?? throw new InvalidOperationException($"PostgreSQL's {name} is not installed. scripts/test installs it.");
+            .FirstOrDefault(File.Exists)
+                ?? throw new InvalidOperationException($"PostgreSQL's {name} is not installed. scripts/test installs it.");
     }
 
     public async Task StartAsync()
@@ -106,10 +112,13 @@ public sealed class PostgresCluster : IDisposable
         }
     }
 
-    /// <summary>Stops the server and removes its files when its input closes: on disposal, or when this process ends, however it ends.</summary>
+    /// <summary>
+    /// Stops the server and removes its files when its input closes: on disposal, or when this process ends, however it ends.
+    /// </summary>
     private Process StartJanitor()
     {
-        const string Script = "exec >/dev/null 2>&1; trap '' INT; read -r _; \"$0\" stop --mode=immediate --pgdata=\"$1/data\"; rm -rf \"$1\"";
+        const string Script =
+            "exec >/dev/null 2>&1; trap '' INT; read -r _; \"$0\" stop --mode=immediate --pgdata=\"$1/data\"; rm -rf \"$1\"";
         return Process.Start(new ProcessStartInfo("sh", ["-c", Script, Program("pg_ctl"), folder])
         {
             UserName = User,

@@ -30,7 +30,8 @@ public static class Problems
     {
         int[] pairs = [.. Enumerable.Range(0, count)], all = [.. Enumerable.Range(0, 2 * count)];
         int[] square = [2 * count, 2 * count], wide = [count, 2 * count];
-        object Side(int first) => new { matrix = new { shape = wide, row = pairs, col = pairs.Select(i => first + (2 * i)), data = pairs.Select(_ => 1) } };
+        object Side(int first) =>
+            new { matrix = new { shape = wide, row = pairs, col = pairs.Select(i => first + (2 * i)), data = pairs.Select(_ => 1) } };
         return JsonSerializer.Serialize(new
         {
             qpcc = new

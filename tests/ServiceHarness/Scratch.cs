@@ -45,5 +45,6 @@ public sealed class Scratch : IDisposable
     public void Dispose() => Directory.Delete(Path, recursive: true);
 
     private static string FindRepository(DirectoryInfo? folder) =>
-        folder is null ? "" : File.Exists(System.IO.Path.Combine(folder.FullName, "Service.sln")) ? folder.FullName : FindRepository(folder.Parent);
+        folder is null ? "" : File.Exists(
+            System.IO.Path.Combine(folder.FullName, "Service.sln")) ? folder.FullName : FindRepository(folder.Parent);
 }

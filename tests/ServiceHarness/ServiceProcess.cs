@@ -23,7 +23,7 @@ public sealed class ServiceProcess : IAsyncDisposable
     private readonly ConcurrentQueue<string> lines = new();
     private readonly ConcurrentQueue<JsonNode> events = new();
 
-    /// <param name="settings">As in <c>Perp:Role=api</c>. They go into the environment, and free ports are taken unless they name some.</param>
+    /// <param name="settings">As in <c>Perp:Role=api</c>. They go into the environment. Ports are free ones by default.</param>
     /// <param name="folder">Where Perp.Api.dll is, if not beside this program.</param>
     public ServiceProcess(IEnumerable<string> settings, string? folder = null)
     {
@@ -71,7 +71,8 @@ public sealed class ServiceProcess : IAsyncDisposable
 
     /// <summary>The fields of each such entry, in order; of one job's only, if an id is given.</summary>
     public IEnumerable<JsonNode> Logged(LogEvent kind, string? job = null) =>
-        events.Where(entry => (int?)entry["EventId"] == (int)kind).Select(entry => entry["State"]!).Where(state => job is null || (string?)state["JobId"] == job);
+        events.Where(entry => (int?)entry["EventId"] == (int)kind).Select(entry => entry["State"]!)
+            .Where(state => job is null || (string?)state["JobId"] == job);
 
     public bool Began(string job, int attempt) => Logged(LogEvent.AttemptBegan, job).Any(entry => (int)entry["Attempt"]! == attempt);
 

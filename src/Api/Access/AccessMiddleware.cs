@@ -44,7 +44,8 @@ internal sealed class AccessMiddleware(RequestDelegate next, ApiKeys keys, Origi
 
         if (endpoint?.GetMetadata<AdminsOnly>() is not null && !caller.IsAdmin)
         {
-            throw new RefusalException(Refusal.Forbidden, $"This is for the clients in Perp:Admins, and '{caller.Client}' is not among them.");
+            throw new RefusalException(
+                Refusal.Forbidden, $"This is for the clients in Perp:Admins, and '{caller.Client}' is not among them.");
         }
 
         context.Features.Set(caller);
@@ -74,7 +75,8 @@ internal sealed class AccessMiddleware(RequestDelegate next, ApiKeys keys, Origi
 
 internal static class AccessSetup
 {
-    public static IServiceCollection AddAccess(this IServiceCollection services) => services.AddSingleton<ApiKeys>().AddSingleton<OriginGuard>();
+    public static IServiceCollection AddAccess(this IServiceCollection services) =>
+        services.AddSingleton<ApiKeys>().AddSingleton<OriginGuard>();
 
     public static Caller Caller(this HttpContext context) => context.Features.GetRequiredFeature<Caller>();
 

@@ -33,7 +33,9 @@ internal sealed class ApiKeys(PerpSettings settings)
         }
     }
 
-    /// <summary>Compares digests of one length with every key, so the time shows neither a key's length, its content nor its place.</summary>
+    /// <summary>
+    /// Compares digests of one length with every key, so the time shows neither a key's length, its content nor its place.
+    /// </summary>
     public string? Find(string key)
     {
         byte[] given = Digest(key);
@@ -54,7 +56,8 @@ internal sealed class ApiKeys(PerpSettings settings)
 
     public string? FindSession(string session)
     {
-        if (!long.TryParse(session.Split('.')[0], CultureInfo.InvariantCulture, out long end) || end < DateTimeOffset.UtcNow.ToUnixTimeSeconds())
+        if (!long.TryParse(session.Split('.')[0], CultureInfo.InvariantCulture, out long end)
+            || end < DateTimeOffset.UtcNow.ToUnixTimeSeconds())
         {
             return null;
         }

@@ -35,7 +35,8 @@ internal static class SignIn
         var end = DateTimeOffset.UtcNow + Lifetime;
         bool secure = context.Request.IsHttps || context.Request.Headers.Origin.ToString().StartsWith("https:", StringComparison.Ordinal);
         context.Response.Cookies.Append(
-            Cookie, keys.CreateSession(client, end), new() { HttpOnly = true, SameSite = SameSiteMode.Lax, Secure = secure, Expires = end });
+            Cookie, keys.CreateSession(client, end),
+            new() { HttpOnly = true, SameSite = SameSiteMode.Lax, Secure = secure, Expires = end });
         return Results.Redirect(target);
     }
 

@@ -76,7 +76,8 @@ internal sealed class Listeners(PerpSettings settings, IConfiguration configurat
     /// <summary>Sees every endpoint before it is bound, whichever setting it came from.</summary>
     private void RefuseOpenPort(ListenOptions options)
     {
-        if (settings.ApiKeys.Count == 0 && !settings.AllowAnonymous && options.IPEndPoint is { } open && !IPAddress.IsLoopback(open.Address))
+        bool mayBeOpen = settings.ApiKeys.Count > 0 || settings.AllowAnonymous;
+        if (!mayBeOpen && options.IPEndPoint is { } open && !IPAddress.IsLoopback(open.Address))
         {
             throw new SettingsException(
                 $"Without keys, Perp listens on loopback only, not on {open}. Set Perp:ApiKeys:NAME, or Perp:AllowAnonymous=true.");

@@ -16,7 +16,8 @@ internal sealed class PerpHost : IAsyncDisposable
     public Uri HttpAddress => Services.GetRequiredService<Listeners>().Http!;
 
     /// <summary>A worker has none.</summary>
-    public Uri GrpcAddress => Services.GetRequiredService<Listeners>().Grpc ?? throw new InvalidOperationException("A worker serves no gRPC.");
+    public Uri GrpcAddress =>
+        Services.GetRequiredService<Listeners>().Grpc ?? throw new InvalidOperationException("A worker serves no gRPC.");
 
     public IServiceProvider Services => app.Services;
 
@@ -40,7 +41,8 @@ internal sealed class PerpHost : IAsyncDisposable
         await using (host)
         {
             await host.app.WaitForShutdownAsync();
-            return host.Services.GetServices<IHostedService>().Any(service => service is BackgroundService { ExecuteTask.IsFaulted: true }) ? 1 : 0;
+            var services = host.Services.GetServices<IHostedService>();
+            return services.Any(service => service is BackgroundService { ExecuteTask.IsFaulted: true }) ? 1 : 0;
         }
     }
 

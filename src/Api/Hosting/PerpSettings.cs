@@ -17,7 +17,8 @@ internal sealed class PerpSettings
     public PerpSettings(IConfiguration configuration)
     {
         var section = new SettingsReader(configuration.GetSection("Perp"));
-        string userData = Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
+        string userData =
+            Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
         Postgres = configuration.GetConnectionString("Postgres") is { Length: > 0 } postgres ? postgres : null;
         DataDirectory = section.Text(nameof(DataDirectory), Path.Combine(userData, "perp"));
         Host = section.Text(nameof(Host), "localhost");

@@ -6,7 +6,9 @@ namespace Perp.Api.Hosting;
 /// <summary>The service cannot start as it is configured. The message is for the operator.</summary>
 internal sealed class SettingsException(string message) : Exception(message);
 
-/// <summary>Reads one section of the configuration strictly, since a misspelt <c>ApiKeys</c> must not go unnoticed. Empty means unset.</summary>
+/// <summary>
+/// Reads one section of the configuration strictly, since a misspelt <c>ApiKeys</c> must not go unnoticed. Empty means unset.
+/// </summary>
 internal sealed class SettingsReader(IConfigurationSection section)
 {
     private readonly List<string> known = [];
@@ -71,5 +73,6 @@ internal sealed class SettingsReader(IConfigurationSection section)
         return section.GetSection(key);
     }
 
-    private SettingsException Malformed(string key, string text, string expected) => new($"{section.Path}:{key} must be {expected}, but it is '{text}'.");
+    private SettingsException Malformed(string key, string text, string expected) =>
+        new($"{section.Path}:{key} must be {expected}, but it is '{text}'.");
 }

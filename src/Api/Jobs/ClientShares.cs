@@ -1,6 +1,8 @@
 namespace Perp.Api.Jobs;
 
-/// <summary>How much of something each client holds in this process. A client past its share is refused, and the others don't notice.</summary>
+/// <summary>
+/// How much of something each client holds in this process. A client past its share is refused, and the others don't notice.
+/// </summary>
 internal sealed class ClientShares(long share, Func<RefusalException> refuse)
 {
     private readonly Dictionary<string, long> held = [];

@@ -30,12 +30,13 @@ internal sealed class JobIntake(
 {
     private const int MaxNameLength = 1000;
 
-    public Task<V1.ProblemSummary> ValidateAsync(Transfer transfer, Submission submission) => desk.ReadAsync(submission, transfer, (_, loaded) =>
-    {
-        var summary = loaded.Summarize();
-        summary.Name = ChooseName(submission, loaded);
-        return summary;
-    });
+    public Task<V1.ProblemSummary> ValidateAsync(Transfer transfer, Submission submission) =>
+        desk.ReadAsync(submission, transfer, (_, loaded) =>
+        {
+            var summary = loaded.Summarize();
+            summary.Name = ChooseName(submission, loaded);
+            return summary;
+        });
 
     public async Task<StoredJob> SubmitAsync(Transfer transfer, Submission submission)
     {
@@ -98,12 +99,15 @@ internal sealed class JobIntake(
         return hash.GetHashAndReset();
     }
 
-    /// <summary>The checksum and length of the inflated bytes. The header holds the time of compression, which a retry may change.</summary>
+    /// <summary>
+    /// The checksum and length of the inflated bytes. The header holds the time of compression, which a retry may change.
+    /// </summary>
     private static ReadOnlySpan<byte> GzipTrailer(ReadOnlySpan<byte> gzip) => gzip[Math.Max(0, gzip.Length - 8)..];
 
     private static StoredJob Repeat(StoredJob earlier, byte[]? fingerprint) => earlier.Row.Fingerprint.AsSpan().SequenceEqual(fingerprint)
         ? earlier
-        : throw RefusalException.At(Refusal.KeyReused, "Idempotency-Key", $"This key was used for a different request, job {earlier.Row.Id}.");
+        : throw RefusalException.At(
+            Refusal.KeyReused, "Idempotency-Key", $"This key was used for a different request, job {earlier.Row.Id}.");
 
     private static ProblemRow ToRow(Submission submission, ReadOnlyMemory<byte> content, LoadedProblem loaded, V1.Result? source)
     {
@@ -141,5 +145,7 @@ internal sealed class JobIntake(
         };
 
     private RefusalException QueueFull() => RefusalException.Past(
-        Refusal.TooMany, nameof(ServiceLimits.MaxQueuedJobs), $"You have {settings.Limits.MaxQueuedJobs:N0} jobs queued, which is the limit.");
+        Refusal.TooMany,
+        nameof(ServiceLimits.MaxQueuedJobs),
+        $"You have {settings.Limits.MaxQueuedJobs:N0} jobs queued, which is the limit.");
 }

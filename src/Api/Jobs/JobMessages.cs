@@ -64,5 +64,6 @@ internal static class JobMessages
     public static string WhyNoResult(JobRow job) => $"The job has no result: its state is {ContractJson.Name((V1.JobState)job.State)}.";
 
     /// <summary>SQLite forgets that a time is UTC.</summary>
-    private static Timestamp? ToTimestamp(DateTime? time) => time is { } utc ? DateTime.SpecifyKind(utc, DateTimeKind.Utc).ToTimestamp() : null;
+    private static Timestamp? ToTimestamp(DateTime? time) =>
+        time is { } utc ? DateTime.SpecifyKind(utc, DateTimeKind.Utc).ToTimestamp() : null;
 }

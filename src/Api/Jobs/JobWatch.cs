@@ -48,7 +48,8 @@ internal sealed class JobWatch(
 
             if (page is not { HasMore: true })
             {
-                await change.WaitAsync(page is null ? OutageRetry : Quiet, over.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await change.WaitAsync(page is null ? OutageRetry : Quiet, over.Token)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
 
             if (page is not { Events.Count: > 0 })

@@ -33,7 +33,8 @@ internal sealed class RefusalException(Refusal kind, string message) : Exception
 
     public static RefusalException Invalid(string path, string message) => At(Refusal.Invalid, path, message);
 
-    public static RefusalException At(Refusal kind, string path, string message) => new(kind, $"{path}: {message}") { Errors = [new(path, message)] };
+    public static RefusalException At(Refusal kind, string path, string message) =>
+        new(kind, $"{path}: {message}") { Errors = [new(path, message)] };
 
     public static RefusalException Past(Refusal kind, string limit, string message, IReadOnlyList<DocumentError>? errors = null) =>
         new(kind, $"{message} The setting is {ServiceLimits.Key(limit)}.") { Limit = ServiceLimits.Key(limit), Errors = errors ?? [] };

@@ -8,7 +8,8 @@ using Perp.Persistence.Storages;
 namespace Perp.Api.Jobs;
 
 /// <summary>Admits the requests that follow a job: streams, and waits for its end.</summary>
-internal sealed class Watchers(JobStore store, JobSignals signals, PerpSettings settings, JobMetrics metrics, IHostApplicationLifetime lifetime)
+internal sealed class Watchers(
+    JobStore store, JobSignals signals, PerpSettings settings, JobMetrics metrics, IHostApplicationLifetime lifetime)
 {
     private const double LongestWaitSeconds = 86_400;
 
@@ -20,7 +21,8 @@ internal sealed class Watchers(JobStore store, JobSignals signals, PerpSettings 
     public JobWatch Watch(JobRow job, int afterSequence)
     {
         Enter(job.Client);
-        return new JobWatch(job, afterSequence, store, signals.Subscribe(job.Number), () => Leave(job.Client), lifetime.ApplicationStopping);
+        return new JobWatch(
+            job, afterSequence, store, signals.Subscribe(job.Number), () => Leave(job.Client), lifetime.ApplicationStopping);
     }
 
     /// <summary>The job once it has ended, or as it is when the time is up or the service stops.</summary>

@@ -16,7 +16,8 @@ internal sealed class JobMetrics
     public JobMetrics(IMeterFactory meters)
     {
         var meter = meters.Create(MeterName);
-        var seconds = new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.01, 0.05, 0.1, 0.5, 1, 5, 10, 60, 300, 1800, 3600] };
+        var seconds =
+            new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.001, 0.01, 0.05, 0.1, 0.5, 1, 5, 10, 60, 300, 1800, 3600] };
         accepted = meter.CreateCounter<long>("perp.jobs.accepted", description: "Jobs accepted.");
         finished = meter.CreateCounter<long>("perp.jobs.finished", description: "Jobs ended, by state and by the result's status.");
         reclaimed = meter.CreateCounter<long>("perp.jobs.reclaimed", description: "Jobs taken from a silent worker.");

@@ -30,7 +30,7 @@ internal static partial class Log
     [LoggerMessage(14, LogLevel.Warning, "Job {JobId} was deleted or taken away, so attempt {Attempt} is dropped")]
     public static partial void LeaseLost(this ILogger logger, Guid jobId, int attempt);
 
-    [LoggerMessage(15, LogLevel.Warning, "Job {JobId} was taken from the silent worker {Worker} after attempt {Attempt}, and is now {State}")]
+    [LoggerMessage(15, LogLevel.Warning, "Job {JobId} was taken from the silent {Worker} after attempt {Attempt}, and is now {State}")]
     public static partial void JobReclaimed(this ILogger logger, Guid jobId, string? worker, int attempt, JobState state);
 
     [LoggerMessage(16, LogLevel.Error, "Job {JobId} met an error in Perp")]

@@ -13,7 +13,8 @@ internal static class MonitoringSetup
     public static IServiceCollection AddMonitoring(this IServiceCollection services)
     {
         services.AddSingleton<JobMetrics>().AddSingleton<Readiness>().AddHealthChecks().AddCheck<Readiness>("ready");
-        services.Configure<HealthCheckPublisherOptions>(options => (options.Delay, options.Period) = (TimeSpan.Zero, TimeSpan.FromSeconds(2)));
+        services.Configure<HealthCheckPublisherOptions>(
+            options => (options.Delay, options.Period) = (TimeSpan.Zero, TimeSpan.FromSeconds(2)));
         services.AddOpenTelemetry().WithMetrics(metrics => metrics
             .AddMeter(JobMetrics.MeterName, "System.Runtime", "Microsoft.AspNetCore.Hosting")
             .AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0));
@@ -39,7 +40,9 @@ internal static class MonitoringSetup
             try
             {
                 await Probe().WaitAsync(TimeSpan.FromSeconds(3), cancellationToken);
-                return lifetime.ApplicationStopping.IsCancellationRequested ? HealthCheckResult.Unhealthy("Stopping.") : HealthCheckResult.Healthy();
+                return lifetime.ApplicationStopping.IsCancellationRequested
+                    ? HealthCheckResult.Unhealthy("Stopping.")
+                    : HealthCheckResult.Healthy();
             }
             catch (Exception failure) when (failure is StorageUnavailableException or TimeoutException)
             {

@@ -78,7 +78,8 @@ internal sealed class ContractSchemas : IDocumentFilter
         var schema =
             field.IsMap ? MapOf(Of(field.MessageType.Fields["value"]))
             : field.IsRepeated ? ArrayOf(Element(field))
-            : IsOurMessage(field) ? new OpenApiSchema { Type = JsonSchemaType.Object, AllOf = [new OpenApiSchemaReference(field.MessageType.Name)] }
+            : IsOurMessage(field)
+                ? new OpenApiSchema { Type = JsonSchemaType.Object, AllOf = [new OpenApiSchemaReference(field.MessageType.Name)] }
             : Of(field);
         if (IsOurMessage(field) && !field.IsRepeated && field.MessageType == V1.Matrix.Descriptor)
         {

@@ -1,4 +1,5 @@
 using Microsoft.OpenApi;
+using Swashbuckle.AspNetCore.SwaggerGen;
 
 namespace Perp.Api.OpenApi;
 
@@ -6,7 +7,23 @@ internal static class OpenApiSetup
 {
     private const string Key = "key";
 
-    public static IServiceCollection AddOpenApiDocument(this IServiceCollection services) => services.AddEndpointsApiExplorer().AddSwaggerGen(options =>
+    public static IServiceCollection AddOpenApiDocument(this IServiceCollection services) =>
+        services.AddEndpointsApiExplorer().AddSwaggerGen(Describe);
+
+    public static void MapOpenApiDocument(this WebApplication app)
+    {
+        app.UseSwagger();
+        app.UseSwaggerUI(options =>
+        {
+            options.DocumentTitle = "Perp's REST API";
+            options.SwaggerEndpoint("v1/swagger.json", "Perp v1");
+
+            // Highlighting a result of a megabyte hangs the page.
+            options.ConfigObject.AdditionalItems["syntaxHighlight"] = false;
+        });
+    }
+
+    private static void Describe(SwaggerGenOptions options)
     {
         options.SwaggerDoc("v1", new OpenApiInfo
         {
@@ -25,18 +42,5 @@ internal static class OpenApiSetup
             Description = "One of the service's keys, if it has any. A browser that has signed in needs none here.",
         });
         options.AddSecurityRequirement(document => new() { [new OpenApiSecuritySchemeReference(Key, document)] = [] });
-    });
-
-    public static void MapOpenApiDocument(this WebApplication app)
-    {
-        app.UseSwagger();
-        app.UseSwaggerUI(options =>
-        {
-            options.DocumentTitle = "Perp's REST API";
-            options.SwaggerEndpoint("v1/swagger.json", "Perp v1");
-
-            // Highlighting a result of a megabyte hangs the page.
-            options.ConfigObject.AdditionalItems["syntaxHighlight"] = false;
-        });
     }
 }

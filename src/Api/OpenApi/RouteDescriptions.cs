@@ -24,13 +24,15 @@ internal static class RouteDescriptions
             Example = example,
             Schema = new OpenApiSchema
             {
-                Type = typeof(T) == typeof(int) ? JsonSchemaType.Integer : typeof(T) == typeof(double) ? JsonSchemaType.Number : JsonSchemaType.String,
+                Type = typeof(T) == typeof(int) ? JsonSchemaType.Integer
+                    : typeof(T) == typeof(double) ? JsonSchemaType.Number
+                    : JsonSchemaType.String,
             },
         }));
 
     public static RouteHandlerBuilder Header(this RouteHandlerBuilder route, string name, string description) =>
         route.Edit(operation => operation.Parameters!.Add(
-            new OpenApiParameter { Name = name, In = ParameterLocation.Header, Description = description, Schema = ContractSchemas.Text() }));
+            Parameter(name, ParameterLocation.Header, description, ContractSchemas.Text())));
 
     /// <summary>The body is a problem document, and the query may hold its name and options.</summary>
     public static RouteHandlerBuilder TakesProblem(this RouteHandlerBuilder route) => route
@@ -41,20 +43,24 @@ internal static class RouteDescriptions
 
     public static RouteHandlerBuilder Answers(
         this RouteHandlerBuilder route, int status, string description, MessageDescriptor? message, params string[] otherTypes) =>
-        route.Edit(operation => operation.Responses![$"{status}"] = new OpenApiResponse { Description = description, Content = Content(message, otherTypes) });
+        route.Edit(operation => operation.Responses![$"{status}"] =
+            new OpenApiResponse { Description = description, Content = Content(message, otherTypes) });
 
     public static RouteHandlerBuilder Refuses(this RouteHandlerBuilder route, int status, string description) =>
         route.Edit(operation => AddRefusal(operation, status, description));
 
-    private static RouteHandlerBuilder Edit(this RouteHandlerBuilder route, Action<OpenApiOperation> edit) => route.WithMetadata(new Change(edit));
+    private static RouteHandlerBuilder Edit(this RouteHandlerBuilder route, Action<OpenApiOperation> edit) =>
+        route.WithMetadata(new Change(edit));
+
+    private static OpenApiParameter Parameter(string name, ParameterLocation place, string description, OpenApiSchema schema) =>
+        new() { Name = name, In = place, Description = description, Schema = schema };
 
     private static void AddProblem(OpenApiOperation operation)
     {
         foreach (var option in V1.Options.Descriptor.Fields.InDeclarationOrder())
         {
-            var schema = ContractSchemas.Of(option);
             operation.Parameters!.Add(
-                new OpenApiParameter { Name = option.JsonName, In = ParameterLocation.Query, Description = ContractComments.Of(option), Schema = schema });
+                Parameter(option.JsonName, ParameterLocation.Query, ContractComments.Of(option), ContractSchemas.Of(option)));
         }
 
         var content = Content(V1.ProblemDocument.Descriptor, [MediaTypes.Nl]);
@@ -88,8 +94,13 @@ internal static class RouteDescriptions
 
         foreach (string type in message is null ? otherTypes : [MediaTypes.Protobuf, .. otherTypes])
         {
-            bool file = type is MediaTypes.Protobuf or MediaTypes.Nl;
-            content[type] = new() { Schema = type == MediaTypes.Json ? new OpenApiSchema { Type = JsonSchemaType.Object } : ContractSchemas.Text(file ? "binary" : null) };
+            var schema = type switch
+            {
+                MediaTypes.Json => new OpenApiSchema { Type = JsonSchemaType.Object },
+                MediaTypes.Protobuf or MediaTypes.Nl => ContractSchemas.Text("binary"),
+                _ => ContractSchemas.Text(),
+            };
+            content[type] = new() { Schema = schema };
         }
 
         return content;

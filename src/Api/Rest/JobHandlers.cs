@@ -15,7 +15,8 @@ internal static class JobHandlers
 
     private const string CsvText = Answers.CsvType + "; charset=utf-8";
 
-    public static async Task SubmitAsync(HttpContext context, JobIntake intake, Watchers watchers, Transfers transfers, PerpSettings settings)
+    public static async Task SubmitAsync(
+        HttpContext context, JobIntake intake, Watchers watchers, Transfers transfers, PerpSettings settings)
     {
         var query = new Query(context.Request);
         double wait = query.Seconds("wait");
@@ -38,7 +39,8 @@ internal static class JobHandlers
         var query = new Query(context.Request);
         double wait = query.Seconds("wait");
         query.RefuseRest();
-        await context.AnswerAsync((await jobs.GetAsync(context.Client(), id, wait, context.RequestAborted)).ToMessage(), ContractJson.ToUtf8);
+        var job = await jobs.GetAsync(context.Client(), id, wait, context.RequestAborted);
+        await context.AnswerAsync(job.ToMessage(), ContractJson.ToUtf8);
     }
 
     public static async Task ListAsync(HttpContext context, JobService jobs)
@@ -47,7 +49,8 @@ internal static class JobHandlers
         var (name, size, token) = (query.Text("state"), query.Count("pageSize"), query.Text("pageToken"));
         query.RefuseRest();
         var state = name == "" ? V1.JobState.Unspecified
-            : ContractJson.ParseState(name) ?? throw RefusalException.Invalid("state", "state must be queued, running, succeeded, failed or cancelled.");
+            : ContractJson.ParseState(name)
+                ?? throw RefusalException.Invalid("state", "state must be queued, running, succeeded, failed or cancelled.");
         await context.AnswerAsync(await jobs.ListAsync(context.Client(), state, size, token), ContractJson.ToUtf8);
     }
 
@@ -140,7 +143,8 @@ internal static class JobHandlers
     }
 
     /// <summary>A method of its own, so that a request that goes on to wait no longer holds its document.</summary>
-    private static async Task<StoredJob> AcceptAsync(HttpContext context, Query query, JobIntake intake, Transfers transfers, PerpSettings settings)
+    private static async Task<StoredJob> AcceptAsync(
+        HttpContext context, Query query, JobIntake intake, Transfers transfers, PerpSettings settings)
     {
         using var transfer = transfers.Begin(context.Client());
         var (key, startFrom) = (context.Request.Headers[IdempotencyKey].ToString(), query.Text("startFrom"));
@@ -158,6 +162,7 @@ internal static class JobHandlers
     {
         string name = query.Text("name");
         var (format, options) = (RequestBody.Format(context.Request), OptionSet.Parse(query.Rest));
-        return new Submission(await RequestBody.ReadAsync(context, transfer, settings.Limits.Documents.MaxBytes), format, options) { Name = name };
+        var content = await RequestBody.ReadAsync(context, transfer, settings.Limits.Documents.MaxBytes);
+        return new Submission(content, format, options) { Name = name };
     }
 }

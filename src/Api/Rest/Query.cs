@@ -3,7 +3,9 @@ using Perp.Api.Jobs;
 
 namespace Perp.Api.Rest;
 
-/// <summary>A request's query parameters, in any letter case or snake_case. Each is taken once, and what is left over is an error.</summary>
+/// <summary>
+/// A request's query parameters, in any letter case or snake_case. Each is taken once, and what is left over is an error.
+/// </summary>
 internal sealed class Query(HttpRequest request)
 {
     private readonly List<KeyValuePair<string, string>> left =
@@ -37,7 +39,8 @@ internal sealed class Query(HttpRequest request)
     public double Seconds(string name) => Text(name) switch
     {
         "" => 0,
-        var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double seconds) && seconds >= 0 => seconds,
+        var text when double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double seconds) && seconds >= 0 =>
+            seconds,
         _ => throw RefusalException.Invalid(name, $"{name} must be a number of seconds, such as 30 or 0.5."),
     };
 

@@ -74,7 +74,8 @@ internal static class Routes
             .Answers(200, "A page of the history.", V1.ListIterationsResponse.Descriptor, Answers.CsvType);
 
         jobs.MapGet("/{id}/events", JobHandlers.WatchAsync)
-            .Describe("WatchJob", "Watch a job", "Server-sent events: each line of the history as 'iteration', and last the finished 'job'.")
+            .Describe(
+                "WatchJob", "Watch a job", "Server-sent events: each line of the history as 'iteration', and last the finished 'job'.")
             .Query<int>("afterSequence", "Lines up to this sequence are left out.")
             .Header(JobHandlers.LastEventId, "The same, as a browser sends it when it reconnects. It wins.")
             .Answers(200, "The stream.", null, EventStream.MediaType);
@@ -88,5 +89,6 @@ internal static class Routes
             .Answers(204, "The job is gone.", null);
     }
 
-    private static string PageSize((int Usual, int Most) page) => $"The size of a page: {page.Usual:N0} by default, and at most {page.Most:N0}.";
+    private static string PageSize((int Usual, int Most) page) =>
+        $"The size of a page: {page.Usual:N0} by default, and at most {page.Most:N0}.";
 }

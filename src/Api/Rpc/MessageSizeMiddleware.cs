@@ -8,7 +8,9 @@ using Perp.Api.Jobs;
 
 namespace Perp.Api.Rpc;
 
-/// <summary>Looks at the length that a call with a problem announces, before the message is buffered, and applies the limits of REST to it.</summary>
+/// <summary>
+/// Looks at the length that a call with a problem announces, before the message is buffered, and applies the limits of REST to it.
+/// </summary>
 internal sealed class MessageSizeMiddleware(RequestDelegate next, Transfers transfers, PerpSettings settings)
 {
     /// <summary>A flag for compression, then the length.</summary>

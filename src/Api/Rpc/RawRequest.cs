@@ -7,15 +7,16 @@ using V1 = Perp.Contracts.V1;
 namespace Perp.Api.Rpc;
 
 /// <summary>
-/// A <c>SubmitJobRequest</c> or <c>ValidateProblemRequest</c>, whose fields have the same numbers, as it came over the wire. Parsing it whole
-/// would make objects of the problem before any limit had been checked, and they can take fifty times the bytes.
+/// A <c>SubmitJobRequest</c> or <c>ValidateProblemRequest</c>, whose fields have the same numbers, as it came over the wire. Parsing it
+/// whole would make objects of the problem before any limit had been checked, and they take many times the bytes.
 /// </summary>
 internal sealed class RawRequest(byte[] payload)
 {
     private byte[] payload = payload;
 
     public static Marshaller<RawRequest> Marshaller { get; } = new(
-        (_, _) => throw new NotSupportedException("The service only receives requests."), context => new RawRequest(context.PayloadAsNewBuffer()));
+        (_, _) => throw new NotSupportedException("The service only receives requests."),
+        context => new RawRequest(context.PayloadAsNewBuffer()));
 
     /// <summary>The request lets go of its bytes, so that a call that goes on to stream does not hold them.</summary>
     public Submission Take()

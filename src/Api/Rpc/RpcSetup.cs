@@ -15,11 +15,13 @@ internal static class RpcSetup
             options.MaxReceiveMessageSize = MessageSizeMiddleware.MaxMessageBytes(settings);
             options.Interceptors.Add<RpcStatus>();
         });
-        services.AddSingleton<SolverService>().AddSingleton<RpcStatus>().AddSingleton<IServiceMethodProvider<SolverService>, SolverMethods>();
+        services.AddSingleton<SolverService>().AddSingleton<RpcStatus>();
+        services.AddSingleton<IServiceMethodProvider<SolverService>, SolverMethods>();
         services.AddGrpcHealthChecks(options => options.Services.Map(V1.Solver.Descriptor.FullName, _ => true));
 
         var described = new[] { V1.Solver.Descriptor, Health.Descriptor };
-        return services.AddSingleton(new ReflectionServiceImpl(described)).AddSingleton(new ReflectionV1ServiceImpl(described)).AddGrpcReflection();
+        services.AddSingleton(new ReflectionServiceImpl(described)).AddSingleton(new ReflectionV1ServiceImpl(described));
+        return services.AddGrpcReflection();
     }
 
     public static void MapRpc(this WebApplication app)
@@ -30,5 +32,6 @@ internal static class RpcSetup
         app.MapGrpcReflectionService();
     }
 
-    public static bool IsGrpc(this HttpRequest request) => request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) == true;
+    public static bool IsGrpc(this HttpRequest request) =>
+        request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) == true;
 }

@@ -24,7 +24,9 @@ internal sealed class RpcStatus(Refusals refusals) : Interceptor
     }
 
     public static RpcException ToException(RefusalException refusal) =>
-        new(new Status(refusal.Kind.Grpc, Shorten(refusal.Message)), Milliseconds(refusal) is { } wait ? new() { { RetryHint, wait } } : []);
+        new(
+            new Status(refusal.Kind.Grpc, Shorten(refusal.Message)),
+            Milliseconds(refusal) is { } wait ? new() { { RetryHint, wait } } : []);
 
     public override async Task<TResponse> UnaryServerHandler<TRequest, TResponse>(
         TRequest request, ServerCallContext context, UnaryServerMethod<TRequest, TResponse> continuation)
@@ -40,7 +42,10 @@ internal sealed class RpcStatus(Refusals refusals) : Interceptor
     }
 
     public override async Task ServerStreamingServerHandler<TRequest, TResponse>(
-        TRequest request, IServerStreamWriter<TResponse> responseStream, ServerCallContext context, ServerStreamingServerMethod<TRequest, TResponse> continuation)
+        TRequest request,
+        IServerStreamWriter<TResponse> responseStream,
+        ServerCallContext context,
+        ServerStreamingServerMethod<TRequest, TResponse> continuation)
     {
         try
         {
@@ -48,11 +53,14 @@ internal sealed class RpcStatus(Refusals refusals) : Interceptor
         }
         catch (Exception failure)
         {
-            throw context.CancellationToken.IsCancellationRequested ? new RpcException(Status.DefaultCancelled) : ToException(refusals.Explain(failure));
+            throw context.CancellationToken.IsCancellationRequested
+                ? new RpcException(Status.DefaultCancelled)
+                : ToException(refusals.Explain(failure));
         }
     }
 
-    private static string? Milliseconds(RefusalException refusal) => (1000 * refusal.Kind.RetryAfterSeconds)?.ToString(CultureInfo.InvariantCulture);
+    private static string? Milliseconds(RefusalException refusal) =>
+        (1000 * refusal.Kind.RetryAfterSeconds)?.ToString(CultureInfo.InvariantCulture);
 
     private static string Shorten(string message)
     {

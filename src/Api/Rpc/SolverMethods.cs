@@ -19,21 +19,30 @@ internal sealed class SolverMethods : IServiceMethodProvider<SolverService>
         Unary(nameof(SolverService.ValidateProblem), raw, (service, request, call) => service.ValidateProblem(request, call));
         Unary(nameof(SolverService.GetJob), Of<V1.GetJobRequest>(), (service, request, call) => service.GetJob(request, call));
         Unary(nameof(SolverService.ListJobs), Of<V1.ListJobsRequest>(), (service, request, call) => service.ListJobs(request, call));
-        Unary(nameof(SolverService.ListIterations), Of<V1.ListIterationsRequest>(), (service, request, call) => service.ListIterations(request, call));
+        Unary(
+            nameof(SolverService.ListIterations),
+            Of<V1.ListIterationsRequest>(),
+            (service, request, call) => service.ListIterations(request, call));
         Unary(nameof(SolverService.CancelJob), Of<V1.CancelJobRequest>(), (service, request, call) => service.CancelJob(request, call));
         Unary(nameof(SolverService.DeleteJob), Of<V1.DeleteJobRequest>(), (service, request, call) => service.DeleteJob(request, call));
-        Stream(nameof(SolverService.WatchJob), Of<V1.WatchJobRequest>(), (service, request, events, call) => service.WatchJob(request, events, call));
+        Stream(
+            nameof(SolverService.WatchJob),
+            Of<V1.WatchJobRequest>(),
+            (service, request, events, call) => service.WatchJob(request, events, call));
         Stream(nameof(SolverService.Solve), raw, (service, request, events, call) => service.Solve(request, events, call));
 
         void Unary<TRequest, TAnswer>(string name, Marshaller<TRequest> request, UnaryServerMethod<SolverService, TRequest, TAnswer> invoke)
             where TRequest : class
             where TAnswer : class, IMessage, new() =>
-            context.AddUnaryMethod(new(MethodType.Unary, V1.Solver.Descriptor.FullName, name, request, Of<TAnswer>()), Metadata<TRequest>(), invoke);
+            context.AddUnaryMethod(
+                new(MethodType.Unary, V1.Solver.Descriptor.FullName, name, request, Of<TAnswer>()), Metadata<TRequest>(), invoke);
 
-        void Stream<TRequest>(string name, Marshaller<TRequest> request, ServerStreamingServerMethod<SolverService, TRequest, V1.JobEvent> invoke)
+        void Stream<TRequest>(
+            string name, Marshaller<TRequest> request, ServerStreamingServerMethod<SolverService, TRequest, V1.JobEvent> invoke)
             where TRequest : class =>
             context.AddServerStreamingMethod(
-                new(MethodType.ServerStreaming, V1.Solver.Descriptor.FullName, name, request, Of<V1.JobEvent>()), Metadata<TRequest>(), invoke);
+                new(MethodType.ServerStreaming, V1.Solver.Descriptor.FullName, name, request, Of<V1.JobEvent>()), Metadata<TRequest>(),
+                invoke);
     }
 
     private static List<object> Metadata<TRequest>() => typeof(TRequest) == typeof(RawRequest) ? [new CarriesProblem()] : [];

@@ -12,7 +12,8 @@ internal sealed class SolverService(JobIntake intake, JobService jobs, Watchers 
 {
     public async Task<V1.Job> SubmitJob(RawRequest request, ServerCallContext call) => (await AcceptAsync(request, call)).ToMessage();
 
-    public Task<V1.ProblemSummary> ValidateProblem(RawRequest request, ServerCallContext call) => intake.ValidateAsync(Transfer(call), request.Take());
+    public Task<V1.ProblemSummary> ValidateProblem(RawRequest request, ServerCallContext call) =>
+        intake.ValidateAsync(Transfer(call), request.Take());
 
     public async Task<V1.Job> GetJob(V1.GetJobRequest request, ServerCallContext call) => request.WaitSeconds >= 0
         ? (await jobs.GetAsync(Client(call), request.Id, request.WaitSeconds, call.CancellationToken)).ToMessage()

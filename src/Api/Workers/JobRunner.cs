@@ -155,7 +155,8 @@ internal sealed class JobRunner(
     {
         var (state, result, error) = ending;
         var time = Stopwatch.GetElapsedTime(lease.AskedAt);
-        var outcome = new Outcome(state, result?.ToByteArray(), result is null ? null : Messages.WithoutVectors(result).ToByteArray(), error);
+        var outcome =
+            new Outcome(state, result?.ToByteArray(), result is null ? null : Messages.WithoutVectors(result).ToByteArray(), error);
         bool held = Patiently(() => queue.FinishAsync(lease, history.Unstored(), outcome), lifetime.ApplicationStopping);
         if (held)
         {

@@ -5,10 +5,11 @@ using Perp.Persistence.Storages;
 namespace Perp.Api.Workers;
 
 /// <summary>
-/// The one kind of Hangfire job. It names no job: it sets a worker going on whatever is first in line, until nothing is. So a ticket that is
-/// lost, repeated or late does no harm. Hangfire stores the names of this class and its method.
+/// The one kind of Hangfire job. It names no job: it sets a worker going on whatever is first in line, until nothing is. So a ticket
+/// that is lost, repeated or late does no harm. Hangfire stores the names of this class and its method.
 /// </summary>
-internal sealed class Ticket(WorkerFloor floor, JobRunner runner, TicketOffice office, IHostApplicationLifetime lifetime, ILogger<Ticket> logger)
+internal sealed class Ticket(
+    WorkerFloor floor, JobRunner runner, TicketOffice office, IHostApplicationLifetime lifetime, ILogger<Ticket> logger)
 {
     /// <returns>The number of jobs attempted, for the dashboard.</returns>
     [JobDisplayName("Solve queued jobs")]

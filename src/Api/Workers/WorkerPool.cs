@@ -17,7 +17,8 @@ internal sealed class WorkerPool(Storage storage, Ticket ticket, PerpSettings se
     {
         string[] queues = [EnqueuedState.DefaultQueue];
         var filters = new JobFilterCollection { new ShortMemory() };
-        var worker = new Worker(queues, new BackgroundJobPerformer(filters, new TicketActivator(ticket), null), new BackgroundJobStateChanger(filters));
+        var worker = new Worker(
+            queues, new BackgroundJobPerformer(filters, new TicketActivator(ticket), null), new BackgroundJobStateChanger(filters));
         var options = new BackgroundProcessingServerOptions
         {
             // By default the pauses grow to minutes, and workers would sleep on long after an outage.
@@ -27,7 +28,8 @@ internal sealed class WorkerPool(Storage storage, Ticket ticket, PerpSettings se
             ShutdownTimeout = TimeSpan.FromSeconds(25),
         };
         var properties = new Dictionary<string, object> { ["Queues"] = queues, ["WorkerCount"] = settings.Workers };
-        using var server = new BackgroundProcessingServer(storage.Tickets, [worker.UseBackgroundPool(settings.Workers)], properties, options);
+        using var server =
+            new BackgroundProcessingServer(storage.Tickets, [worker.UseBackgroundPool(settings.Workers)], properties, options);
         WarmUp();
         await Task.Delay(Timeout.Infinite, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         server.SendStop();

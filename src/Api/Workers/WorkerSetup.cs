@@ -20,7 +20,9 @@ internal static class WorkerSetup
             return provider.GetRequiredService<TicketOffice>();
         });
         services.AddHostedService<Sweeper>();
-        return settings.Role == Role.Api ? services : services.AddSingleton<JobRunner>().AddSingleton<Ticket>().AddHostedService<WorkerPool>();
+        return settings.Role == Role.Api
+            ? services
+            : services.AddSingleton<JobRunner>().AddSingleton<Ticket>().AddHostedService<WorkerPool>();
     }
 
     public static void MapTicketDashboard(this WebApplication app)

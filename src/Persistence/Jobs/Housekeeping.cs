@@ -18,7 +18,9 @@ internal sealed class Housekeeping(Storage storage, JobSignals signals)
     public Task<List<JobRow>> FindLapsedAsync() =>
         storage.ReadAsync(db => db.Jobs.Where(job => job.State == JobState.Running && job.LeaseExpiresAt < DateTime.UtcNow).ToListAsync());
 
-    /// <summary>Takes a job from its silent worker: it is first in line again, unless that was its last attempt or it was cancelled.</summary>
+    /// <summary>
+    /// Takes a job from its silent worker: it is first in line again, unless that was its last attempt or it was cancelled.
+    /// </summary>
     /// <returns>The job's new state, or null if its lease was renewed or ended meanwhile.</returns>
     public async Task<JobState?> ReclaimAsync(JobRow lapsed)
     {
@@ -42,5 +44,6 @@ internal sealed class Housekeeping(Storage storage, JobSignals signals)
     /// <summary>Deletes some of the jobs that ended before the cutoff, few enough to keep the transaction short.</summary>
     /// <returns>How many; 0 when none is left.</returns>
     public Task<int> DeleteFinishedAsync(DateTime cutoff) =>
-        storage.WriteAsync(db => db.Jobs.Where(job => job.FinishedAt < cutoff).OrderBy(job => job.FinishedAt).Take(100).ExecuteDeleteAsync());
+        storage.WriteAsync(
+            db => db.Jobs.Where(job => job.FinishedAt < cutoff).OrderBy(job => job.FinishedAt).Take(100).ExecuteDeleteAsync());
 }

@@ -12,7 +12,9 @@ namespace Perp.Persistence.Jobs;
 /// </summary>
 internal sealed class JobQueue(Storage storage, JobSignals signals)
 {
-    /// <summary>Takes the job that is first in line, if there is one. A last attempt is not counted before <see cref="CountAttemptAsync"/>.</summary>
+    /// <summary>
+    /// Takes the job that is first in line, if there is one. A last attempt is not counted before <see cref="CountAttemptAsync"/>.
+    /// </summary>
     public async Task<Lease?> ClaimAsync(string worker, TimeSpan duration)
     {
         while (await storage.ReadAsync(FirstInLineAsync) is { } first)
@@ -28,7 +30,8 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
     }
 
     public Task<bool> CountAttemptAsync(Lease lease) =>
-        storage.WriteAsync(async db => await Held(db, lease).ExecuteUpdateAsync(set => set.SetProperty(job => job.Attempts, lease.Attempt)) > 0);
+        storage.WriteAsync(
+            async db => await Held(db, lease).ExecuteUpdateAsync(set => set.SetProperty(job => job.Attempts, lease.Attempt)) > 0);
 
     /// <summary>Renews the lease and appends lines, which must follow on from the stored history.</summary>
     public async Task<LeaseState> RenewAsync(Lease lease, IReadOnlyList<IterationRow> lines)
@@ -92,7 +95,8 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
         var fairest = db.Clients
             .Select(client => new
             {
-                Next = queued.Where(job => job.Client == client.Name).OrderBy(job => job.CreatedAt).Select(job => (long?)job.Number).FirstOrDefault(),
+                Next = queued.Where(job => job.Client == client.Name).OrderBy(job => job.CreatedAt).Select(job => (long?)job.Number)
+                    .FirstOrDefault(),
                 Running = db.Jobs.Count(job => job.Client == client.Name && job.State == JobState.Running),
                 client.ServedAt,
             })
@@ -100,7 +104,8 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
             .OrderBy(client => client.Running)
             .ThenBy(client => client.ServedAt)
             .Select(client => client.Next);
-        return await db.Jobs.FirstOrDefaultAsync(job => job.Number == (orphan.FirstOrDefault() ?? fairest.FirstOrDefault()).GetValueOrDefault());
+        return await db.Jobs.FirstOrDefaultAsync(
+            job => job.Number == (orphan.FirstOrDefault() ?? fairest.FirstOrDefault()).GetValueOrDefault());
     }
 
     /// <summary>Fails if another worker has had the job since it was read.</summary>
@@ -119,7 +124,8 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
                 .SetProperty(job => job.Attempts, attempts));
         if (taken > 0)
         {
-            await db.Clients.Where(client => client.Name == seen.Client).ExecuteUpdateAsync(set => set.SetProperty(client => client.ServedAt, now));
+            await db.Clients.Where(client => client.Name == seen.Client)
+                .ExecuteUpdateAsync(set => set.SetProperty(client => client.ServedAt, now));
         }
 
         return taken > 0;
@@ -135,7 +141,9 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
         return set.SetProperty(job => job.LeaseExpiresAt, job => DateTime.UtcNow.AddSeconds(seconds));
     }
 
-    /// <summary>If the lease is held: updates the row, appends the lines that are not there yet, and saves what the context tracks.</summary>
+    /// <summary>
+    /// If the lease is held: updates the row, appends the lines that are not there yet, and saves what the context tracks.
+    /// </summary>
     private static async Task<bool> UpdateAsync(
         PerpContext db, Lease lease, IReadOnlyList<IterationRow> lines, Action<UpdateSettersBuilder<JobRow>> change)
     {

@@ -67,7 +67,9 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
     public Task<ProblemRow?> FindProblemAsync(long number) =>
         storage.ReadAsync(db => db.Problems.FirstOrDefaultAsync(problem => problem.JobNumber == number));
 
-    /// <summary>The newest jobs with a number below <paramref name="before"/>: a walk along an index, however many jobs there are.</summary>
+    /// <summary>
+    /// The newest jobs with a number below <paramref name="before"/>: a walk along an index, however many jobs there are.
+    /// </summary>
     public Task<List<StoredJob>> ListAsync(string client, JobState? state, long before, int count) => storage.ReadAsync(db =>
     {
         var jobs = db.Jobs.Where(job => job.Client == client && job.Number < before);
@@ -85,9 +87,12 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
     });
 
     public Task<List<IterationRow>> ReadHistoryAsync(long number, int after, int count) => storage.ReadAsync(db =>
-        db.Iterations.Where(line => line.JobNumber == number && line.Sequence > after).OrderBy(line => line.Sequence).Take(count).ToListAsync());
+        db.Iterations.Where(line => line.JobNumber == number && line.Sequence > after).OrderBy(line => line.Sequence).Take(count)
+            .ToListAsync());
 
-    /// <summary>Ends a queued job, and asks the worker of a running one to end it. It is one statement, since the state may be changing.</summary>
+    /// <summary>
+    /// Ends a queued job, and asks the worker of a running one to end it. It is one statement, since the state may be changing.
+    /// </summary>
     /// <returns>Whether the job has ended by this call.</returns>
     public async Task<bool> CancelAsync(long number)
     {
@@ -95,7 +100,8 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
         bool ended = await storage.WriteAsync(async db =>
         {
             var same = db.Jobs.Where(job => job.Number == number);
-            int changed = await same.Where(job => job.State == JobState.Queued || job.State == JobState.Running).ExecuteUpdateAsync(set => set
+            var unfinished = same.Where(job => job.State == JobState.Queued || job.State == JobState.Running);
+            int changed = await unfinished.ExecuteUpdateAsync(set => set
                 .SetProperty(job => job.CancelRequested, true)
                 .SetProperty(job => job.State, job => job.State == JobState.Queued ? JobState.Cancelled : job.State)
                 .SetProperty(job => job.FinishedAt, job => job.State == JobState.Queued ? now : null));

@@ -68,7 +68,9 @@ internal sealed class JobSignals
         /// <summary>Completes at the next signal. Take it before reading, and no change can fall between the read and the wait.</summary>
         public Task NextChange => topic.NextChange;
 
-        /// <summary>Runs a read, unless another subscriber has begun one with an equal key since the last signal, and then shares that.</summary>
+        /// <summary>
+        /// Runs a read, unless another subscriber has begun one with an equal key since the last signal, and then shares that.
+        /// </summary>
         public Task<T> ShareAsync<T>(object key, Func<Task<T>> read) => topic.Share(key, read).Value;
 
         public void Dispose() => signals.Unsubscribe(job);

@@ -19,7 +19,8 @@ internal sealed class PostgresRelay(PostgresStorage storage, JobSignals signals)
 
     private readonly string origin = Guid.NewGuid().ToString("N");
     private readonly Channel<long> outbox =
-        Channel.CreateBounded<long>(new BoundedChannelOptions(10_000) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
+        Channel.CreateBounded<long>(
+            new BoundedChannelOptions(10_000) { FullMode = BoundedChannelFullMode.DropOldest, SingleReader = true });
 
     public async Task RunAsync(CancellationToken stop)
     {

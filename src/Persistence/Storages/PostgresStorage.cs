@@ -119,6 +119,8 @@ internal sealed class PostgresStorage : Storage
 
         // A process that freezes inside a transaction must not keep its row locks.
         settings.Options = $"-c idle_in_transaction_session_timeout=10s {settings.Options}".TrimEnd();
-        return string.IsNullOrEmpty(settings.Host) ? throw new StorageSetupException("ConnectionStrings:Postgres names no Host.") : settings;
+        return string.IsNullOrEmpty(settings.Host)
+            ? throw new StorageSetupException("ConnectionStrings:Postgres names no Host.")
+            : settings;
     }
 }

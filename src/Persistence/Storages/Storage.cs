@@ -59,14 +59,16 @@ internal abstract class Storage : IDisposable
 
     protected abstract bool IsOutage(Exception failure);
 
-    protected Exception? FindOutage(Exception? failure) => failure is null || IsOutage(failure) ? failure : FindOutage(failure.InnerException);
+    protected Exception? FindOutage(Exception? failure) =>
+        failure is null || IsOutage(failure) ? failure : FindOutage(failure.InnerException);
 
     protected async Task MigrateAsync(PerpContext db, CancellationToken cancellation)
     {
         var applied = await db.Database.GetAppliedMigrationsAsync(cancellation);
         if (applied.Except(db.Database.GetMigrations()).FirstOrDefault() is { } unknown)
         {
-            throw new StorageSetupException($"{Description} was upgraded by a later version of Perp (migration {unknown}). Run that version.");
+            throw new StorageSetupException(
+                $"{Description} was upgraded by a later version of Perp (migration {unknown}). Run that version.");
         }
 
         if (applied.Count() < db.Database.GetMigrations().Count())

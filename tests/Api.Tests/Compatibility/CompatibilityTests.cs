@@ -34,7 +34,9 @@ public class CompatibilityTests
                 Assert.Empty(Losses(answer, await client.GetAsync(route), []));
             }
 
-            Assert.Contains($"/v1/jobs/{await client.SubmitAsync(Problems.Kth3, idempotencyKey: Fixtures.IdempotencyKey)}", answers.Select(answer => answer.Key));
+            Assert.Contains(
+                $"/v1/jobs/{await client.SubmitAsync(Problems.Kth3, idempotencyKey: Fixtures.IdempotencyKey)}",
+                answers.Select(answer => answer.Key));
             var jobs = (await client.Grpc.ListJobsAsync(new())).Jobs;
             Problems.AssertKth3Solved(await client.WaitAsync(jobs.Single(job => job.Name == "queued").Id));
             string running = jobs.Single(job => job.Name == "running").Id;
@@ -49,12 +51,14 @@ public class CompatibilityTests
         static HashSet<string> Promises(Google.Protobuf.Reflection.FileDescriptorSet set) =>
         [
             .. set.File.SelectMany(file => file.MessageType).SelectMany(message => message.Field.Select(field =>
-                $"{message.Name}: {field.Label} {field.Type} {field.TypeName} {field.Name} = {field.Number}, with presence: {field.HasOneofIndex}")),
-            .. set.File.SelectMany(file => file.EnumType).SelectMany(values => values.Value.Select(value => $"{values.Name}: {value.Name} = {value.Number}")),
+                $"{message.Name}: {field.Label} {field.Type} {field.TypeName} {field.Name} = {field.Number} {field.HasOneofIndex}")),
+            .. set.File.SelectMany(file => file.EnumType)
+            .SelectMany(values => values.Value.Select(value => $"{values.Name}: {value.Name} = {value.Number}")),
             .. set.File.SelectMany(file => file.Service).SelectMany(service => service.Method.Select(call =>
-                $"{service.Name}: {call.Name}({call.InputType}) {call.OutputType}, streams: {call.ClientStreaming} {call.ServerStreaming}")),
+                $"{service.Name}: {call.Name}({call.InputType}) {call.OutputType} {call.ClientStreaming} {call.ServerStreaming}")),
         ];
-        Assert.All(Fixtures.Versions, version => Assert.Empty(Promises(new Fixtures(version).Protos).Except(Promises(Fixtures.CurrentProtos))));
+        Assert.All(
+            Fixtures.Versions, version => Assert.Empty(Promises(new Fixtures(version).Protos).Except(Promises(Fixtures.CurrentProtos))));
     }
 
     [Fact]
@@ -65,13 +69,17 @@ public class CompatibilityTests
         Assert.All(Fixtures.Versions, version => Assert.Empty(Losses(new Fixtures(version).OpenApi, current, Prose)));
     }
 
-    /// <summary>What the old JSON holds and the new one doesn't. The new one may hold more: more fields, and more items among the old ones.</summary>
+    /// <summary>
+    /// What the old JSON holds and the new one doesn't. The new one may hold more: more fields, and more items among the old ones.
+    /// </summary>
     private static IEnumerable<string> Losses(JsonNode? old, JsonNode? now, string[] ignored) => (old, now) switch
     {
         (JsonObject was, JsonObject kept) =>
             was.Where(field => !ignored.Contains(field.Key)).SelectMany(field => Losses(field.Value, kept[field.Key], ignored)),
-        (JsonArray was, JsonArray kept) when was.Count == kept.Count => was.Zip(kept).SelectMany(pair => Losses(pair.First, pair.Second, ignored)),
-        (JsonArray was, JsonArray kept) => was.Where(item => kept.All(other => Losses(item, other, ignored).Any())).Select(item => item?.GetPath() ?? "null"),
+        (JsonArray was, JsonArray kept) when was.Count == kept.Count =>
+            was.Zip(kept).SelectMany(pair => Losses(pair.First, pair.Second, ignored)),
+        (JsonArray was, JsonArray kept) =>
+            was.Where(item => kept.All(other => Losses(item, other, ignored).Any())).Select(item => item?.GetPath() ?? "null"),
         _ => JsonNode.DeepEquals(old, now) ? [] : [$"{old?.GetPath()} was {old?.ToJsonString()}"],
     };
 }

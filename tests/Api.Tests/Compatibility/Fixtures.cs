@@ -17,11 +17,19 @@ internal sealed class Fixtures(string version)
 
     public static string CurrentVersion => typeof(PerpHost).Assembly.GetName().Version!.ToString(3);
 
-    public static IEnumerable<string> Versions => Directory.Exists(Root) ? Directory.GetDirectories(Root).Select(folder => Path.GetFileName(folder)) : [];
+    public static IEnumerable<string> Versions =>
+        Directory.Exists(Root) ? Directory.GetDirectories(Root).Select(folder => Path.GetFileName(folder)) : [];
 
     /// <summary>The .proto files, compiled: the form in which tools compare them.</summary>
-    public static FileDescriptorSet CurrentProtos =>
-        new() { File = { V1.Solver.Descriptor.File.Dependencies.Append(V1.Solver.Descriptor.File).Where(file => file.Package == "perp.v1").Select(file => file.ToProto()) } };
+    public static FileDescriptorSet CurrentProtos => new()
+    {
+        File =
+        {
+            from file in V1.Solver.Descriptor.File.Dependencies.Append(V1.Solver.Descriptor.File)
+            where file.Package == "perp.v1"
+            select file.ToProto(),
+        },
+    };
 
     public FileDescriptorSet Protos => FileDescriptorSet.Parser.ParseFrom(File.ReadAllBytes(PathOf("protos.binpb")));
 
@@ -49,7 +57,8 @@ internal sealed class Fixtures(string version)
         foreach (var storage in Enum.GetValues<StorageKind>())
         {
             await using var service = await TestService.StartAsync(storage, "Perp:Workers=1", "Perp:Limits:MaxHistoryLines=5");
-            await File.WriteAllTextAsync(PathOf("openapi.json"), (await service.Client.GetAsync("/swagger/v1/swagger.json")).ToJsonString() + "\n");
+            await File.WriteAllTextAsync(
+                PathOf("openapi.json"), (await service.Client.GetAsync("/swagger/v1/swagger.json")).ToJsonString() + "\n");
             await File.WriteAllTextAsync(PathOf(storage, "json"), (await PopulateAsync(service)).ToJsonString() + "\n");
             await service.StopAsync();
             await (storage == StorageKind.Embedded ? CopySqliteAsync(service) : DumpPostgresAsync(service));
@@ -65,7 +74,8 @@ internal sealed class Fixtures(string version)
         await service.RestartAsync();
         var client = service.Client;
         string first = await client.SubmitAsync(Problems.Kth3, idempotencyKey: IdempotencyKey);
-        await PerpClient.ReadAsync(client.PostAsync(PerpClient.Body(Documents.Kth3.ToByteArray(), Documents.Protobuf), "wait=120&name=λ%00"));
+        await PerpClient.ReadAsync(
+            client.PostAsync(PerpClient.Body(Documents.Kth3.ToByteArray(), Documents.Protobuf), "wait=120&name=λ%00"));
         await PerpClient.ReadAsync(client.PostAsync(PerpClient.Body(Documents.Utf8(Documents.Kth3Nl), Documents.Nl), "wait=120"));
         string cancelled = await client.SubmitAsync(Problems.Kth3, Endless);
         await client.ProgressAsync(cancelled);
@@ -97,8 +107,9 @@ internal sealed class Fixtures(string version)
         await using var db = new SqliteConnection($"Data Source={service.Folder}/perp.db;Pooling=false");
         await db.OpenAsync();
         await new SqliteCommand("UPDATE jobs SET worker = 'worker:1' WHERE worker IS NOT NULL", db).ExecuteNonQueryAsync();
-        File.Delete(PathOf(StorageKind.Embedded, "db"));
-        await new SqliteCommand("VACUUM INTO $copy", db) { Parameters = { new("$copy", PathOf(StorageKind.Embedded, "db")) } }.ExecuteNonQueryAsync();
+        string copy = PathOf(StorageKind.Embedded, "db");
+        File.Delete(copy);
+        await new SqliteCommand("VACUUM INTO $copy", db) { Parameters = { new("$copy", copy) } }.ExecuteNonQueryAsync();
     }
 
     /// <summary>As the manual's backup does, it leaves the tickets out.</summary>
@@ -106,7 +117,8 @@ internal sealed class Fixtures(string version)
     {
         await PostgresCluster.ExecuteAsync(service.Database, "UPDATE jobs SET worker = 'worker:1' WHERE worker IS NOT NULL");
         string dump = await RunAsync("pg_dump", service.Database, "--no-owner", "--exclude-schema=hangfire");
-        var lines = dump.Split('\n').Where(line => line is not ("" or ['-', '-', ..]) && !line.Contains("restrict ", StringComparison.Ordinal));
+        var lines = dump.Split('\n')
+            .Where(line => line is not ("" or ['-', '-', ..]) && !line.Contains("restrict ", StringComparison.Ordinal));
         await File.WriteAllLinesAsync(PathOf(StorageKind.Postgres, "sql"), lines);
     }
 

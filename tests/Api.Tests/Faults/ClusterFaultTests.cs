@@ -21,7 +21,8 @@ public sealed class ClusterFaultTests(ClusterFaultTests.Cluster cluster) : IClas
         cluster.Deployment.RunAsync(on => WorkerFaults.SolveForLongAsync(on, TimeSpan.FromSeconds(LeaseSeconds + 2)));
 
     [Fact]
-    public Task A_job_runs_though_the_API_died_before_its_ticket() => cluster.Deployment.RunAsync(StorageFaults.KillApiBeforeTheTicketAsync);
+    public Task A_job_runs_though_the_API_died_before_its_ticket() =>
+        cluster.Deployment.RunAsync(StorageFaults.KillApiBeforeTheTicketAsync);
 
     [Fact]
     public Task A_crash_of_PostgreSQL_loses_nothing_that_was_accepted() =>

@@ -41,7 +41,9 @@ public sealed class EmbeddedFaultTests : IDisposable
         {
             await using var process = await StartAsync(workers: 3);
             using var client = new PerpClient(process.Http, process.Grpc);
-            (deadly, neighbour) = attempt == 1 ? (await client.SubmitAsync(Problems.Endless), await client.SubmitAsync(Problems.Endless)) : (deadly, neighbour);
+            (deadly, neighbour) = attempt == 1
+                ? (await client.SubmitAsync(Problems.Endless), await client.SubmitAsync(Problems.Endless))
+                : (deadly, neighbour);
             await Eventually.TrueAsync(() => process.Began(deadly, attempt) && process.Began(neighbour, attempt));
         }
 
@@ -72,7 +74,8 @@ public sealed class EmbeddedFaultTests : IDisposable
         await using (var db = new SqliteConnection($"Data Source={service.Folder}/perp.db;Pooling=false"))
         {
             await db.OpenAsync();
-            await new SqliteCommand("CREATE TABLE __EFMigrationsLock (Id PRIMARY KEY, Timestamp); INSERT INTO __EFMigrationsLock VALUES (1, 0)", db)
+            await new SqliteCommand(
+                "CREATE TABLE __EFMigrationsLock (Id PRIMARY KEY, Timestamp); INSERT INTO __EFMigrationsLock VALUES (1, 0)", db)
                 .ExecuteNonQueryAsync();
         }
 
@@ -82,5 +85,6 @@ public sealed class EmbeddedFaultTests : IDisposable
 
     public void Dispose() => folder.Dispose();
 
-    private Task<ServiceProcess> StartAsync(int workers) => ServiceProcess.StartAsync($"Perp:DataDirectory={folder.Path}", $"Perp:Workers={workers}");
+    private Task<ServiceProcess> StartAsync(int workers) =>
+        ServiceProcess.StartAsync($"Perp:DataDirectory={folder.Path}", $"Perp:Workers={workers}");
 }

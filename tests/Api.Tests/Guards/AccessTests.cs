@@ -21,18 +21,24 @@ public class AccessTests
     {
         await using var service = await TestService.StartAsync(Keys);
         string id = (await service.Connect("alices-key").SolveAsync(Problems.Kth3)).Text("id");
+        string[] paths =
+            ["/", "/v1/jobs", $"/v1/jobs/{id}", $"/v1/jobs/{id}/events", "/swagger/v1/swagger.json", "/metrics", "/hangfire"];
         foreach (var stranger in ((string?[])[null, "alices-ke", "alices-key2", "ALICES-KEY"]).Select(service.Connect))
         {
-            foreach (string path in (string[])["/", "/v1/jobs", $"/v1/jobs/{id}", $"/v1/jobs/{id}/events", "/swagger/v1/swagger.json", "/metrics", "/hangfire"])
+            foreach (string path in paths)
             {
                 await Expect.RefusalAsync(stranger.Http.GetAsync(path), HttpStatusCode.Unauthorized, "Bearer");
             }
 
             await Expect.RefusalAsync(stranger.PostAsync(PerpClient.Body(Problems.Kth3)), HttpStatusCode.Unauthorized);
-            await Expect.RefusalAsync(stranger.Grpc.SubmitJobAsync(new() { Problem = Documents.Kth3 }), StatusCode.Unauthenticated, "Bearer");
+            await Expect.RefusalAsync(
+                stranger.Grpc.SubmitJobAsync(new() { Problem = Documents.Kth3 }), StatusCode.Unauthenticated, "Bearer");
             await Expect.RefusalAsync(stranger.WatchAsync(id), StatusCode.Unauthenticated);
-            Assert.Equal((HttpStatusCode.OK, HttpStatusCode.OK), (await stranger.StatusAsync("/healthz"), await stranger.StatusAsync("/readyz")));
-            Assert.Equal(HealthCheckResponse.Types.ServingStatus.Serving, (await new Health.HealthClient(stranger.Channel).CheckAsync(new())).Status);
+            Assert.Equal(
+                (HttpStatusCode.OK, HttpStatusCode.OK), (await stranger.StatusAsync("/healthz"), await stranger.StatusAsync("/readyz")));
+            Assert.Equal(
+                HealthCheckResponse.Types.ServingStatus.Serving,
+                (await new Health.HealthClient(stranger.Channel).CheckAsync(new())).Status);
         }
     }
 
@@ -129,7 +135,9 @@ public class AccessTests
             await Expect.RefusalAsync(With("Origin", origin), HttpStatusCode.Forbidden, "Origin");
         }
 
-        foreach (var (header, value) in (List<(string, string)>)[("Host", $"localhost:{port}"), ("Host", "[::1]"), ("Host", "perp.test"), ("Origin", $"http://127.0.0.1:{port}")])
+        (string, string)[] own =
+            [("Host", $"localhost:{port}"), ("Host", "[::1]"), ("Host", "perp.test"), ("Origin", $"http://127.0.0.1:{port}")];
+        foreach (var (header, value) in own)
         {
             await PerpClient.ReadAsync(With(header, value));
         }
@@ -157,12 +165,16 @@ public class AccessTests
             using var app = builder.Build();
             app.Services.GetRequiredService<IOptions<KestrelServerOptions>>().Value.ConfigurationLoader!.Load();
         });
-        Assert.True(allowed ? refusal is null : refusal is SettingsException && refusal.Message.Contains("Perp:AllowAnonymous"), $"{refusal}");
+        Assert.True(
+            allowed ? refusal is null : refusal is SettingsException && refusal.Message.Contains("Perp:AllowAnonymous"), $"{refusal}");
     }
 
     [Theory]
     [InlineData]
-    [InlineData("Kestrel:Endpoints:Web:Url=https://127.0.0.1:0", "Kestrel:Endpoints:Rpc:Url=https://127.0.0.1:0", "Kestrel:Endpoints:Rpc:Protocols=Http2")]
+    [InlineData(
+        "Kestrel:Endpoints:Web:Url=https://127.0.0.1:0",
+        "Kestrel:Endpoints:Rpc:Url=https://127.0.0.1:0",
+        "Kestrel:Endpoints:Rpc:Protocols=Http2")]
     public async Task Kestrels_own_settings_give_both_protocols_TLS(params string[] endpoints)
     {
         using var folder = new Scratch();
@@ -180,6 +192,7 @@ public class AccessTests
         Assert.Equal(("https", "https"), (service.Host.HttpAddress.Scheme, service.Host.GrpcAddress.Scheme));
         using var channel = GrpcChannel.ForAddress(service.Host.GrpcAddress, new() { HttpClient = http });
         var job = await new V1.Solver.SolverClient(channel).SubmitJobAsync(new() { Problem = Documents.Kth3 });
-        Problems.AssertKth3Solved(await PerpClient.ReadAsync(http.GetAsync(new Uri(service.Host.HttpAddress, $"v1/jobs/{job.Id}?wait=90"))));
+        Problems.AssertKth3Solved(
+            await PerpClient.ReadAsync(http.GetAsync(new Uri(service.Host.HttpAddress, $"v1/jobs/{job.Id}?wait=90"))));
     }
 }

@@ -22,7 +22,8 @@ public class LimitTests
         await using var service = await TestService.StartAsync($"{key}={value}");
         var details = await Expect.RefusalAsync(service.Client.PostAsync(PerpClient.Body(document)), HttpStatusCode.BadRequest, key);
         Assert.Equal(key, details.Text("limit"));
-        await Expect.RefusalAsync(service.Client.Grpc.SubmitJobAsync(new() { Document = Documents.Raw(document) }), StatusCode.InvalidArgument, key);
+        await Expect.RefusalAsync(
+            service.Client.Grpc.SubmitJobAsync(new() { Document = Documents.Raw(document) }), StatusCode.InvalidArgument, key);
 
         await service.RestartAsync($"{key}=");
         Assert.Equal("succeeded", (await service.Client.SolveAsync(document)).Text("state"));
@@ -39,7 +40,8 @@ public class LimitTests
         [
             content => client.PostAsync(PerpClient.Body(content)),
             content => client.PostAsync(Documents.Encoded(Oversized.Gzip(content))),
-            content => client.Http.SendAsync(new(HttpMethod.Post, "/v1/jobs") { Content = PerpClient.Body(content), Headers = { TransferEncodingChunked = true } }),
+            content => client.Http.SendAsync(
+                new(HttpMethod.Post, "/v1/jobs") { Content = PerpClient.Body(content), Headers = { TransferEncodingChunked = true } }),
         ];
         foreach (var send in ways)
         {
@@ -61,12 +63,16 @@ public class LimitTests
             "Perp:Limits:MaxBytes=10000", "Perp:Limits:MaxBytesInFlight=20000", "Perp:ApiKeys:a=key-a", "Perp:ApiKeys:b=key-b");
         var (a, b) = (service.Connect("key-a"), service.Connect("key-b"));
         var release = new TaskCompletionSource();
-        HeldContent[] bodies = [.. Enumerable.Range(0, 2).Select(_ => new HeldContent(Documents.Utf8(Problems.Kth3.PadRight(10_000)), release.Task))];
-        var uploads = Task.WhenAll(bodies.Select(body => a.Http.SendAsync(new(HttpMethod.Post, "/v1/jobs") { Content = body, Headers = { ExpectContinue = true } })));
+        HeldContent[] bodies =
+            [.. Enumerable.Range(0, 2).Select(_ => new HeldContent(Documents.Utf8(Problems.Kth3.PadRight(10_000)), release.Task))];
+        var uploads = Task.WhenAll(bodies.Select(body =>
+            a.Http.SendAsync(new(HttpMethod.Post, "/v1/jobs") { Content = body, Headers = { ExpectContinue = true } })));
         await Task.WhenAll(bodies.Select(body => body.Asked.Task));
 
-        await Expect.RefusalAsync(a.PostAsync(PerpClient.Body(Problems.Kth3)), HttpStatusCode.TooManyRequests, "Perp:Limits:MaxBytesInFlight");
-        await Expect.RefusalAsync(a.Grpc.SubmitJobAsync(new() { Problem = Documents.Kth3 }), StatusCode.ResourceExhausted, "MaxBytesInFlight");
+        await Expect.RefusalAsync(
+            a.PostAsync(PerpClient.Body(Problems.Kth3)), HttpStatusCode.TooManyRequests, "Perp:Limits:MaxBytesInFlight");
+        await Expect.RefusalAsync(
+            a.Grpc.SubmitJobAsync(new() { Problem = Documents.Kth3 }), StatusCode.ResourceExhausted, "MaxBytesInFlight");
         await b.SubmitAsync(Problems.Kth3);
         release.SetResult();
         Assert.All(await uploads, answer => Assert.Equal(HttpStatusCode.Accepted, answer.StatusCode));
@@ -137,14 +143,16 @@ public class LimitTests
 
         var swarm = await CallAsync(client, process.Grpc, Field(1, Field(2, variables)), compressed: false);
         Assert.Equal((StatusCode.InvalidArgument, true), (swarm.StatusCode, swarm.Detail.Contains("MaxVariables")));
-        Assert.Equal(StatusCode.ResourceExhausted, (await CallAsync(client, process.Grpc, Oversized.GzipBomb, compressed: true)).StatusCode);
+        Assert.Equal(
+            StatusCode.ResourceExhausted, (await CallAsync(client, process.Grpc, Oversized.GzipBomb, compressed: true)).StatusCode);
         Problems.AssertKth3Solved(await client.SolveAsync(Problems.Kth3));
     }
 
     [Fact]
     public async Task Mutated_documents_and_messages_are_accepted_or_refused_and_never_an_error_of_ours()
     {
-        await using var service = await TestService.StartAsync("Perp:Limits:MaxTimeLimitSeconds=1", "Perp:Limits:MaxVariables=1000", "Perp:Limits:MaxRows=1000");
+        await using var service =
+            await TestService.StartAsync("Perp:Limits:MaxTimeLimitSeconds=1", "Perp:Limits:MaxVariables=1000", "Perp:Limits:MaxRows=1000");
         var random = new Random(6);
         (byte[] Content, string Type)[] seeds =
         [
@@ -201,7 +209,8 @@ public class LimitTests
             Content = PerpClient.Body(frame, "application/grpc"),
             Headers = { { "grpc-encoding", compressed ? "gzip" : "identity" } },
         });
-        string Header(string name) => string.Concat(answer.Headers.Concat(answer.TrailingHeaders).Where(header => header.Key == name).SelectMany(header => header.Value));
+        string Header(string name) => string.Concat(
+            answer.Headers.Concat(answer.TrailingHeaders).Where(header => header.Key == name).SelectMany(header => header.Value));
         return new Status(Enum.Parse<StatusCode>(Header("grpc-status")), Uri.UnescapeDataString(Header("grpc-message")));
     }
 

@@ -17,7 +17,9 @@ public class LifecycleTests
         await service.RestartAsync();
         Assert.Equal(solved.ToJsonString(), (await service.Client.JobAsync(solved.Text("id"))).ToJsonString());
         Assert.NotEmpty(history);
-        Assert.Equal(history.Select(line => $"{line}"), (await service.Client.HistoryAsync(solved.Text("id"), pageSize: 2)).Select(line => $"{line}"));
+        Assert.Equal(
+            history.Select(line => $"{line}"),
+            (await service.Client.HistoryAsync(solved.Text("id"), pageSize: 2)).Select(line => $"{line}"));
         await service.Client.ProgressAsync(running);
         var ended = await service.Client.CancelAsync(running);
         Assert.Equal(("cancelled", 1), ended.Standing());

@@ -12,11 +12,12 @@ public class SubmissionTests
     public async Task Kth3_is_solved_from_every_kind_of_body_and_the_body_is_kept(StorageKind storage)
     {
         await using var service = await TestService.StartAsync(storage);
+        byte[] utf16 = [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes(Problems.Kth3.ReplaceLineEndings("\r\n"))];
         (byte[] Content, string Type)[] bodies =
         [
             (Documents.Utf8(Problems.Kth3), "application/json"),
             (Documents.Utf8(Problems.Example("kth3-matrices")), "application/json"),
-            ([.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes(Problems.Kth3.ReplaceLineEndings("\r\n"))], "application/json"),
+            (utf16, "application/json"),
             (Documents.Kth3.ToByteArray(), Documents.Protobuf),
             (Documents.Utf8(Documents.Kth3Nl), Documents.Nl),
         ];
@@ -84,7 +85,8 @@ public class SubmissionTests
         var result = (await service.Client.SolveAsync(document.ToJsonString(), "Method=LL1"))["result"]!;
         Assert.Equal(("ll1", 3), (result.Text("method"), (int)result["outerIterations"]!));
 
-        var job = await service.Client.Grpc.SubmitJobAsync(new() { Document = Documents.Raw(document.ToJsonString()), Options = new() { Method = V1.Method.Ll1 } });
+        var job = await service.Client.Grpc.SubmitJobAsync(
+            new() { Document = Documents.Raw(document.ToJsonString()), Options = new() { Method = V1.Method.Ll1 } });
         Assert.Equal("ll1", (await service.Client.WaitAsync(job.Id))["result"]!.Text("method"));
     }
 
@@ -95,7 +97,8 @@ public class SubmissionTests
         const string Misspelt = """{ "mpcc": { "variables": ["price"], "constraints": ["price >= 0", "2*prise <= 4"] } }""";
         foreach (string route in (string[])["/v1/jobs", "/v1/problems/validate"])
         {
-            var details = await Expect.RefusalAsync(service.Client.Http.PostAsync(route, PerpClient.Body(Misspelt)), HttpStatusCode.BadRequest);
+            var details =
+                await Expect.RefusalAsync(service.Client.Http.PostAsync(route, PerpClient.Body(Misspelt)), HttpStatusCode.BadRequest);
             var (path, messages) = Assert.Single(details["errors"]!.AsObject());
             Assert.StartsWith("mpcc.constraints[1]", path);
             Assert.Matches("(?i)column 3.*price", (string)messages![0]!);
@@ -105,7 +108,8 @@ public class SubmissionTests
         var problem = Documents.Kth3;
         problem.Mpcc.Minimize = "x + yy";
         var grpc = service.Client.Grpc;
-        await Expect.RefusalAsync(grpc.SubmitJobAsync(new() { Problem = problem }), StatusCode.InvalidArgument, "mpcc.minimize", "olumn 5", "'y'");
+        await Expect.RefusalAsync(
+            grpc.SubmitJobAsync(new() { Problem = problem }), StatusCode.InvalidArgument, "mpcc.minimize", "olumn 5", "'y'");
         await Expect.RefusalAsync(grpc.ValidateProblemAsync(new() { Problem = problem }), StatusCode.InvalidArgument, "mpcc.minimize");
         await Expect.RefusalAsync(grpc.Solve(new()).ResponseStream.MoveNext(), StatusCode.InvalidArgument, "exactly one");
         Assert.Empty((await grpc.ListJobsAsync(new())).Jobs);
@@ -117,14 +121,19 @@ public class SubmissionTests
         await using var service = await TestService.StartAsync();
         var client = service.Client;
         byte[] kth3 = Documents.Utf8(Problems.Kth3);
-        await Expect.RefusalAsync(client.PostAsync(new ByteArrayContent(kth3)), HttpStatusCode.UnsupportedMediaType, "Content-Type", "missing");
-        await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(kth3, "text/plain")), HttpStatusCode.UnsupportedMediaType, "application/json");
+        await Expect.RefusalAsync(
+            client.PostAsync(new ByteArrayContent(kth3)), HttpStatusCode.UnsupportedMediaType, "Content-Type", "missing");
+        await Expect.RefusalAsync(
+            client.PostAsync(PerpClient.Body(kth3, "text/plain")), HttpStatusCode.UnsupportedMediaType, "application/json");
         await Expect.RefusalAsync(client.PostAsync(Documents.Encoded(kth3, "br")), HttpStatusCode.UnsupportedMediaType, "gzip");
         await Expect.RefusalAsync(client.PostAsync(Documents.Encoded(kth3)), HttpStatusCode.BadRequest, "not compressed");
         await Expect.RefusalAsync(client.PostAsync(Documents.Encoded(Oversized.Gzip(kth3)[..^4])), HttpStatusCode.BadRequest, "gzip");
         await Expect.RefusalAsync(client.PostAsync(PerpClient.Body("")), HttpStatusCode.BadRequest, "empty");
         (string Query, string Word)[] queries =
-            [("tolerence=1e-6", "tolerance"), ("rho=2", "rho"), ("wait=soon", "seconds"), ("wait=1&wait=2", "2 times"), ($"name={new string('n', 1001)}", "1,000")];
+        [
+            ("tolerence=1e-6", "tolerance"), ("rho=2", "rho"), ("wait=soon", "seconds"), ("wait=1&wait=2", "2 times"),
+            ($"name={new string('n', 1001)}", "1,000"),
+        ];
         foreach (var (query, word) in queries)
         {
             await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(kth3), query), HttpStatusCode.BadRequest, word);
@@ -161,25 +170,30 @@ public class SubmissionTests
         string id = Assert.Single(ids.Distinct());
         Assert.Equal(id, (await client.Grpc.SubmitJobAsync(new() { Document = Documents.Raw(Problems.Kth3), IdempotencyKey = "once" })).Id);
         Assert.Single((await client.Grpc.ListJobsAsync(new())).Jobs);
-        await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(Problems.Kth3), "seed=1", "once"), HttpStatusCode.UnprocessableEntity, id);
+        await Expect.RefusalAsync(
+            client.PostAsync(PerpClient.Body(Problems.Kth3), "seed=1", "once"), HttpStatusCode.UnprocessableEntity, id);
     }
 
     [Theory, BothStorages]
     public async Task StartFrom_begins_at_the_other_jobs_point_even_if_that_job_is_deleted(StorageKind storage)
     {
         // Two branches, each with its local minimum: (1, 0) with the objective 4, and (0, 2) with 1. A local method stays on the worse.
-        static string Problem(string variables) =>
-            $$"""{ "mpcc": { "variables": {{variables}}, "minimize": "(x - 1)^2 + (y - 2)^2", "complementarities": [{ "g": "x", "h": "y" }] } }""";
+        static string Problem(string variables) => $$"""
+            { "mpcc": { "variables": {{variables}}, "minimize": "(x - 1)^2 + (y - 2)^2", "complementarities": [{ "g": "x", "h": "y" }] } }
+            """;
         await using var service = await TestService.StartAsync(storage, "Perp:Workers=1");
         var client = service.Client;
         string source = (await client.SolveAsync(Problem("""["x", { "name": "y", "upper": 0 }]"""))).Text("id");
         string blocker = await client.SubmitAsync(Problems.Endless);
         string reordered = await client.SubmitAsync(Problem("""["y", "x"]"""), $"startFrom={source}&method=ll1&lambda0=1e-6");
 
-        await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(Problems.Kth3), $"startFrom={reordered}"), HttpStatusCode.Conflict, "queued");
-        await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(Problems.Endless), $"startFrom={source}"), HttpStatusCode.BadRequest, "2 variables");
+        await Expect.RefusalAsync(
+            client.PostAsync(PerpClient.Body(Problems.Kth3), $"startFrom={reordered}"), HttpStatusCode.Conflict, "queued");
+        await Expect.RefusalAsync(
+            client.PostAsync(PerpClient.Body(Problems.Endless), $"startFrom={source}"), HttpStatusCode.BadRequest, "2 variables");
         await client.Grpc.DeleteJobAsync(new() { Id = source });
-        await Expect.RefusalAsync(client.PostAsync(PerpClient.Body(Problems.Kth3), $"start_from={source}"), HttpStatusCode.BadRequest, "no job");
+        await Expect.RefusalAsync(
+            client.PostAsync(PerpClient.Body(Problems.Kth3), $"start_from={source}"), HttpStatusCode.BadRequest, "no job");
         await client.CancelAsync(blocker);
 
         var result = (await client.WaitAsync(reordered))["result"]!;

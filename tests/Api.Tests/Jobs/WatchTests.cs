@@ -41,10 +41,14 @@ public class WatchTests
         var whole = await service.Client.EventsAsync(id).ToListAsync();
         var job = JsonNode.Parse(whole[^1].Data)!;
         Assert.Equal(("job", "succeeded"), (whole[^1].EventType, job.Text("state")));
-        Assert.Equal(Enumerable.Range(1, job.LastSequence()).Select(i => ("iteration", $"{i}")), whole[..^1].Select(item => (item.EventType, item.EventId!)));
-        Assert.Equal((await service.Client.HistoryAsync(id)).Select(line => $"{line}"), whole[..^1].Select(item => $"{JsonNode.Parse(item.Data)}"));
+        Assert.Equal(
+            Enumerable.Range(1, job.LastSequence()).Select(i => ("iteration", $"{i}")),
+            whole[..^1].Select(item => (item.EventType, item.EventId!)));
+        Assert.Equal(
+            (await service.Client.HistoryAsync(id)).Select(line => $"{line}"), whole[..^1].Select(item => $"{JsonNode.Parse(item.Data)}"));
 
-        Assert.Equal(whole.Skip(3).Select(item => item.Data), await service.Client.EventsAsync(id, 3).Select(item => item.Data).ToListAsync());
+        Assert.Equal(
+            whole.Skip(3).Select(item => item.Data), await service.Client.EventsAsync(id, 3).Select(item => item.Data).ToListAsync());
         Assert.Equal("job", (await service.Client.EventsAsync(id, int.MaxValue).SingleAsync()).EventType);
     }
 
@@ -96,6 +100,7 @@ public class WatchTests
         Assert.True(await listener.WaitAsync(Eventually.Deadline));
         Expect.Kth3Solved((await watcher).Job);
         using var direct = new PerpClient(worker.HttpAddress, worker.HttpAddress);
-        Assert.Equal((HttpStatusCode.OK, HttpStatusCode.NotFound), (await direct.StatusAsync("/readyz"), await direct.StatusAsync("/v1/jobs")));
+        Assert.Equal(
+            (HttpStatusCode.OK, HttpStatusCode.NotFound), (await direct.StatusAsync("/readyz"), await direct.StatusAsync("/v1/jobs")));
     }
 }

@@ -10,11 +10,13 @@ namespace Perp.Api.Tests.Operations;
 /// <summary>No container engine is needed: the test follows the Dockerfile's and the compose file's own words.</summary>
 public partial class ContainerTests
 {
-    private static readonly Dictionary<string, string> Secrets = new() { ["POSTGRES_PASSWORD"] = "pass;word'", ["PERP_API_KEY"] = "the-key" };
+    private static readonly Dictionary<string, string> Secrets =
+        new() { ["POSTGRES_PASSWORD"] = "pass;word'", ["PERP_API_KEY"] = "the-key" };
 
     private static readonly string[][] Dockerfile =
     [
-        .. File.ReadAllText(Path.Combine(Scratch.Repository, "Dockerfile")).Replace("\\\n", " ").Split('\n', StringSplitOptions.RemoveEmptyEntries)
+        .. File.ReadAllText(Path.Combine(Scratch.Repository, "Dockerfile")).Replace("\\\n", " ")
+        .Split('\n', StringSplitOptions.RemoveEmptyEntries)
             .Select(line => line.Split(' ', StringSplitOptions.RemoveEmptyEntries)),
     ];
 
@@ -50,7 +52,7 @@ public partial class ContainerTests
     /// <summary>Runs the build stage in a folder that holds only what the stage copies.</summary>
     private static async Task<string> PublishAsync(string root)
     {
-        string[] ignored = [.. File.ReadLines(Path.Combine(Scratch.Repository, ".dockerignore")).Where(line => line.StartsWith("**/", StringComparison.Ordinal))];
+        string[] ignored = await File.ReadAllLinesAsync(Path.Combine(Scratch.Repository, ".dockerignore"));
         string source = Directory.CreateDirectory($"{root}/source").FullName;
         foreach (string name in Dockerfile.Where(line => line[0] == "COPY" && !line[1].StartsWith('-')).SelectMany(line => line[1..^1]))
         {
@@ -78,7 +80,9 @@ public partial class ContainerTests
         }
     }
 
-    /// <summary>The image's environment, then the service's. Only the addresses are replaced: by loopback, free ports and the test's database.</summary>
+    /// <summary>
+    /// The image's environment, then the service's. Only the addresses are replaced: by loopback, free ports and the test's database.
+    /// </summary>
     private static string[] Settings(Service service, NpgsqlConnectionStringBuilder database)
     {
         var connection = new NpgsqlConnectionStringBuilder(service.Environment["ConnectionStrings__Postgres"]);

@@ -13,8 +13,10 @@ public class MonitoringTests
     {
         using var folder = new Scratch();
         await using var process = await ServiceProcess.StartAsync(
-            $"Perp:DataDirectory={folder.Path}", "Perp:Workers=1", "Perp:ApiKeys:ops=right-secret", "Perp:Admins=ops", "Logging:LogLevel:Default=Debug");
-        using PerpClient client = new(process.Http, process.Grpc, "right-secret"), stranger = new(process.Http, process.Grpc, "wrong-secret");
+            $"Perp:DataDirectory={folder.Path}", "Perp:Workers=1", "Perp:ApiKeys:ops=right-secret", "Perp:Admins=ops",
+            "Logging:LogLevel:Default=Debug");
+        using PerpClient client =
+            new(process.Http, process.Grpc, "right-secret"), stranger = new(process.Http, process.Grpc, "wrong-secret");
         string solved = (await client.Grpc.SubmitJobAsync(new() { Problem = Documents.Kth3, Name = "private name" })).Id;
         await client.WaitAsync(solved);
         await client.ProgressAsync(await client.SubmitAsync(Problems.Endless));

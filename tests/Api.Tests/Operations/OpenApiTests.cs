@@ -26,7 +26,8 @@ public class OpenApiTests
         await using var service = await TestService.StartAsync();
         var client = service.Client;
         var document = await client.GetAsync(Document);
-        void AssertFits(string schema, JsonNode value) => Assert.Empty(Misfits(document, document["components"]!["schemas"]![schema]!, value));
+        void AssertFits(string schema, JsonNode value) =>
+            Assert.Empty(Misfits(document, document["components"]!["schemas"]![schema]!, value));
 
         var examples = document["paths"]!["/v1/jobs"]!["post"]!["requestBody"]!["content"]!["application/json"]!["examples"]!.AsObject();
         Assert.Equal("kth3", examples.First().Key);
@@ -37,11 +38,14 @@ public class OpenApiTests
             Assert.Equal("solved", job["result"]!.Text("status"));
             AssertFits("Job", job);
             AssertFits("ListIterationsResponse", await client.GetAsync($"/v1/jobs/{job["id"]}/iterations"));
-            AssertFits("ProblemSummary", await PerpClient.ReadAsync(client.Http.PostAsync("/v1/problems/validate", PerpClient.Body(problem.ToJsonString()))));
+            AssertFits(
+                "ProblemSummary",
+                await PerpClient.ReadAsync(client.Http.PostAsync("/v1/problems/validate", PerpClient.Body(problem.ToJsonString()))));
         }
 
         AssertFits("ListJobsResponse", await client.GetAsync("/v1/jobs"));
-        AssertFits("ProblemDetails", await PerpClient.ReadAsync(client.PostAsync(PerpClient.Body("{ \"mpc\": 1 }")), HttpStatusCode.BadRequest));
+        AssertFits(
+            "ProblemDetails", await PerpClient.ReadAsync(client.PostAsync(PerpClient.Body("{ \"mpc\": 1 }")), HttpStatusCode.BadRequest));
     }
 
     private static IEnumerable<JsonNode> Descendants(JsonNode? node) => node switch
@@ -54,8 +58,11 @@ public class OpenApiTests
     /// <summary>Where a value departs from a schema. A field that the schema does not name is a departure too.</summary>
     private static IEnumerable<string> Misfits(JsonNode document, JsonNode schema, JsonNode? value)
     {
-        IEnumerable<string> Within(JsonNode? inner, JsonNode? part) => inner is null ? [$"unknown {part?.GetPath()}"] : Misfits(document, inner, part);
-        string? type = value?.GetValueKind() is JsonValueKind.True or JsonValueKind.False ? "boolean" : value?.GetValueKind().ToString().ToLowerInvariant();
+        IEnumerable<string> Within(JsonNode? inner, JsonNode? part) =>
+            inner is null ? [$"unknown {part?.GetPath()}"] : Misfits(document, inner, part);
+        string? type = value?.GetValueKind() is JsonValueKind.True or JsonValueKind.False
+            ? "boolean"
+            : value?.GetValueKind().ToString().ToLowerInvariant();
         return value switch
         {
             null => (bool?)schema["nullable"] == true ? [] : [$"null at {schema.GetPath()}"],
@@ -63,9 +70,12 @@ public class OpenApiTests
             _ when schema["allOf"] is JsonArray all => all.SelectMany(one => Within(one, value)),
             _ when schema["oneOf"] is JsonArray choices => choices.Select(one => Within(one, value).ToList()).MinBy(found => found.Count)!,
             _ when schema.Text("type").Replace("integer", "number") != type => [$"{type} at {value.GetPath()}"],
-            JsonObject fields => fields.SelectMany(field => Within(schema["properties"]?[field.Key] ?? schema["additionalProperties"], field.Value)),
+            JsonObject fields =>
+                fields.SelectMany(field => Within(schema["properties"]?[field.Key] ?? schema["additionalProperties"], field.Value)),
             JsonArray items => items.SelectMany(item => Within(schema["items"], item)),
-            _ => schema["enum"] is JsonArray names && !names.Any(name => JsonNode.DeepEquals(name, value)) ? [$"{value} at {value.GetPath()}"] : [],
+            _ => schema["enum"] is JsonArray names && !names.Any(name => JsonNode.DeepEquals(name, value))
+                ? [$"{value} at {value.GetPath()}"]
+                : [],
         };
     }
 }

@@ -41,7 +41,8 @@ public class SettingsTests
     {
         var settings = new PerpSettings(new ConfigurationBuilder().AddCommandLine(["Perp:Admins:0=a", "Perp:Admins:1=b, c"]).Build());
         Assert.Equal((5080, 5081, "localhost", Role.All), (settings.HttpPort, settings.GrpcPort, settings.Host, settings.Role));
-        Assert.Equal((Environment.ProcessorCount, 256L << 20, 0), (settings.Workers, settings.Limits.Documents.MaxBytes, settings.RetentionDays));
+        Assert.Equal(
+            (Environment.ProcessorCount, 256L << 20, 0), (settings.Workers, settings.Limits.Documents.MaxBytes, settings.RetentionDays));
         Assert.Equal(["a", "b", "c"], settings.Admins.Order());
     }
 

@@ -10,7 +10,8 @@ public class HistoryBufferTests
     [InlineData(1, 1_000_000, 100)]
     [InlineData(2, 1_000_000, 10_000)]
     [InlineData(3, 500, 100)]
-    public void However_the_storage_lags_the_history_is_bounded_and_loses_neither_a_number_nor_a_step(int seed, int maxLines, int linesPerWrite)
+    public void However_the_storage_lags_the_history_is_bounded_and_loses_neither_a_number_nor_a_step(
+        int seed, int maxLines, int linesPerWrite)
     {
         const int Earlier = 7, Reported = 30_000;
         var random = new Random(seed);

@@ -31,7 +31,8 @@ public sealed class QueueTests : IDisposable
     public async Task A_database_of_a_later_version_is_left_alone(StorageKind kind)
     {
         await OpenAsync(kind);
-        await storage.WriteAsync(db => db.Database.ExecuteSqlRawAsync("""INSERT INTO "__EFMigrationsHistory" VALUES ('99990101000000_Later', '99')"""));
+        await storage.WriteAsync(
+            db => db.Database.ExecuteSqlRawAsync("""INSERT INTO "__EFMigrationsHistory" VALUES ('99990101000000_Later', '99')"""));
         var refusal = await Assert.ThrowsAsync<StorageSetupException>(() => storage.OpenAsync(default));
         Assert.Contains("later version", refusal.Message);
     }
@@ -87,10 +88,12 @@ public sealed class QueueTests : IDisposable
         Assert.True(await queue.FinishAsync(holder, Lines(holder, "holder", 3, 4), new Outcome(JobState.Succeeded, [2])));
         Assert.False(await queue.FinishAsync(holder, [], new Outcome(JobState.Succeeded, [3])));
         Assert.Equal([2], (await store.FindAsync(holder.Job.Client, holder.Job.Id))!.Result);
-        Assert.Equal(["former", "former", "holder", "holder"], (await store.ReadHistoryAsync(holder.Job.Number, 0, 10)).Select(line => line.Stage));
+        Assert.Equal(
+            ["former", "former", "holder", "holder"], (await store.ReadHistoryAsync(holder.Job.Number, 0, 10)).Select(line => line.Stage));
 
         await store.DeleteAsync(holder.Job.Number);
-        Assert.Equal((0, 0, 2), await storage.ReadAsync(async db => (await db.Iterations.CountAsync(), await db.Results.CountAsync(), await db.Problems.CountAsync())));
+        Assert.Equal((0, 0, 2), await storage.ReadAsync(async db =>
+            (await db.Iterations.CountAsync(), await db.Results.CountAsync(), await db.Problems.CountAsync())));
     }
 
     [Theory, BothStorages]
@@ -120,7 +123,9 @@ public sealed class QueueTests : IDisposable
     {
         await OpenAsync(kind);
         await AddAsync("a");
-        foreach (var (attempt, begins, state) in (List<(int, bool, JobState)>)[(1, true, JobState.Queued), (2, true, JobState.Queued), (3, false, JobState.Queued), (3, true, JobState.Failed)])
+        (int, bool, JobState)[] deaths =
+            [(1, true, JobState.Queued), (2, true, JobState.Queued), (3, false, JobState.Queued), (3, true, JobState.Failed)];
+        foreach (var (attempt, begins, state) in deaths)
         {
             var lease = await ClaimAsync(Lapsed);
             Assert.Equal((attempt, attempt == 3), (lease.Attempt, lease.IsLastAttempt));
@@ -152,14 +157,17 @@ public sealed class QueueTests : IDisposable
         folder.Dispose();
     }
 
-    private static JobRow Job(string client) => new() { Id = Guid.NewGuid(), Client = client, Name = "", State = JobState.Queued, CreatedAt = Storage.Now };
+    private static JobRow Job(string client) =>
+        new() { Id = Guid.NewGuid(), Client = client, Name = "", State = JobState.Queued, CreatedAt = Storage.Now };
 
     private static IterationRow[] Lines(Lease lease, string stage, params int[] sequences) =>
         [.. sequences.Select(sequence => new IterationRow { JobNumber = lease.Job.Number, Sequence = sequence, Stage = stage })];
 
     private async Task OpenAsync(StorageKind kind)
     {
-        storage = kind == StorageKind.Embedded ? new EmbeddedStorage(folder.Path) : new PostgresStorage(await PostgresCluster.NewDatabaseAsync());
+        storage = kind == StorageKind.Embedded
+            ? new EmbeddedStorage(folder.Path)
+            : new PostgresStorage(await PostgresCluster.NewDatabaseAsync());
         await storage.OpenAsync(default);
         var signals = new JobSignals();
         (store, queue, housekeeping) = (new(storage, signals), new(storage, signals), new(storage, signals));

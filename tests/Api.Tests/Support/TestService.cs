@@ -11,7 +11,8 @@ public enum StorageKind
 /// <summary>Runs a theory on both storages.</summary>
 public sealed class BothStoragesAttribute : Xunit.Sdk.DataAttribute
 {
-    public override IEnumerable<object[]> GetData(System.Reflection.MethodInfo testMethod) => [[StorageKind.Embedded], [StorageKind.Postgres]];
+    public override IEnumerable<object[]> GetData(System.Reflection.MethodInfo testMethod) =>
+        [[StorageKind.Embedded], [StorageKind.Postgres]];
 }
 
 /// <summary>The real host in the test's process, on free ports and an empty storage of its own.</summary>

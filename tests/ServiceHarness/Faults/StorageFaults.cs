@@ -91,7 +91,8 @@ public static class StorageFaults
     private static async Task<string> SubmitUntilAcceptedAsync(PerpClient client, string name, string key)
     {
         using var response = await Eventually.GetAsync(
-            () => client.PostAsync(PerpClient.Body(Problems.Kth3), $"name={name}", key), answer => answer.StatusCode != HttpStatusCode.ServiceUnavailable);
+            () => client.PostAsync(PerpClient.Body(Problems.Kth3), $"name={name}", key),
+            answer => answer.StatusCode != HttpStatusCode.ServiceUnavailable);
         return (await PerpClient.ReadAsync(Task.FromResult(response), HttpStatusCode.Accepted)).Text("id");
     }
 

@@ -3,7 +3,9 @@ using System.Text.Json.Nodes;
 
 namespace Perp.ServiceHarness.Faults;
 
-/// <summary>What happens to a job when its worker fails. Each run asserts what must hold, and returns the time that matters in it.</summary>
+/// <summary>
+/// What happens to a job when its worker fails. Each run asserts what must hold, and returns the time that matters in it.
+/// </summary>
 public static class WorkerFaults
 {
     /// <returns>From the kill until the job is first in line.</returns>
@@ -115,7 +117,8 @@ public static class WorkerFaults
 
     /// <summary>Cancels the job. It must have one result, and its watcher must have seen exactly the history that is stored.</summary>
     internal static async Task<JsonNode> EndAsync(
-        Deployment deployment, PerpClient client, string job, int attempts, Task<(List<Contracts.V1.Iteration> Lines, Contracts.V1.Job Job)> watcher)
+        Deployment deployment, PerpClient client, string job, int attempts,
+        Task<(List<Contracts.V1.Iteration> Lines, Contracts.V1.Job Job)> watcher)
     {
         var ended = await client.CancelAsync(job);
         Assert.Equal(("cancelled", attempts), ended.Standing());
