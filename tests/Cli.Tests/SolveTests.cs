@@ -43,7 +43,7 @@ public class SolveTests : CommandTest
         Assert.InRange((int)result["outerIterations"]!, 1, 4);
 
         result = (await PerpAsync("solve endless.json --json --time-limit 0.2")).Expect(1).Json;
-        Assert.Equal(("ll1", 4000), ((string?)result["method"], result["x"]!.AsArray().Count));
+        Assert.Equal("limitReached", (string?)result["status"]);
     }
 
     [Fact]
@@ -89,7 +89,7 @@ public class SolveTests : CommandTest
         await command.SignalAsync("TERM");
 
         var result = (await command.EndAsync()).Expect(1).Json;
-        Assert.Equal(4000, result["x"]!.AsArray().Count);
+        Assert.Equal(("limitReached", 4000), ((string?)result["status"], result["x"]!.AsArray().Count));
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using Perp.Cli.Solving;
 using Perp.Cli.Terminal;
 using Perp.Formats.Text;
 
@@ -36,7 +37,13 @@ internal static class CommandLine
 
     private static ExitCode Dispatch(string[] words, Screen screen)
     {
-        if (words.Contains("-AMPL"))
+        bool isAmplCall = words.Contains("-AMPL");
+        if (isAmplCall || words is ["solve", ..])
+        {
+            WarmUp.Start();
+        }
+
+        if (isAmplCall)
         {
             return AmplCommand.Run(words, screen);
         }

@@ -21,7 +21,11 @@ public abstract class CommandTest : IDisposable
     {
         Write("kth3.json", Problems.Kth3);
         Write("market.nl", Market);
-        Write("endless.json", Problems.Endless);
+
+        // With every variable at least 0.01 no pair can hold, so that a stopped run never ends solved.
+        var endless = JsonNode.Parse(Problems.Endless)!;
+        endless["qpcc"]!["lower"] = new JsonArray([.. endless["qpcc"]!["linear"]!.AsArray().Select(_ => JsonValue.Create(0.01))]);
+        Write("endless.json", endless.ToJsonString());
     }
 
     protected static string Configuration =>
@@ -44,9 +48,9 @@ public abstract class CommandTest : IDisposable
     protected static void AssertHas(string text, params string[] pieces) =>
         Assert.All(pieces, piece => Assert.True(text.Contains(piece, StringComparison.Ordinal), $"'{piece}' is not in:\n{text}"));
 
-    /// <summary>The verdict on endless.json when it is stopped, whose best point may or may not be feasible, and that point.</summary>
+    /// <summary>The verdict on endless.json when it is stopped, and its best point.</summary>
     protected static void AssertStopped(string summary) =>
-        Assert.Matches(@"(?s)(limitReached|feasible): .* x\[19\] .*and 3980 more", summary);
+        Assert.Matches(@"(?s)limitReached: .* x\[19\] .*and 3980 more", summary);
 
     protected string PathOf(string name) => Path.Combine(folder.Path, name);
 
