@@ -5,6 +5,7 @@ using Perp.Api.Monitoring;
 using Perp.Api.OpenApi;
 using Perp.Api.Rest;
 using Perp.Api.Rpc;
+using Perp.Api.Web;
 using Perp.Api.Workers;
 
 namespace Perp.Api;
@@ -32,6 +33,7 @@ internal static class Program
         if (settings.Role != Role.Worker)
         {
             app.MapSignIn();
+            app.MapWebPage();
             app.MapRest();
             app.MapRpc();
             app.MapOpenApiDocument();

@@ -10,18 +10,9 @@ internal static class Examples
     /// <summary>Each document by its file's name without the extension, the simplest first.</summary>
     public static IReadOnlyList<(string Name, byte[] Content)> All { get; } =
     [
-        .. from resource in typeof(Examples).Assembly.GetManifestResourceNames()
-           where resource.StartsWith(Folder, StringComparison.Ordinal)
-           let name = Path.GetFileNameWithoutExtension(resource)
+        .. from file in EmbeddedFiles.In(Folder)
+           let name = Path.GetFileNameWithoutExtension(file.Path)
            orderby !name.StartsWith(First, StringComparison.Ordinal), name
-           select (name, Read(resource)),
+           select (name, file.Content),
     ];
-
-    private static byte[] Read(string resource)
-    {
-        using var stream = typeof(Examples).Assembly.GetManifestResourceStream(resource)!;
-        byte[] content = new byte[stream.Length];
-        stream.ReadExactly(content);
-        return content;
-    }
 }

@@ -1,0 +1,102 @@
+import { h } from '../common/dom.js';
+import { count, duration, figure, plain, whole } from '../common/format.js';
+
+/** @import { Iteration, Job, Result, Status } from '../common/contract.js' */
+
+/** @type {Record<Status, [string, string]>} What each status promises, and what to do about it. */
+const STATUSES = {
+  solved: ['The problem is solved.', 'The point meets every constraint and pair, and it is stationary.'],
+  feasible: [
+    'The point is feasible, but it is not shown to be optimal.',
+    'It meets every constraint and pair. More time, more starts or better-scaled units may improve it.',
+  ],
+  infeasible: [
+    'No feasible point was found.',
+    'The tables show the point that comes closest. Look at what it violates, or try another start.',
+  ],
+  unbounded: ['The objective has no limit.', 'It runs past 1e20 at feasible points, so the problem has no optimum as it is written.'],
+  limitReached: [
+    'The run ended before it found a feasible point.',
+    'The tables show the best point so far, which is not a solution. Allow more time or iterations, or start from this point.',
+  ],
+  evaluationError: [
+    'The problem could not be evaluated.',
+    'Give the variables bounds or starts at which every logarithm, root and quotient is defined.',
+  ],
+};
+
+const CLASSES = { S: 'Strong (S)', M: 'Mordukhovich (M)', C: 'Clarke (C)', W: 'Weak (W)', none: 'None' };
+
+/**
+ * How a job stands, in plain words.
+ * @param {Job} job
+ */
+export function verdict(job) {
+  const { result } = job;
+  const [headline, text] = wordsFor(job);
+  return [
+    h('h2', {}, headline),
+    h('p', {}, text),
+    result?.message && h('p', { class: 'muted' }, plain(result.message)),
+    result?.diagnostics && h('p', { class: 'muted' }, qualifications(result.diagnostics)),
+    ...(result?.warnings ?? []).map((warning) => h('p', { class: 'warning' }, plain(warning))),
+  ];
+}
+
+/**
+ * The result's main figures or, until there is one, the latest iteration's.
+ * @param {Result | null} result
+ * @param {Iteration | undefined} line
+ */
+export function figures(result, line) {
+  const point = result ?? line;
+  const items = point ? [
+    ['Objective', figure(point.objective, 9)],
+    ['Violation', figure(point.violation, 2)],
+    ['Residual', figure(point.stationarityResidual, 2)],
+    result ? ['Stationarity', CLASSES[result.stationarity]] : ['Stage', plain(line?.stage ?? '')],
+    ['Iterations', whole(result?.outerIterations ?? line?.sequence ?? 0)],
+    ['Time', duration(result?.solveSeconds ?? line?.elapsedSeconds)],
+  ] : [];
+  return items.map(([term, value]) => h('div', {}, h('dt', {}, term), h('dd', {}, value)));
+}
+
+/** @param {Job} job */
+function wordsFor({ state, result, error, attempts }) {
+  if (result) {
+    const [headline, text] = STATUSES[result.status];
+    const full = result.status === 'solved' ? `${text} ${descent(result)}` : text;
+    return state === 'cancelled' ? ['The job was cancelled, and its best point was kept.', `${headline} ${full}`] : [headline, full];
+  }
+  switch (state) {
+    case 'queued':
+      return ['Waiting for a worker.', 'The job is stored, and runs even if you close this page.'];
+    case 'running':
+      return [attempts > 1 ? `Solving, in attempt ${attempts}.` : 'Solving.', 'If you cancel, the best point so far is kept.'];
+    case 'cancelled':
+      return ['The job was cancelled.', 'No worker was solving it, so it has no result.'];
+    default:
+      return ['The job failed.', plain(error ?? '')];
+  }
+}
+
+/**
+ * Stationarity is a local, first-order fact, and the words claim no more.
+ * @param {Result} result
+ */
+function descent({ bStationary, biactivePairs }) {
+  const pairs = count(biactivePairs.length, 'biactive pair');
+  if (bStationary === null) {
+    return `Whether a step away from its ${pairs} would improve it is undecided.`;
+  }
+  return bStationary
+    ? 'To first order, no feasible step from it improves the objective.'
+    : `It is no local optimum, though: a step away from its ${pairs} improves the objective.`;
+}
+
+/** @param {NonNullable<Result['diagnostics']>} diagnostics */
+function qualifications({ mpccLicq, mpccMfcq, bccq }) {
+  /** @param {boolean | null} holds */
+  const say = (holds) => (holds === null ? 'is undecided' : holds ? 'holds' : 'fails');
+  return `At this point MPCC-LICQ ${say(mpccLicq)}, MPCC-MFCQ ${say(mpccMfcq)} and BCCQ ${say(bccq)}.`;
+}

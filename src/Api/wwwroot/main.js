@@ -1,0 +1,35 @@
+// Each address is a page load of its own, so the browser keeps history and focus, and a view never has to clean up.
+
+import { getSession } from './common/api.js';
+import { h } from './common/dom.js';
+import { plain } from './common/format.js';
+import { showFailure } from './common/notices.js';
+
+/** @param {HTMLElement} view */
+async function show(view) {
+  const [, section, id] = location.pathname.split('/');
+  switch (section.toLowerCase()) {
+    case 'new':
+      return (await import('./editor/editor-view.js')).showEditor(view);
+    case 'jobs':
+      return (await import('./job/job-view.js')).showJob(view, id);
+    default:
+      return (await import('./list/list-view.js')).showList(view);
+  }
+}
+
+async function showSession() {
+  const session = await getSession();
+  if (session.keysRequired) {
+    const signOut = h('button', { class: 'quiet' }, 'Sign out');
+    const form = h('form', { class: 'session', method: 'post', action: '/signout' }, h('span', {}, plain(session.client)), signOut);
+    document.querySelector('.masthead')?.append(form);
+  }
+}
+
+const main = /** @type {HTMLElement} */ (document.querySelector('main'));
+document.querySelector(`nav a[href="${CSS.escape(location.pathname)}"]`)?.setAttribute('aria-current', 'page');
+show(main).catch((failure) => showFailure(main, failure));
+
+// If the service cannot be reached, the view says so.
+showSession().catch(() => {});
