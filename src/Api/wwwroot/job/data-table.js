@@ -24,11 +24,17 @@ import { badge } from '../common/standing.js';
 const PAGE_SIZE = 25;
 const collator = new Intl.Collator(undefined, { numeric: true });
 
+/**
+ * What is below the default tolerance is mostly rounding, and gets few digits. A cell's tooltip has them all.
+ * @param {Figure} value
+ */
+const entry = (value) => figure(value, Math.abs(value ?? 0) < 1e-8 ? 2 : 7);
+
 /** @type {(title: string, text: (row: number) => string) => Column} */
 export const nameColumn = (title, text) => ({ title, class: 'name', key: text, cell: (row) => h('span', { title: text(row) }, text(row)) });
 
 /** @type {(title: string, value: (row: number) => Figure | undefined, show?: (value: Figure) => string) => Column} */
-export const numberColumn = (title, value, show = figure) => ({
+export const numberColumn = (title, value, show = entry) => ({
   title,
   class: 'number',
   key: (row) => value(row) ?? null,

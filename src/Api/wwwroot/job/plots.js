@@ -112,7 +112,7 @@ function layout(lines, yaxis) {
     uirevision: 'zoom',
     xaxis: {
       ...axis,
-      title: { text: 'Iteration', standoff: 6 },
+      title: { text: 'Iteration', standoff: 6, font: { size: 12 } },
       showgrid: false,
       range: [0.5, lines.length + 0.5],
       ...(lines.length < 8 && { dtick: 1 }),

@@ -55,7 +55,7 @@ export function figures(result, line) {
     ['Violation', figure(point.violation, 2)],
     ['Residual', figure(point.stationarityResidual, 2)],
     result ? ['Stationarity', CLASSES[result.stationarity]] : ['Stage', plain(line?.stage ?? '')],
-    ['Iterations', whole(result?.outerIterations ?? line?.sequence ?? 0)],
+    result ? ['Subproblems', whole(result.outerIterations)] : ['Iteration', whole(line?.sequence ?? 0)],
     ['Time', duration(result?.solveSeconds ?? line?.elapsedSeconds)],
   ] : [];
   return items.map(([term, value]) => h('div', {}, h('dt', {}, term), h('dd', {}, value)));
@@ -84,14 +84,16 @@ function wordsFor({ state, result, error, attempts }) {
  * Stationarity is a local, first-order fact, and the words claim no more.
  * @param {Result} result
  */
-function descent({ bStationary, biactivePairs }) {
+function descent({ bStationary, biactivePairs, message }) {
   const pairs = count(biactivePairs.length, 'biactive pair');
   if (bStationary === null) {
     return `Whether a step away from its ${pairs} would improve it is undecided.`;
   }
-  return bStationary
-    ? 'To first order, no feasible step from it improves the objective.'
-    : `It is no local optimum, though: a step away from its ${pairs} improves the objective.`;
+  if (!bStationary) {
+    return `It is no local optimum, though: a step away from its ${pairs} improves the objective.`;
+  }
+  const reach = message.includes('global optimum') ? '' : ' Points further away are not ruled out.';
+  return `To first order, no feasible step from it improves the objective.${reach}`;
 }
 
 /** @param {NonNullable<Result['diagnostics']>} diagnostics */
