@@ -48,6 +48,11 @@ public sealed class ResultTests(Site site) : PageTest(site)
     [InlineData(
         """{ "variables": ["x", "y"], "minimize": "(x - 1)^2 + (y - 2)^2", "complementarities": [{ "g": "x", "h": "y" }] }""",
         "method=ll1&maxOuterIterations=1",
+        "Solved",
+        "The point is stationary, but a better one is near.")]
+    [InlineData(
+        """{ "variables": ["x"], "minimize": "x^2", "constraints": ["x >= 1"] }""",
+        "method=ll1&maxOuterIterations=1",
         "Limit reached",
         "The run ended before it found a feasible point.")]
     public async Task A_status_is_told_in_plain_words_with_the_solvers_reason(string mpcc, string query, string badge, string headline)
@@ -58,6 +63,17 @@ public sealed class ResultTests(Site site) : PageTest(site)
         await Expect(Verdict.Locator("h2")).ToHaveTextAsync(headline);
         await Expect(Verdict).ToContainTextAsync(job["result"]!.Text("message"));
         await Expect(Column(1)).ToContainTextAsync(["x"]);
+    }
+
+    [Theory]
+    [InlineData("effort=thorough", "this is a global optimum", "not ruled out")]
+    [InlineData("method=ll1", "not ruled out", "global optimum")]
+    public async Task A_solved_point_is_called_global_only_where_that_is_proven(string query, string said, string unsaid)
+    {
+        await OpenSolvedAsync(Problems.Kth3, query);
+
+        await Expect(Verdict).ToContainTextAsync(said);
+        await Expect(Verdict).Not.ToContainTextAsync(unsaid);
     }
 
     [Fact]

@@ -79,7 +79,7 @@ export class DataTable {
     this.#headers = sheet.columns.map((column) => h('th', { scope: 'col', class: column.class }, button(column.title, () => this.#sortBy(column))));
     const filters = h('div', { class: 'filters' }, this.#search, this.#activity);
     filters.addEventListener('input', () => this.#filter(0));
-    const table = h('table', {}, h('thead', {}, h('tr', {}, ...this.#headers)), this.#body);
+    const table = h('table', { class: 'steady' }, h('thead', {}, h('tr', {}, ...this.#headers)), this.#body);
     this.element = h(
       'div',
       {},

@@ -64,9 +64,8 @@ export function figures(result, line) {
 /** @param {Job} job */
 function wordsFor({ state, result, error, attempts }) {
   if (result) {
-    const [headline, text] = STATUSES[result.status];
-    const full = result.status === 'solved' ? `${text} ${descent(result)}` : text;
-    return state === 'cancelled' ? ['The job was cancelled, and its best point was kept.', `${headline} ${full}`] : [headline, full];
+    const words = result.status === 'solved' ? wordsForSolved(result) : STATUSES[result.status];
+    return state === 'cancelled' ? ['The job was cancelled, and its best point was kept.', words.join(' ')] : words;
   }
   switch (state) {
     case 'queued':
@@ -84,16 +83,17 @@ function wordsFor({ state, result, error, attempts }) {
  * Stationarity is a local, first-order fact, and the words claim no more.
  * @param {Result} result
  */
-function descent({ bStationary, biactivePairs, message }) {
-  const pairs = count(biactivePairs.length, 'biactive pair');
+function wordsForSolved({ bStationary, biactivePairs, message }) {
+  const [headline, text] = STATUSES.solved;
+  const step = `a step away from its ${count(biactivePairs.length, 'biactive pair')}`;
   if (bStationary === null) {
-    return `Whether a step away from its ${pairs} would improve it is undecided.`;
+    return [headline, `${text} Whether ${step} would improve it is undecided.`];
   }
   if (!bStationary) {
-    return `It is no local optimum, though: a step away from its ${pairs} improves the objective.`;
+    return ['The point is stationary, but a better one is near.', `It is feasible, yet ${step} improves it. The method auto takes such steps.`];
   }
-  const reach = message.includes('global optimum') ? '' : ' Points further away are not ruled out.';
-  return `To first order, no feasible step from it improves the objective.${reach}`;
+  const reach = message.includes('global optimum') ? '' : ' A better point further away is not ruled out.';
+  return [headline, `${text} To first order, no feasible step improves it.${reach}`];
 }
 
 /** @param {NonNullable<Result['diagnostics']>} diagnostics */
