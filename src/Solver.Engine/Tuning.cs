@@ -10,6 +10,7 @@ internal static class Tuning
     public static readonly double WMU = Get("WMU", 10);
     public static readonly double SMU = Get("SMU", 1e-3);
     public static readonly double K = Get("K", 30);
+    public static readonly double SOFT = Get("SOFT", 1e-6);
     public static readonly int Trace = (int)Get("TRACE", 0);
     public static readonly double A = Get("A", double.NaN), B = Get("B", double.NaN), C = Get("C", double.NaN), D = Get("D", double.NaN), E = Get("E", double.NaN);
 

@@ -165,7 +165,7 @@ internal sealed class InteriorPointSolver
     {
         for (int attempt = 0; attempt < 2; attempt++)
         {
-            if (kkt.Factor(1, damping, 0) && lineSearch.TryStep(Mu))
+            if (kkt.Factor(1, damping, Tuning.SOFT * Mu) && lineSearch.TryStep(Mu))
             {
                 damping = lineSearch.Backtracks >= 4 ? Math.Max(1e-7, 10 * kkt.Shift) : lineSearch.Backtracks > 1 ? damping : damping > 1e-9 ? damping / 10 : 0;
                 damping = Math.Min(damping, 1e4);

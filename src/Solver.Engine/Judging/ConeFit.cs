@@ -42,6 +42,7 @@ internal sealed class ConeFit
             solver.Y[k] = guess is null ? 0 : (k < n ? guess[k] : guess[n + rows[k - n]] * rowNorms[k - n]) / scale;
         }
 
+        solver.ForgetWildMultipliers();
         bool exact = Project(signs, accuracy);
         double[] rowMultipliers = new double[active.Jacobian.RowCount];
         for (int k = 0; k < rows.Length; k++)

@@ -10,7 +10,7 @@ internal sealed class DirectNlpMethod : IMethod
     public MethodOutcome Run(MethodContext context, double[] start)
     {
         using var program = new RelaxedProgram(context, start, Placement.RowForAll);
-        var end = program.Solve(0, weight: 1, termLimit: 0, 1e-5 * context.Options.Tolerance);
+        var end = program.Solve(0, weight: 1, termLimit: 0, 1e-6 * context.Options.Tolerance);
         return program.Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, RelaxedProgram.Describe(end));
     }
 }

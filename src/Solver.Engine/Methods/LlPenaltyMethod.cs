@@ -11,7 +11,7 @@ internal sealed class LlPenaltyMethod : IMethod
     public MethodOutcome Run(MethodContext context, double[] start)
     {
         var options = context.Options;
-        double lambda = options.Lambda0 ?? 1, rho = options.Rho ?? 0.8, finest = 1e-5 * options.Tolerance;
+        double lambda = options.Lambda0 ?? 1, rho = options.Rho ?? 0.8, finest = 1e-6 * options.Tolerance;
         using var program = new RelaxedProgram(context, start, Placement.Objective, freeSides: true);
         program.Terms.Smoothing = new Envelope(options.Beta ?? 0.999);
         for (int outer = 0, failures = 0; outer < options.MaxOuterIterations; outer++)
@@ -26,7 +26,7 @@ internal sealed class LlPenaltyMethod : IMethod
                 return program.Outcome(Ending.Finished);
             }
 
-            if (failures >= (end == BarrierEnd.Diverged ? 6 : 2) || lambda < 1e-16)
+            if (program.Point.IsBeyondAllBounds || failures >= (end == BarrierEnd.Diverged ? 6 : 2) || lambda < 1e-16)
             {
                 return program.Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, RelaxedProgram.Describe(end));
             }

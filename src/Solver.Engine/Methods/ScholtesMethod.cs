@@ -9,7 +9,7 @@ internal sealed class ScholtesMethod : IMethod
 {
     public MethodOutcome Run(MethodContext context, double[] start)
     {
-        double epsilon = context.Options.Tolerance, tau = 1, finest = 1e-5 * epsilon;
+        double epsilon = context.Options.Tolerance, tau = 1, finest = 1e-6 * epsilon;
         using var program = new RelaxedProgram(context, start, Placement.RowForEach);
         for (int outer = 0, failures = 0; outer < context.Options.MaxOuterIterations; outer++, tau /= 10)
         {
@@ -24,7 +24,7 @@ internal sealed class ScholtesMethod : IMethod
             }
 
             // At τ < ε² every solution passes the test, and a relaxation without a feasible point has none for a smaller τ either.
-            if (tau < 0.01 * epsilon * epsilon || failures >= (end == BarrierEnd.Diverged ? 6 : 2))
+            if (tau < 0.01 * epsilon * epsilon || program.Point.IsBeyondAllBounds || failures >= (end == BarrierEnd.Diverged ? 6 : 2))
             {
                 return program.Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, RelaxedProgram.Describe(end));
             }

@@ -16,6 +16,7 @@ internal sealed class Presolver
     private readonly VariableFate[] fates;
     private readonly List<Restriction> restrictions;
     private readonly List<int> fixedInOrder = [];
+    private readonly SlackElimination elimination;
     private readonly int splits;
     private bool contradictory;
 
@@ -28,7 +29,6 @@ internal sealed class Presolver
         {
             Lower = lower, Upper = bounds.Upper[j], LowerSource = BoundSource.Own, UpperSource = BoundSource.Own, Side = BoundSource.Own,
         })];
-        fixedInOrder.AddRange(Enumerable.Range(0, fates.Length).Where(IsFixed));
 
         // Linear coefficients are read at the start, where the derivatives exist, and constants near 0, where they suffer no cancellation.
         var evaluator = problem.CreateEvaluator();
@@ -43,6 +43,10 @@ internal sealed class Presolver
         {
             offsets[i] -= jacobian.Dot(i, origin);
         }
+
+        elimination = new SlackElimination(problem, jacobian, offsets, fates, restrictions);
+        elimination.InlineSides();
+        fixedInOrder.AddRange(Enumerable.Range(0, fates.Length).Where(IsFixed));
     }
 
     /// <summary>With <paramref name="sidesStayRows"/>, no side of a pair is merged with a variable's bound, so a method can leave the sides free.</summary>
@@ -61,7 +65,7 @@ internal sealed class Presolver
             stop.ThrowIfStopped();
         }
 
-        return presolver.Assemble(presolver.FindSlacks());
+        return presolver.Assemble(presolver.elimination.MergeBounded());
     }
 
     private static double Rounding(double limit) => 1e-13 * Math.Min(Math.Abs(limit), 1e20);
@@ -218,40 +222,6 @@ internal sealed class Presolver
         }
     }
 
-    /// <summary>A bounded variable that occurs only in one equation, and linearly, is that row's slack: the row takes over its limits.</summary>
-    private Dictionary<int, Restriction> FindSlacks()
-    {
-        int[] uses = new int[fates.Length];
-        foreach (var restriction in restrictions.Where(item => item.IsRow))
-        {
-            foreach (int j in jacobian.Pattern.Row(restriction.Source))
-            {
-                uses[j] += restriction.Source < problem.FirstSetRow ? 1 : 2;
-            }
-        }
-
-        Dictionary<int, Restriction> slacks = [];
-        foreach (var equation in restrictions.Where(item => item.IsRow && item.Lower == item.Upper && item.Split < 0 && item.Factor == 1))
-        {
-            var columns = jacobian.Pattern.Row(equation.Source);
-            var values = jacobian.RowValues(equation.Source);
-            for (int e = 0; e < columns.Length; e++)
-            {
-                int j = columns[e];
-                if (uses[j] == 1 && !IsFixed(j) && (double.IsFinite(fates[j].Lower) || double.IsFinite(fates[j].Upper))
-                    && Math.Abs(values[e]) is > 1e-6 and < 1e6 && !problem.Functions.IsInObjectiveOrNonlinear(j))
-                {
-                    (equation.Factor, equation.Constant) = (-1 / values[e], equation.Lower / values[e]);
-                    (equation.Lower, equation.Upper) = (fates[j].Lower, fates[j].Upper);
-                    slacks[j] = equation;
-                    break;
-                }
-            }
-        }
-
-        return slacks;
-    }
-
     private StandardForm Assemble(Dictionary<int, Restriction> slacks)
     {
         int[] kept = [.. Enumerable.Range(0, fates.Length).Where(j => !IsFixed(j) && !slacks.ContainsKey(j))];
@@ -286,6 +256,7 @@ internal sealed class Presolver
             Pairs = new SlotPairs([.. sides.Where((_, k) => k % 2 == 0).Select(side => side.Slot)], [.. sides.Where((_, k) => k % 2 == 1).Select(side => side.Slot)]),
             SideUnits = units,
             Fates = fates,
+            Slacks = [.. elimination.Slacks],
             FixedLastFirst = [.. Enumerable.Reverse(fixedInOrder)],
             IsContradictory = contradictory,
         };

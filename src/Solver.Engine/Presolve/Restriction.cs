@@ -4,7 +4,7 @@ namespace Perp.Solver.Engine.Presolve;
 internal sealed class Restriction(int source, double factor, double lower, double upper)
 {
     /// <summary>The user's row, or -1 for an added variable on its own.</summary>
-    public int Source => source;
+    public int Source { get; set; } = source;
 
     public double Factor { get; set; } = factor;
 

@@ -59,13 +59,17 @@ internal sealed class ScaledProblem : IEvaluator
 
     public double[] ToUser(ReadOnlySpan<double> x)
     {
-        bool hasSlacks = Form.Kept.Length + Form.FixedLastFirst.Length < userX.Length, defined = hasSlacks && EvaluateUser(x, out _);
-        double[] full = new double[userX.Length];
-        for (int j = 0; j < full.Length; j++)
+        double[] full = Form.Template();
+        for (int j = 0; j < Form.Kept.Length; j++)
         {
-            ref readonly var fate = ref Form.Fates[j];
-            double value = fate.Slot < 0 ? 0 : fate.Slot < n ? x[fate.Slot] : defined ? RowValue(Form.Rows[fate.Slot - n], x) : 0;
-            full[j] = Math.Clamp(value, fate.Lower, fate.Upper);
+            full[Form.Kept[j]] = Math.Clamp(x[j], Form.Lower[j], Form.Upper[j]);
+        }
+
+        bool defined = Form.Slacks.Length > 0 && EvaluateUser(x, out _);
+        foreach (var (j, row) in Form.Slacks)
+        {
+            double value = defined ? RowValue(row, x) : 0;
+            full[j] = Form.Fates[j].Slot < 0 ? value : Math.Clamp(value, Form.Fates[j].Lower, Form.Fates[j].Upper);
         }
 
         return full;

@@ -33,7 +33,7 @@ internal static class Scaling
         problem.SetScales(Inverse(size), [.. norms.Select(Inverse)]);
     }
 
-    private static double Inverse(double size) => size is > 0 and < double.PositiveInfinity ? 1 / Math.Clamp(size, 1e-10, 1e12) : 1;
+    private static double Inverse(double size) => size is > 1e-14 and < double.PositiveInfinity ? 1 / Math.Clamp(size, 1e-10, 1e12) : 1;
 
     private static double[] Probe(ScaledProblem problem, ReadOnlySpan<double> x)
     {

@@ -51,6 +51,9 @@ internal sealed class StandardForm
 
     public required VariableFate[] Fates { get; init; }
 
+    /// <summary>Each variable that was taken out with its equation, and its value in terms of that row without it.</summary>
+    public required (int Variable, DerivedRow Value)[] Slacks { get; init; }
+
     /// <summary>The fixed variables, the last to be fixed first.</summary>
     public required int[] FixedLastFirst { get; init; }
 

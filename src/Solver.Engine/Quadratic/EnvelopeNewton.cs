@@ -92,6 +92,15 @@ internal sealed class EnvelopeNewton
 
     public void Reload() => system.Reload();
 
+    /// <summary>Multipliers that are not unique can be huge and cancel, and as a starting guess their rounding would drown the rest.</summary>
+    public void ForgetWildMultipliers()
+    {
+        if (!(Vectors.MaxAbs(Y) <= 1e7))
+        {
+            Array.Clear(Y);
+        }
+    }
+
     /// <summary>Whether Q + shift I is positive definite.</summary>
     public bool IsDefinite(double shift) => system.Factor(new double[Y.Length], new double[Program.Pairs.Count], 1, shift);
 

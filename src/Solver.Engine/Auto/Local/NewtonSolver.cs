@@ -105,6 +105,7 @@ internal sealed class NewtonSolver
     {
         start.X.CopyTo(newton.X, 0);
         problem.Scale(warm ? start.Y : new double[newton.Y.Length], newton.Y);
+        newton.ForgetWildMultipliers();
         problem.UpperLimits(held).CopyTo(newton.Upper, 0);
     }
 

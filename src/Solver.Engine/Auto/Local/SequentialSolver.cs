@@ -148,6 +148,7 @@ internal sealed class SequentialSolver
 
         Array.Clear(newton.X);
         y.CopyTo(newton.Y, 0);
+        newton.ForgetWildMultipliers();
         newton.Reload();
         newton.Weight = Math.Min(newton.Weight, 1e7);
         newton.Proximal = Math.Max(Tuning.Get("SP", 1e-6), MultiplierMethod.ProximalFor(newton.Weight));

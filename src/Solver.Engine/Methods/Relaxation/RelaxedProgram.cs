@@ -53,7 +53,8 @@ internal sealed class RelaxedProgram : IDisposable
     /// </summary>
     public BarrierEnd Solve(double parameter, double weight, double termLimit, double finalMu)
     {
-        var goal = new BarrierGoal(finalMu, Math.Max(finalMu, 0.1 * context.Options.Tolerance), MostIterations);
+        double shrink = Math.Clamp(scaled.ObjectiveScale, 1e-3, 1);
+        var goal = new BarrierGoal(shrink * finalMu, shrink * Math.Max(finalMu, 0.1 * context.Options.Tolerance), MostIterations);
         var end = warmPoint is null ? BarrierEnd.Undefined : Run(weight, termLimit, goal with { MostIterations = 100 });
         if (end is not (BarrierEnd.Solved or BarrierEnd.Stalled))
         {
@@ -107,6 +108,11 @@ internal sealed class RelaxedProgram : IDisposable
 
         var (values, slotMultipliers) = Terms.Read(point);
         Point = new EvaluatedPoint(context.Problem, scaled.ToUser(values.AsSpan(0, x.Length)), context.Options.Tolerance);
+        if (end == BarrierEnd.Diverged && new FirstOrder.Subproblems(context) is var search && search.FindUnboundedPoint(search.Lift(Point.X)) is { } far)
+        {
+            Point = new EvaluatedPoint(context.Problem, far, context.Options.Tolerance);
+        }
+
         multipliers = scaled.UserMultipliers(Point.X, scaled.Unscale(slotMultipliers));
         Gap = Terms.Complementarity(point.X).Gap;
 
