@@ -88,7 +88,7 @@ internal sealed class EnvelopeNewton
 
     public int WedgeCount => penalty.WedgeCount;
 
-    public bool IsDense => system is DenseNewtonSystem;
+    public bool IsSpent => resources.IsSpent;
 
     public void Reload() => system.Reload();
 
@@ -123,7 +123,7 @@ internal sealed class EnvelopeNewton
             // Once the gradient is as small as the rounding in its terms, further steps only stir it.
             idle = norm < 0.5 * least || norm > 1e-12 * (Vectors.MaxAbs(slope) + (Weight * Vectors.MaxAbs(penalty.Excess))) ? 0 : idle + 1;
             least = Math.Min(least, norm);
-            if (step >= mostSteps || idle >= 2 || !double.IsFinite(norm) || !FindDirection())
+            if (step >= mostSteps || IsSpent || idle >= 2 || !double.IsFinite(norm) || !FindDirection())
             {
                 break;
             }

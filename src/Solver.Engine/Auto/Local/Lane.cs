@@ -44,9 +44,11 @@ internal sealed class Lane
     public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, tolerance);
 
     /// <summary>On a large sparse problem each change of an active set costs a factorisation, and a barrier step changes them all at once.</summary>
-    public bool PrefersBarrier => !IsSmall && (!IsQuadratic || (Problem.Form.VariableCount > Tuning.Get("PB", 1000) && !Newton.IsDense));
+    public bool PrefersBarrier => !IsSmall && (!IsQuadratic || (Problem.Form.VariableCount > 1000 && IsSparse));
 
     public bool FollowsEnvelope => IsQuadratic && !PrefersBarrier;
+
+    private bool IsSparse => Problem.JacobianPattern.Count + Problem.HessianPattern.Count < 0.02 * Problem.Form.VariableCount * Problem.Form.VariableCount;
 
     private bool IsSmall => Problem.Form.VariableCount < 100;
 
@@ -117,7 +119,14 @@ internal sealed class Lane
             return trial;
         }
 
-        return Barrier.Solve(start, held, isCold ? null : 1e-2, IsQuadratic ? 1e-10 : 1e-7);
+        var central = Barrier.Solve(start, held, isCold ? null : 1e-2, IsQuadratic ? 1e-11 : 1e-7);
+        if (!IsQuadratic || central.End != TrialEnd.Infeasible)
+        {
+            return central;
+        }
+
+        // A QPCC's tree may end in a proof, so the barrier method's word needs a certificate.
+        return Newton.Solve(central with { Y = new double[central.Y.Length] }, held, cutoff);
     }
 
     /// <summary>A bare point, on the branch nearest to it.</summary>

@@ -24,16 +24,16 @@ internal sealed class NewtonSolver
         QuadraticModel.Fill(program, problem, new double[problem.Form.VariableCount], new double[problem.Form.Rows.Length], out constant);
         newton = new EnvelopeNewton(program, resources);
         problem.Lower.CopyTo(newton.Lower, 0);
-        isStrictlyConvex = newton.IsDefinite(-1e-6);
-        IsConvex = isStrictlyConvex || newton.IsDefinite(1e-13 * Math.Max(1e-100, Vectors.MaxAbs(program.Hessian.Values)));
+        double largest = Vectors.MaxAbs(program.Hessian.Values);
+        double leastDiagonal = Enumerable.Range(0, program.VariableCount).Select(j => program.Hessian.RowValues(j)[^1]).DefaultIfEmpty().Min();
+        isStrictlyConvex = leastDiagonal > 1e-6 && newton.IsDefinite(-1e-6);
+        IsConvex = isStrictlyConvex || largest == 0 || (leastDiagonal >= 0 && newton.IsDefinite(1e-12 * largest));
     }
 
     public QuadraticProgram Program => newton.Program;
 
     /// <summary>Then every branch and every relaxation is solved to its global optimum.</summary>
     public bool IsConvex { get; }
-
-    public bool IsDense => newton.IsDense;
 
     /// <summary>Minimises the shifted envelope for shrinking λ, until every pair that is not held has chosen a side and the limits nearly hold.</summary>
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)

@@ -13,7 +13,7 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
     private const int RoundsInBudget = 4;
 
     /// <summary>A search that keeps finding better points may overrun its budget by this factor.</summary>
-    private const double MostExtension = 4;
+    private const double MostExtension = 10;
 
     /// <summary>A round with less work than this is not worth waking a thread for.</summary>
     private const double ParallelWork = 3e6;
@@ -58,7 +58,7 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
     /// </summary>
     private double Budget(SearchEffort level)
     {
-        double slots = lane.Problem.Form.SlotCount, floor = Math.Min(Tuning.Get("F0", 5e6) + (2e3 * slots * slots), Tuning.Get("F1", 2e8));
+        double slots = lane.Problem.Form.SlotCount, floor = Math.Min(Tuning.Get("F0", 1e7) + (2e3 * slots * slots), Tuning.Get("F1", 2e8));
         double usual = Math.Max(floor, Math.Min(Tuning.Get("MULT", 1.5) * firstRunWork, 2.5e9));
         bool feasible = incumbent.Best.Point.IsFeasible;
         return level == SearchEffort.Thorough ? Math.Max(30 * usual, 3 * firstRunWork)
@@ -66,15 +66,15 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
             : firstRunWork > 1e10 ? 0 : usual;
     }
 
-    private double WorkForOneTrial => Math.Max(2e6, 3 * firstRunWork);
+    private double WorkForOneTrial => Math.Max(2e6 + (100.0 * lane.Problem.Form.SlotCount * Math.Min(lane.Problem.Form.SlotCount, 1000)), 3 * firstRunWork);
 
     /// <summary>Many convex problems are settled by a few nodes, so the tree goes first and alone.</summary>
     private bool ProvesQuickly()
     {
-        bool convex = lane.IsQuadratic && lane.Newton.IsConvex;
+        bool convex = lane.IsQuadratic && lane.Problem.Form.SlotCount <= 50_000 && lane.Newton.IsConvex;
         tree = new BranchAndBound(lane, convex);
         near = new Searcher(lane, WorkForOneTrial, tree, flips);
-        if (convex && lane.Open.Length <= 300)
+        if (convex && lane.Problem.Form.SlotCount <= 900)
         {
             horizon = Math.Min(Budget(SearchEffort.Balanced) / RoundsInBudget, 1e7);
             RunRound(parallel: false, Share(new Searcher(lane, WorkForOneTrial, tree)));

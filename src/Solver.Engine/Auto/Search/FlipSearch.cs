@@ -10,7 +10,7 @@ namespace Perp.Solver.Engine.Auto.Search;
 internal sealed class FlipSearch : ISearchMove
 {
     /// <summary>A loose flip costs about this many plain ones, and waits its turn accordingly.</summary>
-    private const int LooseCost = 6;
+    private const int LooseCost = 12;
 
     private readonly Queue<(int Pair, bool Loose)> pending = new();
     private readonly Dictionary<(int Pair, bool Loose), int> attempts = [];
