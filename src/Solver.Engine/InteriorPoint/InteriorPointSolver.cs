@@ -70,14 +70,15 @@ internal sealed class InteriorPointSolver
         return true;
     }
 
-    /// <summary>Starts next to the given point, with estimates of all slots' multipliers.</summary>
+    /// <summary>Starts next to the given point, with estimates of all slots' multipliers, or with zeros to have them guessed.</summary>
     public bool StartWarm(double mu, ReadOnlySpan<double> multipliers)
     {
-        if (!Start(mu, Math.Min(1e-2, Tuning.PUSH * mu)))
+        if (!Start(mu, Math.Min(1e-2, mu)))
         {
             return false;
         }
 
+        multipliers = multipliers.ContainsAnyExcept(0.0) ? multipliers : GuessMultipliers();
         multipliers[Point.N..].CopyTo(Point.Y);
         Point.CentreMultipliers(mu, multipliers);
         return true;
@@ -201,6 +202,22 @@ internal sealed class InteriorPointSolver
 
     private void EstimateMultipliers()
     {
+        double[] estimate = LeastSquaresMultipliers(keepBarrier: false);
+        (Vectors.MaxAbs(estimate) <= 1e3 ? estimate : new double[Point.M]).CopyTo(Point.Y, 0);
+    }
+
+    /// <summary>All slots' multipliers, taking the limits that the point is close to as the active ones.</summary>
+    private double[] GuessMultipliers()
+    {
+        Point.CentreMultipliers(Mu, []);
+        double[] rows = LeastSquaresMultipliers(keepBarrier: true), sum = [.. Point.Gradient];
+        Point.Jacobian.AddTransposed(rows, sum);
+        Vectors.Scale(-1, sum, sum);
+        return [.. sum, .. rows];
+    }
+
+    private double[] LeastSquaresMultipliers(bool keepBarrier)
+    {
         Array.Clear(Point.Y);
         double[] gradient = new double[Point.V.Length], estimate = new double[Point.M];
         for (int k = 0; k < gradient.Length; k++)
@@ -208,9 +225,6 @@ internal sealed class InteriorPointSolver
             gradient[k] = (k < Point.N ? Point.Gradient[k] : 0) + Point.BoundMultiplier(k);
         }
 
-        if (Point.M > 0 && kkt.FactorProjection() && kkt.Solve(gradient, [], new double[gradient.Length], estimate) && Vectors.MaxAbs(estimate) <= 1e3)
-        {
-            estimate.CopyTo(Point.Y, 0);
-        }
+        return Point.M > 0 && kkt.FactorProjection(keepBarrier) && kkt.Solve(gradient, [], new double[gradient.Length], estimate) ? estimate : new double[Point.M];
     }
 }

@@ -74,11 +74,19 @@ internal sealed class KktSystem
 
     private int streak;
 
-    /// <summary>Factors with I in place of H + Σ, which makes a solve a least-squares estimate of the multipliers.</summary>
-    public bool FactorProjection()
+    /// <summary>
+    /// Factors with I in place of H, which makes a solve a least-squares estimate of the multipliers.
+    /// With Σ kept, a slot that is close to its limit hardly counts in it.
+    /// </summary>
+    public bool FactorProjection(bool keepBarrier)
     {
         system.Matrix.Values.AsSpan(0, hessianPattern.Count).Clear();
-        Array.Fill(curvature, 1);
+        point.BarrierCurvature(curvature);
+        for (int k = 0; k < curvature.Length; k++)
+        {
+            curvature[k] = keepBarrier ? 1 + curvature[k] : 1;
+        }
+
         Load();
         return FactorWith(0, 1e-8);
     }

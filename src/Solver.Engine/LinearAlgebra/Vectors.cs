@@ -15,6 +15,8 @@ internal static class Vectors
     /// <summary>target += weight × x.</summary>
     public static void AddScaled(double weight, ReadOnlySpan<double> x, Span<double> target) => TensorPrimitives.MultiplyAdd(x, weight, target, target);
 
+    public static void Scale(double factor, ReadOnlySpan<double> x, Span<double> result) => TensorPrimitives.Multiply(x, factor, result);
+
     /// <summary>For second derivatives such as that of x^1.5 at 0, where the slope exists and the curvature does not.</summary>
     public static void ZeroNonFinite(Span<double> values)
     {

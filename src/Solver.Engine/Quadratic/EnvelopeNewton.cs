@@ -25,6 +25,9 @@ internal enum SubproblemEnd
 /// </summary>
 internal sealed class EnvelopeNewton
 {
+    /// <summary>An exact Hessian that was indefinite is likely to be so again, and each try costs a factorisation.</summary>
+    private const int StepsBetweenExactTries = 8;
+
     private readonly Resources resources;
     private readonly INewtonSystem system;
     private readonly SlotPenalty penalty;
@@ -177,7 +180,7 @@ internal sealed class EnvelopeNewton
         {
             penalty.Curve(convexify: false);
             factored = system.Factor(penalty.Curvature, penalty.Cross, Weight, Proximal);
-            exactPause = factored ? 0 : Tuning.Pause;
+            exactPause = factored ? 0 : StepsBetweenExactTries;
         }
 
         if (!factored)

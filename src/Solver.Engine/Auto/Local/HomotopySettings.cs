@@ -6,8 +6,8 @@ namespace Perp.Solver.Engine.Auto.Local;
 /// <param name="IsWarm">The start's multipliers are good.</param>
 internal sealed record HomotopySettings(double FirstPenalty, double Growth, bool IsWarm = false)
 {
-    /// <summary>Far below the paper's 0.999, which makes the wedge so wide that a pair chooses its side only when λ is tiny.</summary>
-    public const double DefaultBeta = 0.9;
+    /// <summary>Nearer 1, pairs choose their sides later and better, and the subproblems take more steps.</summary>
+    public const double DefaultBeta = 0.99;
 
     public double Beta { get; init; } = DefaultBeta;
 

@@ -55,11 +55,18 @@ internal sealed class Lane
     /// <summary>The same problem with solvers of its own, for another thread.</summary>
     public Lane Twin(SolverOptions options) => new(Problem.Form, options, Resources.Team, Problem.ToUser(Start.X));
 
-    /// <summary>Solves the start's own branch, taking the start to be close to the answer.</summary>
+    /// <summary>Solves the start's own branch. If that has become infeasible, or the problem is large, a stiff homotopy lets pairs change sides.</summary>
     public Candidate Resume()
     {
         var start = AssessPoint(Start.X);
-        return SolveBranch(start.Trial, start.Branch, double.PositiveInfinity, isClose: true);
+        if (FollowsEnvelope)
+        {
+            Newton.ExpectFewChanges();
+        }
+
+        return !PrefersBarrier && Assess(Polish(start.Trial, start.Branch, double.PositiveInfinity), start.Branch) is { IsConverged: true } near
+            ? near
+            : Finish(FollowHomotopy(start.Trial, Open, new HomotopySettings(Tuning.Get("WP", 1e3), 10, IsWarm: true) { FirstMu = Tuning.Get("WM", 1e-5), Beta = 0.9 }));
     }
 
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)

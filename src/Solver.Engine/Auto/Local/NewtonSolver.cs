@@ -35,6 +35,9 @@ internal sealed class NewtonSolver
     /// <summary>Then every branch and every relaxation is solved to its global optimum.</summary>
     public bool IsConvex { get; }
 
+    /// <summary>The next branch starts with a weight so large that, with the right active set, two steps solve it.</summary>
+    public void ExpectFewChanges() => branchWeight = 1e7;
+
     /// <summary>Minimises the shifted envelope for shrinking λ, until every pair that is not held has chosen a side and the limits nearly hold.</summary>
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
     {
@@ -44,7 +47,7 @@ internal sealed class NewtonSolver
         for (int outer = 0, stalls = 0; outer < settings.MostSubproblems && !resources.IsSpent; outer++)
         {
             SetWeight(penalty);
-            if (newton.Minimize(Tuning.Get("HT", 1e-4), 50 + (newton.X.Length / 2), couple: true) == SubproblemEnd.Diverged)
+            if (newton.Minimize(1e-3, 50 + (newton.X.Length / 2), couple: true) == SubproblemEnd.Diverged)
             {
                 // The objective may be unbounded off the feasible set, which a smaller λ cures.
                 if (penalty >= LargestPenalty)

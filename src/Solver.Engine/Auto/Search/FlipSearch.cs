@@ -38,7 +38,7 @@ internal sealed class FlipSearch : ISearchMove
         if (Tuning.Trace > 1) { Tuning.Log($"  flip {flip} left={pending.Count}"); }
         if (flip.Loose)
         {
-            return lane.Finish(lane.FollowHomotopy(best.Trial, held, new HomotopySettings(Tuning.Get("FP", 100), 10, IsWarm: true) { FirstMu = Tuning.Get("FMU", 1e-3) }));
+            return lane.Finish(lane.FollowHomotopy(best.Trial, held, new HomotopySettings(Tuning.Get("FP", 100), 10, IsWarm: true) { Beta = 0.9, FirstMu = Tuning.Get("FMU", 1e-3) }));
         }
 
         // A neighbour that is a little worse is still solved, since descent from it may end lower.

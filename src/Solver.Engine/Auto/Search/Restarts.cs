@@ -50,15 +50,15 @@ internal sealed class Restarts(long seed) : ISearchMove
         var drawn = new HomotopySettings(Between(0.03, 100), Between(3, 10))
         {
             FirstMu = Between(1e-3, 1),
-            Beta = 1 - Between(0.01, 0.5),
+            Beta = 1 - Between(1e-3, 0.2),
             KeepsUserProducts = random.Next(2) == 0,
             ByBarrier = barrierIsCheap && random.Next(3) == 0,
         };
         return count switch
         {
-            1 => (lane.Start, lane.Open, new HomotopySettings(0.03, 3) { ByBarrier = barrierIsCheap }),
-            2 => (lane.Start, lane.Open, new HomotopySettings(100, 10) { FirstMu = 1e-3, KeepsUserProducts = false }),
-            3 => (Around(Vectors.Filled(origin.Length, 1), 0), lane.Open, new HomotopySettings(1, 3) { KeepsUserProducts = false }),
+            1 => (lane.Start, lane.Open, new HomotopySettings(lane.FollowsEnvelope ? 30 : 0.03, 3) { Beta = 0.999 }),
+            2 => (lane.Start, lane.Open, new HomotopySettings(100, 10) { FirstMu = 1e-3, KeepsUserProducts = false, Beta = 0.9 }),
+            3 => (Around(Vectors.Filled(origin.Length, 1), 0), lane.Open, new HomotopySettings(1, 3) { KeepsUserProducts = false, ByBarrier = barrierIsCheap }),
             _ => (count % 4) switch
             {
                 0 => (Around(origin, Between(0.5, 30)), lane.Open, drawn),
