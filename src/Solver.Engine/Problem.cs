@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Model;
 
 namespace Perp.Solver.Engine;
@@ -29,8 +30,9 @@ public sealed partial class Problem
         Pairs = pairs;
         Maximize = maximize;
         Warnings = warnings ?? [];
-        RowLower = [.. pairs.Lower, .. Enumerable.Repeat(double.NegativeInfinity, pairs.Count), .. constraints.Lower, .. Sets.Select(set => set.RowLower)];
-        RowUpper = [.. pairs.Upper, .. Enumerable.Repeat(double.PositiveInfinity, pairs.Count), .. constraints.Upper, .. Sets.Select(set => set.RowUpper)];
+        RowLower = [.. pairs.Lower, .. Vectors.Filled(pairs.Count, double.NegativeInfinity), .. constraints.Lower, .. OfSets(set => set.RowLower)];
+        RowUpper = [.. pairs.Upper, .. Vectors.Filled(pairs.Count, double.PositiveInfinity), .. constraints.Upper, .. OfSets(set => set.RowUpper)];
+        double[] OfSets(Func<ConvexSet, double> limit) => Vectors.Build(Sets.Count, s => limit(Sets[s]));
     }
 
     /// <summary>The number of variables.</summary>

@@ -60,8 +60,13 @@ internal sealed class AutoMethod : IMethod
 
         var search = new BranchSearch(context, lane, incumbent);
         bool hopeless = lane.Problem.Form.IsContradictory;
-        foreach (var level in LevelsUpTo(context.Options.Effort).TakeWhile(_ => !hopeless && !incumbent.IsFinal && !search.HasProof))
+        foreach (var level in LevelsUpTo(context.Options.Effort))
         {
+            if (hopeless || incumbent.IsFinal || search.HasProof)
+            {
+                break;
+            }
+
             box?.Run(level, context.Seed, incumbent);
             if (box is not { IsEnough: true })
             {

@@ -14,7 +14,7 @@ internal sealed class GraphCompiler
     private readonly double[] linear;
     private double constant;
 
-    private GraphCompiler(ExpressionGraph graph, int variableCount, IEnumerable<int> outputs)
+    private GraphCompiler(ExpressionGraph graph, int variableCount, int[] outputs)
     {
         this.graph = graph;
         this.variableCount = variableCount;
@@ -24,8 +24,8 @@ internal sealed class GraphCompiler
 
     public static CompiledFunctions Compile(ExpressionGraph graph, int variableCount, int objective, int[] rows)
     {
-        var compiler = new GraphCompiler(graph, variableCount, rows.Append(objective));
-        double[] offsets = [.. rows.Select(compiler.SplitRow)];
+        var compiler = new GraphCompiler(graph, variableCount, [.. rows, objective]);
+        double[] offsets = Vectors.Build(rows.Length, row => compiler.SplitRow(rows[row], row));
         compiler.SplitObjective(objective, rows.Length);
         return new CompiledFunctions(
             compiler.constant,

@@ -14,7 +14,7 @@ internal sealed class LinearForms
     private readonly Stack<(int Node, double Weight)> pending = new();
     private long totalTerms;
 
-    public LinearForms(ExpressionGraph graph, IEnumerable<int> outputs)
+    public LinearForms(ExpressionGraph graph, int[] outputs)
     {
         this.graph = graph;
         var nodes = graph.Nodes;

@@ -70,8 +70,8 @@ internal sealed class BarrierIterate
             Fixed[k] = Upper[k] - Lower[k] <= 1e-14 * Math.Min(1e14, Math.Abs(Lower[k]));
         }
 
-        lowerBounded = [.. Enumerable.Range(0, V.Length).Where(k => !Fixed[k] && double.IsFinite(Lower[k]))];
-        upperBounded = [.. Enumerable.Range(0, V.Length).Where(k => !Fixed[k] && double.IsFinite(Upper[k]))];
+        lowerBounded = Vectors.Where(V.Length, k => !Fixed[k] && double.IsFinite(Lower[k]));
+        upperBounded = Vectors.Where(V.Length, k => !Fixed[k] && double.IsFinite(Upper[k]));
         for (int j = 0; j < N; j++)
         {
             Trial[j] = Inside(j, V[j], push);
@@ -186,7 +186,7 @@ internal sealed class BarrierIterate
     /// <summary>objectiveWeight ∇f plus the barrier's gradient, over all slots.</summary>
     public void BarrierGradient(double objectiveWeight, double mu, Span<double> gradient)
     {
-        System.Numerics.Tensors.TensorPrimitives.Multiply(Gradient, objectiveWeight, gradient);
+        Vectors.Scale(objectiveWeight, Gradient, gradient);
         gradient[N..].Clear();
         foreach (int k in lowerBounded)
         {
@@ -265,8 +265,8 @@ internal sealed class BarrierIterate
     /// <summary>‖∇L‖∞, divided by the mean multiplier's excess over 100.</summary>
     public double DualError(double objectiveWeight)
     {
-        System.Numerics.Tensors.TensorPrimitives.Multiply(Gradient, objectiveWeight, sum);
-        System.Numerics.Tensors.TensorPrimitives.Negate(Y, sum.AsSpan(N));
+        Vectors.Scale(objectiveWeight, Gradient, sum);
+        Vectors.Scale(-1, Y, sum.AsSpan(N));
         Jacobian.AddTransposed(Y, sum);
         double error = 0, total = 0;
         for (int k = 0; k < sum.Length; k++)

@@ -9,8 +9,6 @@ internal sealed class Filter
 
     public double MostViolation { get; set; }
 
-    public bool IsEmpty => entries.Count == 0;
-
     public static bool Improves(double violation, double objective, double oldViolation, double oldObjective) =>
         violation < (1 - ViolationMargin) * oldViolation || AtMost(objective, oldObjective - (ObjectiveMargin * oldViolation));
 

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Perp.Solver.Engine.LinearAlgebra;
 
 namespace Perp.Solver.Engine.InteriorPoint;
@@ -24,12 +23,10 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
 
     public int Backtracks { get; private set; }
 
-    public double StepSize => Vectors.MaxAbs(step.AsSpan(0, point.N));
-
     /// <summary>The last step was lost in the rounding of the point.</summary>
     public bool WasTiny { get; private set; }
 
-    public static double Violation(ReadOnlySpan<double> residual) => residual.IsEmpty ? 0 : TensorPrimitives.SumOfMagnitudes(residual);
+    public static double Violation(ReadOnlySpan<double> residual) => Vectors.SumAbs(residual);
 
     public void Start()
     {
@@ -116,7 +113,7 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
         point.Residual.CopyTo(correctedResidual, 0);
         for (int k = 0; k < MostCorrections; k++)
         {
-            TensorPrimitives.MultiplyAdd(correctedResidual, length, point.TrialResidual, correctedResidual);
+            Vectors.Combine(length, correctedResidual, point.TrialResidual, correctedResidual);
             if (!kkt.Solve(gradient, correctedResidual, correctedStep, correctedMultiplierStep)
                 || !point.EvaluateTrial(correctedStep, length = point.LongestStep(correctedStep, tau)))
             {

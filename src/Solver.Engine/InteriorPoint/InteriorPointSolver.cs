@@ -32,6 +32,12 @@ internal sealed class InteriorPointSolver
 {
     private const double Divergence = 1e12;
 
+    /// <summary>
+    /// The equations give way by this × μ for each unit that their multipliers move. Where the limits have no interior, as is common
+    /// with pairs, the multipliers would otherwise grow without bound.
+    /// </summary>
+    private const double Softness = 1e-6;
+
     private readonly Resources resources;
     private readonly KktSystem kkt;
     private readonly FilterLineSearch lineSearch;
@@ -103,7 +109,6 @@ internal sealed class InteriorPointSolver
             resources.CountIteration(2000 + kkt.EvaluationWork);
             bool stepped = TakeStep();
             double violation = Vectors.MaxAbs(Point.Residual);
-            if (Tuning.Trace > 2) { Tuning.Log($"      ip {resources.Iterations} {stepped} f={Point.Objective:g9} p={violation:g2} d={DualError:g2} c={Point.CentralityError(Mu):g2} mu={Mu:g2} shift={kkt.Shift:g2} len={lineSearch.Length:g2} bt={lineSearch.Backtracks} |d|={lineSearch.StepSize:g2} err={kkt.SolveError:g2}"); }
             if (Vectors.MaxAbs(Point.X) > reach || Point.Objective < -1e30)
             {
                 return BarrierEnd.Diverged;
@@ -134,7 +139,7 @@ internal sealed class InteriorPointSolver
         while (true)
         {
             DualError = Point.DualError(1);
-            double error = Math.Max(DualError, Vectors.MaxAbs(Point.Residual)), allowed = Tuning.KE * Mu;
+            double error = Math.Max(DualError, Vectors.MaxAbs(Point.Residual)), allowed = 10 * Mu;
             bool last = Mu <= goal.FinalMu;
             bool solved = error <= (last ? goal.Tolerance : Math.Max(allowed, goal.Tolerance)) && Point.CentralityError(Mu) <= allowed;
             bool done = solved || progress.IsStuck;
@@ -155,7 +160,7 @@ internal sealed class InteriorPointSolver
                 return solved ? BarrierEnd.Solved : BarrierEnd.Stalled;
             }
 
-            Mu = Math.Max(goal.FinalMu, Math.Max(Tuning.MUMIN * Mu, Math.Min(0.2 * Mu, Math.Pow(Mu, 1.5))));
+            Mu = Math.Max(goal.FinalMu, Math.Max(0.02 * Mu, Math.Min(0.2 * Mu, Math.Pow(Mu, 1.5))));
             lineSearch.Filter.Clear();
             progress.Restart();
         }
@@ -166,7 +171,7 @@ internal sealed class InteriorPointSolver
     {
         for (int attempt = 0; attempt < 2; attempt++)
         {
-            if (kkt.Factor(1, damping, Tuning.SOFT * Mu) && lineSearch.TryStep(Mu))
+            if (kkt.Factor(1, damping, Softness * Mu) && lineSearch.TryStep(Mu))
             {
                 damping = lineSearch.Backtracks >= 4 ? Math.Max(1e-7, 10 * kkt.Shift) : lineSearch.Backtracks > 1 ? damping : damping > 1e-9 ? damping / 10 : 0;
                 damping = Math.Min(damping, 1e4);

@@ -11,7 +11,7 @@ namespace Perp.Solver.Engine.InteriorPoint;
 internal sealed class KktSystem
 {
     /// <summary>About √ε: a pivot this small amplifies rounding no more than refinement can mend.</summary>
-    private static readonly double StaticRegularisation = Tuning.Get("REG", 1e-9);
+    private const double StaticRegularisation = 1e-9;
 
     private readonly BarrierIterate point;
     private readonly QuasiDefiniteSystem system;
@@ -19,6 +19,7 @@ internal sealed class KktSystem
     private readonly double[] curvature, hessianDiagonal, slackCompliance, solution;
     private readonly int n, m;
     private double lastShift;
+    private int streak;
 
     public KktSystem(BarrierIterate point, Resources resources)
     {
@@ -39,11 +40,9 @@ internal sealed class KktSystem
     /// <summary>The δ of the last factorisation.</summary>
     public double Shift { get; private set; }
 
-    public double SolveError { get; private set; }
-
     public double EvaluationWork => 12.0 * (system.Matrix.Values.Length + (4 * solution.Length));
 
-    public void Forget() => lastShift = Shift = 0;
+    public void Forget() => (lastShift, Shift, streak) = (0, 0, 0);
 
     /// <summary>Factors at the iterate, with δ at least <paramref name="leastShift"/>. False if no δ gives the right inertia.</summary>
     public bool Factor(double objectiveWeight, double leastShift, double softness)
@@ -57,7 +56,7 @@ internal sealed class KktSystem
         point.BarrierCurvature(curvature);
         Load();
 
-        // After a step that needed much correction the next will too, and trying none first would waste a factorisation.
+        // After a step that needed much correction the next will too, so none is tried only every fourth time.
         double shift = Shift > leastShift && Shift > 1e-5 && (streak++ & 3) != 3 ? Math.Max(leastShift, Shift / 3) : leastShift;
         while (!FactorWith(shift, softness))
         {
@@ -71,8 +70,6 @@ internal sealed class KktSystem
         (Shift, lastShift) = (shift, shift > leastShift ? shift : lastShift);
         return true;
     }
-
-    private int streak;
 
     /// <summary>
     /// Factors with I in place of H, which makes a solve a least-squares estimate of the multipliers.
@@ -106,7 +103,7 @@ internal sealed class KktSystem
             solution[n + i] = -((residual.IsEmpty ? 0 : residual[i]) + (slackCompliance[i] * (gradient[n + i] - point.Y[i])));
         }
 
-        SolveError = system.Solve(solution, 6, 1e-9);
+        system.Solve(solution, 6, 1e-9);
         solution.AsSpan(0, n).CopyTo(slotStep);
         solution.AsSpan(n).CopyTo(multiplierStep);
         for (int i = 0; i < m; i++)

@@ -175,7 +175,7 @@ internal sealed class LiftedProblem : IEvaluator
         double[] sum = new double[n];
         if (inner.Evaluate(values.AsSpan(0, n), out _, new double[m]) && inner.Gradient(1, point.Y.AsSpan(0, m), sum))
         {
-            System.Numerics.Tensors.TensorPrimitives.Negate(sum, multipliers);
+            Vectors.Scale(-1, sum, multipliers);
         }
 
         return (values, multipliers);
@@ -204,7 +204,7 @@ internal sealed class LiftedProblem : IEvaluator
     {
         double[] values = new double[JacobianPattern.Count];
         bool defined = Jacobian(gradient, values);
-        System.Numerics.Tensors.TensorPrimitives.Multiply(gradient, objectiveWeight, gradient);
+        Vectors.Scale(objectiveWeight, gradient, gradient);
         new RowMatrix(JacobianPattern, values).AddTransposed(rowWeights, gradient);
         return defined;
     }

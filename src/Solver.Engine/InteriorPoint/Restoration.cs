@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Running;
 
@@ -22,12 +21,11 @@ internal sealed class Restoration(BarrierIterate point, KktSystem kkt, Resources
         for (int stalls = 0, steps = 1; resources.Iterations < lastIteration && !resources.IsSpent; steps++)
         {
             resources.CountIteration(kkt.EvaluationWork);
-            TensorPrimitives.Divide(point.Residual, nu, point.Y);
+            Vectors.Scale(1 / nu, point.Residual, point.Y);
             double size = Vectors.MaxAbs(point.Residual), error = Math.Max(point.DualError(0), point.CentralityError(mu));
-            if (Tuning.Trace > 2) { Tuning.Log($"      rest {resources.Iterations} size={size:g4} l2={TensorPrimitives.Norm<double>(point.Residual):g6} mu={mu:g2} err={error:g2} damp={damping:g2} shift={kkt.Shift:g2}"); }
             if (steps % 8 == 0)
             {
-                double norm = TensorPrimitives.Norm<double>(point.Residual);
+                double norm = Vectors.Norm(point.Residual);
                 (stalls, mark) = (norm > 0.998 * mark ? stalls + 1 : 0, norm);
                 error = stalls > 0 ? 0 : error;
             }
@@ -40,7 +38,7 @@ internal sealed class Restoration(BarrierIterate point, KktSystem kkt, Resources
                 }
 
                 (nu, mu) = (size, Math.Min(0.1 * mu, 0.1 * size));
-                TensorPrimitives.Divide(point.Residual, nu, point.Y);
+                Vectors.Scale(1 / nu, point.Residual, point.Y);
             }
 
             if (!TryStep(nu, mu, ref damping) && damping > 1e8)

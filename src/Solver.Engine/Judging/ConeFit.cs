@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Quadratic;
 using Perp.Solver.Engine.Running;
@@ -21,8 +20,8 @@ internal sealed class ConeFit
     public ConeFit(ActiveSet active, Resources resources)
     {
         (this.active, n) = (active, active.VariableCount);
-        rows = [.. Enumerable.Range(0, active.Jacobian.RowCount).Where(row => active.Signs[n + row] != Sign.Zero)];
-        rowNorms = [.. rows.Select(row => TensorPrimitives.Norm<double>(active.Jacobian.RowValues(row)) is > 1e-150 and var norm ? norm : 1)];
+        rows = Vectors.Where(active.Jacobian.RowCount, row => active.Signs[n + row] != Sign.Zero);
+        rowNorms = [.. rows.Select(row => Vectors.Norm(active.Jacobian.RowValues(row)) is > 1e-150 and var norm ? norm : 1)];
         solver = new EnvelopeNewton(QuadraticProgram.Projection(active.Jacobian.SelectRows(rows, [.. rowNorms.Select(norm => 1 / norm)])), resources);
     }
 
@@ -36,7 +35,7 @@ internal sealed class ConeFit
     public (MultiplierSet Multipliers, bool Exact) Fit(Sign[] signs, double[]? guess, double accuracy)
     {
         double scale = active.GradientScale;
-        TensorPrimitives.Divide(active.Gradient, scale, solver.Program.Linear);
+        Vectors.Scale(1 / scale, active.Gradient, solver.Program.Linear);
         for (int k = 0; k < solver.Y.Length; k++)
         {
             solver.Y[k] = guess is null ? 0 : (k < n ? guess[k] : guess[n + rows[k - n]] * rowNorms[k - n]) / scale;
@@ -58,7 +57,7 @@ internal sealed class ConeFit
     {
         target.CopyTo(solver.Program.Linear, 0);
         Array.Clear(solver.Y);
-        return Project(signs, 1e-9) ? TensorPrimitives.Norm<double>(solver.X) : null;
+        return Project(signs, 1e-9) ? Vectors.Norm(solver.X) : null;
     }
 
     private bool Project(Sign[] signs, double accuracy)

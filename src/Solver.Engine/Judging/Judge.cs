@@ -51,7 +51,7 @@ internal static class Judge
 
         bool stationary = certificate?.Class > Stationarity.None;
         var status = !point.IsDefined ? SolveStatus.EvaluationError
-            : point.IsFeasible ? (stationary ? SolveStatus.Solved : point.IsBeyondAllBounds ? SolveStatus.Unbounded : SolveStatus.Feasible)
+            : point.IsFeasible ? (point.IsBeyondAllBounds ? SolveStatus.Unbounded : stationary ? SolveStatus.Solved : SolveStatus.Feasible)
             : outcome.Ending is Ending.Stopped or Ending.IterationLimit ? SolveStatus.LimitReached
             : SolveStatus.Infeasible;
         return new Verdict(status, outcome, point, active, certificate, point.IsFeasible && problem.Functions.IsOnKink(point.X, ActiveSet.Distance));

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using MathNet.Numerics.LinearAlgebra;
 using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Running;
@@ -46,8 +45,8 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
     /// <summary>The least singular value of the chosen unit gradients. A variable's own gradient is taken out with its column.</summary>
     private bool? AreIndependent(Sign[] signs, Func<Sign, bool> chosen)
     {
-        int[] rows = [.. Enumerable.Range(0, signs.Length - n).Where(row => chosen(signs[n + row]))];
-        int[] columns = [.. Enumerable.Range(0, n).Where(j => !chosen(signs[j]))];
+        int[] rows = Vectors.Where(signs.Length - n, row => chosen(signs[n + row]));
+        int[] columns = Vectors.Where(n, j => !chosen(signs[j]));
         if (rows.Length == 0 || rows.Length > columns.Length)
         {
             return rows.Length == 0;
@@ -82,7 +81,7 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
         {
             var columns = active.Jacobian.Pattern.Row(rows[k]);
             var values = active.Jacobian.RowValues(rows[k]);
-            double norm = Math.Max(TensorPrimitives.Norm<double>(values), double.Epsilon);
+            double norm = Math.Max(Vectors.Norm(values), double.Epsilon);
             for (int e = 0; e < columns.Length; e++)
             {
                 entries.Add(n + k, columns[e], chosen(signs[columns[e]]) ? 0 : values[e] / norm);
@@ -149,7 +148,7 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
         {
             gradient[slot] = sign;
         }
-        else if (TensorPrimitives.Norm<double>(active.Jacobian.RowValues(slot - n)) is > 1e-150 and var norm)
+        else if (Vectors.Norm(active.Jacobian.RowValues(slot - n)) is > 1e-150 and var norm)
         {
             active.Jacobian.AddRow(slot - n, sign / norm, gradient);
         }

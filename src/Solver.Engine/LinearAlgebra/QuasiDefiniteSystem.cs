@@ -72,8 +72,8 @@ internal sealed class QuasiDefiniteSystem
         return inertia.Negative == negative && inertia.Replaced == 0;
     }
 
-    /// <summary>Overwrites the right-hand side with the solution, and returns the weighted relative residual.</summary>
-    public double Solve(Span<double> solution, int mostRefinements, double accuracy)
+    /// <summary>Overwrites the right-hand side with the solution, refined until the weighted residual has fallen by <paramref name="accuracy"/>.</summary>
+    public void Solve(Span<double> solution, int mostRefinements, double accuracy)
     {
         solution.CopyTo(rhs);
         factor!.Solve(solution);
@@ -81,7 +81,7 @@ internal sealed class QuasiDefiniteSystem
         double size = WeightedNorm(rhs);
         if (mostRefinements == 0 || size == 0)
         {
-            return 0;
+            return;
         }
 
         double error = Residual(solution);
@@ -106,8 +106,6 @@ internal sealed class QuasiDefiniteSystem
                 break;
             }
         }
-
-        return error / size;
     }
 
     private double Residual(ReadOnlySpan<double> solution)

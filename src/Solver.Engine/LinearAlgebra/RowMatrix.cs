@@ -104,7 +104,7 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
         for (int k = 0; k < rows.Length; k++)
         {
             Pattern.Row(rows[k]).CopyTo(selection.Pattern.Columns.AsSpan(starts[k]));
-            TensorPrimitives.Multiply(RowValues(rows[k]), factors[k], selection.RowValues(k));
+            Vectors.Scale(factors[k], RowValues(rows[k]), selection.RowValues(k));
         }
 
         return selection;

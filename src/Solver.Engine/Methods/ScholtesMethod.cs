@@ -15,7 +15,7 @@ internal sealed class ScholtesMethod : IMethod
         {
             // Over √τ an active product has a gradient of about unit length, however small τ is.
             double weight = 1 / Math.Sqrt(tau);
-            var end = program.Solve(tau, weight, tau, Math.Clamp(Tuning.SMU * tau, finest, 1e-3));
+            var end = program.Solve(tau, weight, tau, Math.Clamp(1e-3 * tau, finest, 1e-3));
             failures = end is BarrierEnd.Solved or BarrierEnd.Stalled ? 0 : failures + 1;
             if (failures == 0 && program.Gap <= epsilon)
             {

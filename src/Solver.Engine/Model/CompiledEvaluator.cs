@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Perp.Solver.Engine.Expressions;
 using Perp.Solver.Engine.LinearAlgebra;
 
@@ -18,16 +17,16 @@ internal sealed class CompiledEvaluator(CompiledFunctions functions, DerivativeL
     {
         functions.Quadratic.MultiplySymmetric(x, slope);
         objective = functions.Constant + (0.5 * Vectors.Dot(slope, x)) + Vectors.Dot(functions.Linear, x);
-        TensorPrimitives.Add(slope, functions.Linear, slope);
+        Vectors.AddScaled(1, functions.Linear, slope);
         functions.Rows.Multiply(x, rows);
-        TensorPrimitives.Add(rows, functions.Offsets, rows);
+        Vectors.AddScaled(1, functions.Offsets, rows);
         objective += tape?.Evaluate(x, rows) ?? 0;
         return double.IsFinite(objective) && Vectors.AllFinite(rows);
     }
 
     public bool Gradient(double objectiveWeight, ReadOnlySpan<double> rowWeights, Span<double> gradient)
     {
-        TensorPrimitives.Multiply(slope, objectiveWeight, gradient);
+        Vectors.Scale(objectiveWeight, slope, gradient);
         functions.Rows.AddTransposed(rowWeights, gradient);
         tape?.AddGradient(objectiveWeight, rowWeights, gradient);
         return Vectors.AllFinite(gradient);
@@ -55,7 +54,7 @@ internal sealed class CompiledEvaluator(CompiledFunctions functions, DerivativeL
         double[] constants = functions.Quadratic.Values;
         if (tape is null)
         {
-            TensorPrimitives.Multiply(constants, objectiveWeight, values);
+            Vectors.Scale(objectiveWeight, constants, values);
         }
         else
         {

@@ -25,10 +25,14 @@ internal sealed class Presolver
         (this.problem, this.sidesStayRows) = (problem, sidesStayRows);
         restrictions = Restriction.Of(problem, out splits);
         var bounds = problem.Variables;
-        fates = [.. bounds.Lower.Select((lower, j) => new VariableFate
+        fates = Vectors.Build(bounds.Count, j => new VariableFate
         {
-            Lower = lower, Upper = bounds.Upper[j], LowerSource = BoundSource.Own, UpperSource = BoundSource.Own, Side = BoundSource.Own,
-        })];
+            Lower = bounds.Lower[j],
+            Upper = bounds.Upper[j],
+            LowerSource = BoundSource.Own,
+            UpperSource = BoundSource.Own,
+            Side = BoundSource.Own,
+        });
 
         // Linear coefficients are read at the start, where the derivatives exist, and constants near 0, where they suffer no cancellation.
         var evaluator = problem.CreateEvaluator();
@@ -46,7 +50,7 @@ internal sealed class Presolver
 
         elimination = new SlackElimination(problem, jacobian, offsets, fates, restrictions);
         elimination.InlineSides();
-        fixedInOrder.AddRange(Enumerable.Range(0, fates.Length).Where(IsFixed));
+        fixedInOrder.AddRange(Vectors.Where(fates.Length, IsFixed));
     }
 
     /// <summary>With <paramref name="sidesStayRows"/>, no side of a pair is merged with a variable's bound, so a method can leave the sides free.</summary>
@@ -224,7 +228,7 @@ internal sealed class Presolver
 
     private StandardForm Assemble(Dictionary<int, Restriction> slacks)
     {
-        int[] kept = [.. Enumerable.Range(0, fates.Length).Where(j => !IsFixed(j) && !slacks.ContainsKey(j))];
+        int[] kept = Vectors.Where(fates.Length, j => !IsFixed(j) && !slacks.ContainsKey(j));
         Restriction[] added = [.. restrictions.Where(item => item.Source < 0)], rows = [.. restrictions.Where(item => item.IsRow)];
         Restriction[] slots = [.. added, .. rows];
         for (int k = 0; k < slots.Length; k++)
@@ -250,14 +254,14 @@ internal sealed class Presolver
             Problem = problem,
             Kept = kept,
             VariableCount = kept.Length + splits,
-            Rows = [.. rows.Select(row => new DerivedRow(row.Source, row.Factor, row.Constant, row.Split < 0 ? -1 : kept.Length + row.Split))],
-            Lower = [.. kept.Select(j => fates[j].Lower), .. slots.Select(slot => slot.Lower)],
-            Upper = [.. kept.Select(j => fates[j].Upper), .. slots.Select(slot => slot.Upper)],
-            Pairs = new SlotPairs([.. sides.Where((_, k) => k % 2 == 0).Select(side => side.Slot)], [.. sides.Where((_, k) => k % 2 == 1).Select(side => side.Slot)]),
+            Rows = Vectors.Build(rows.Length, i => rows[i].AsRow(firstSplit: kept.Length)),
+            Lower = Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Lower : slots[k - kept.Length].Lower),
+            Upper = Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Upper : slots[k - kept.Length].Upper),
+            Pairs = new SlotPairs(Vectors.Build(sides.Length / 2, k => sides[2 * k].Slot), Vectors.Build(sides.Length / 2, k => sides[(2 * k) + 1].Slot)),
             SideUnits = units,
             Fates = fates,
             Slacks = [.. elimination.Slacks],
-            FixedLastFirst = [.. Enumerable.Reverse(fixedInOrder)],
+            FixedLastFirst = Vectors.Build(fixedInOrder.Count, k => fixedInOrder[^(k + 1)]),
             IsContradictory = contradictory,
         };
     }

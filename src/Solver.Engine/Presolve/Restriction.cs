@@ -6,6 +6,9 @@ internal sealed class Restriction(int source, double factor, double lower, doubl
     /// <summary>The user's row, or -1 for an added variable on its own.</summary>
     public int Source { get; set; } = source;
 
+    /// <summary>It began as an ordinary constraint, and not as part of a pair.</summary>
+    public bool IsConstraint { get; init; }
+
     public double Factor { get; set; } = factor;
 
     public double Constant { get; set; }
@@ -28,6 +31,8 @@ internal sealed class Restriction(int source, double factor, double lower, doubl
     public double Coefficient { get; set; }
 
     public int Slot { get; set; } = -1;
+
+    public DerivedRow AsRow(int firstSplit) => new(Source, Factor, Constant, Split < 0 ? -1 : firstSplit + Split);
 
     /// <summary>The pairs and constraints of a problem as restrictions; <paramref name="splits"/> counts the added variables.</summary>
     public static List<Restriction> Of(Problem problem, out int splits)
@@ -66,7 +71,8 @@ internal sealed class Restriction(int source, double factor, double lower, doubl
 
         for (int row = problem.FirstConstraintRow; row < problem.RowCount; row++)
         {
-            all.Add(new(row, 1, problem.RowLower[row], problem.RowUpper[row]) { IsRow = problem.RowLower[row] > -None || problem.RowUpper[row] < None });
+            double lower = problem.RowLower[row], upper = problem.RowUpper[row];
+            all.Add(new(row, 1, lower, upper) { IsRow = lower > -None || upper < None, IsConstraint = true });
         }
 
         return all;

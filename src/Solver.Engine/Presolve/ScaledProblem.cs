@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Model;
 
@@ -21,9 +20,8 @@ internal sealed class ScaledProblem : IEvaluator
         (userX, userGradient) = (form.Template(), new double[form.Fates.Length]);
         (userRows, userWeights) = (new double[form.Problem.RowCount], new double[form.Problem.RowCount]);
         (userJacobian, userHessian) = (new double[inner.JacobianPattern.Count], new double[inner.HessianPattern!.Count]);
-        (JacobianPattern, jacobianSources) = Select(inner.JacobianPattern, form.Rows.Select(row => (row.Source, row.Split)));
-        var added = Enumerable.Range(form.Kept.Length, n - form.Kept.Length).Select(j => (-1, j));
-        (HessianPattern, hessianSources) = Select(inner.HessianPattern, form.Kept.Select(j => (j, -1)).Concat(added));
+        (JacobianPattern, jacobianSources) = Select(inner.JacobianPattern, form.Rows.Length, i => (form.Rows[i].Source, form.Rows[i].Split));
+        (HessianPattern, hessianSources) = Select(inner.HessianPattern, n, j => j < form.Kept.Length ? (form.Kept[j], -1) : (-1, j));
         (Scales, Lower, Upper) = (Vectors.Filled(form.SlotCount, 1), [.. form.Lower], [.. form.Upper]);
     }
 
@@ -45,7 +43,8 @@ internal sealed class ScaledProblem : IEvaluator
     /// <summary>The standard form's variables for a point of the user's.</summary>
     public double[] FromUser(double[] x)
     {
-        double[] reduced = [.. Form.Kept.Select(j => Math.Clamp(x[j], Form.Fates[j].Lower, Form.Fates[j].Upper)), .. new double[n - Form.Kept.Length]];
+        int[] kept = Form.Kept;
+        double[] reduced = Vectors.Build(n, j => j < kept.Length ? Math.Clamp(x[kept[j]], Form.Lower[j], Form.Upper[j]) : 0);
         if (n > Form.Kept.Length && EvaluateUser(reduced, out _))
         {
             foreach (var row in Form.Rows.Where(row => row.Split >= 0))
@@ -79,15 +78,20 @@ internal sealed class ScaledProblem : IEvaluator
     public double[] Unscale(ReadOnlySpan<double> multipliers)
     {
         double[] result = new double[Scales.Length];
-        TensorPrimitives.Multiply(multipliers, Scales, result);
-        TensorPrimitives.Divide(result, ObjectiveScale, result);
+        for (int k = 0; k < result.Length; k++)
+        {
+            result[k] = multipliers[k] * Scales[k] / ObjectiveScale;
+        }
+
         return result;
     }
 
     public void Scale(ReadOnlySpan<double> multipliers, Span<double> scaled)
     {
-        TensorPrimitives.Divide(multipliers, Scales, scaled);
-        TensorPrimitives.Multiply(scaled, ObjectiveScale, scaled);
+        for (int k = 0; k < scaled.Length; k++)
+        {
+            scaled[k] = multipliers[k] / Scales[k] * ObjectiveScale;
+        }
     }
 
     /// <summary>The user's rows' multipliers at the user's point, from unscaled slot multipliers.</summary>
@@ -97,8 +101,10 @@ internal sealed class ScaledProblem : IEvaluator
     {
         ObjectiveScale = objectiveScale;
         rowScales.CopyTo(Scales.AsSpan(n));
-        TensorPrimitives.Multiply(Form.Lower, Scales, Lower);
-        TensorPrimitives.Multiply(Form.Upper, Scales, Upper);
+        for (int k = n; k < Scales.Length; k++)
+        {
+            (Lower[k], Upper[k]) = (Form.Lower[k] * Scales[k], Form.Upper[k] * Scales[k]);
+        }
     }
 
     public bool Evaluate(ReadOnlySpan<double> x, out double objective, Span<double> rows)
@@ -189,12 +195,13 @@ internal sealed class ScaledProblem : IEvaluator
     }
 
     /// <summary>The kept columns of some rows, each with perhaps an added column, and the user's entry behind each entry (-1 for an added one).</summary>
-    private (SparsePattern, int[]) Select(SparsePattern pattern, IEnumerable<(int Row, int Added)> rows)
+    private (SparsePattern, int[]) Select(SparsePattern pattern, int rowCount, Func<int, (int Row, int Added)> rowAt)
     {
-        int[] columnOf = [.. Form.Fates.Select(fate => fate.Slot < n ? fate.Slot : -1)];
+        int[] columnOf = Vectors.Build(userX.Length, j => Form.Fates[j].Slot < n ? Form.Fates[j].Slot : -1);
         List<int> starts = [0], columns = new(pattern.Count), sources = new(pattern.Count);
-        foreach (var (row, added) in rows)
+        for (int i = 0; i < rowCount; i++)
         {
+            var (row, added) = rowAt(i);
             for (int e = row < 0 ? 0 : pattern.RowStarts[row]; row >= 0 && e < pattern.RowStarts[row + 1]; e++)
             {
                 if (columnOf[pattern.Columns[e]] is >= 0 and int column)

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Perp.Solver.Engine.LinearAlgebra;
 
 namespace Perp.Solver.Engine.Presolve;
@@ -25,12 +24,12 @@ internal static class Scaling
                 size = Math.Max(size, quadratic ? QuadraticSize(problem, gradient) : Vectors.MaxAbs(gradient));
                 for (int i = 0; i < m; i++)
                 {
-                    norms[i] = Math.Max(norms[i], TensorPrimitives.Norm<double>(jacobian.RowValues(i)));
+                    norms[i] = Math.Max(norms[i], Vectors.Norm(jacobian.RowValues(i)));
                 }
             }
         }
 
-        problem.SetScales(Inverse(size), [.. norms.Select(Inverse)]);
+        problem.SetScales(Inverse(size), Vectors.Build(m, i => Inverse(norms[i])));
     }
 
     private static double Inverse(double size) => size is > 1e-14 and < double.PositiveInfinity ? 1 / Math.Clamp(size, 1e-10, 1e12) : 1;
@@ -53,10 +52,11 @@ internal static class Scaling
     {
         var hessian = new RowMatrix(problem.HessianPattern, new double[problem.HessianPattern.Count]);
         problem.Hessian(1, new double[problem.Form.Rows.Length], hessian.Values);
-        double curvature = MeanOfNonzeros(Enumerable.Range(0, linear.Length).Select(j => Vectors.MaxAbs(hessian.RowValues(j))));
-        double slope = MeanOfNonzeros(linear.Select(Math.Abs));
+        double curvature = MeanOfNonzeros(Vectors.Build(linear.Length, j => Vectors.MaxAbs(hessian.RowValues(j))));
+        double slope = MeanOfNonzeros(linear);
         return curvature == 0 ? slope : Math.Max(curvature, 0.01 * slope);
     }
 
-    private static double MeanOfNonzeros(IEnumerable<double> values) => values.Where(value => value > 0).DefaultIfEmpty().Average();
+    private static double MeanOfNonzeros(double[] values) =>
+        Vectors.SumAbs(values) / Math.Max(1, Vectors.Where(values.Length, k => values[k] != 0).Length);
 }

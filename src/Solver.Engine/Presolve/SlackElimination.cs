@@ -69,12 +69,11 @@ internal sealed class SlackElimination(Problem problem, RowMatrix jacobian, doub
     private List<(Restriction Equation, int Variable, DerivedRow Value)> Definitions(Func<int, bool> eligible)
     {
         List<(Restriction, int, DerivedRow)> found = [];
-        var defined = Slacks.Select(slack => slack.Value.Source).ToHashSet();
-        foreach (var equation in restrictions.Where(item => item.IsRow && item.Lower == item.Upper && item.Source >= problem.FirstConstraintRow))
+        foreach (var equation in restrictions.Where(item => item.IsRow && item.Lower == item.Upper && item.IsConstraint))
         {
             var columns = jacobian.Pattern.Row(equation.Source);
             var values = jacobian.RowValues(equation.Source);
-            for (int e = 0; e < columns.Length && !defined.Contains(equation.Source); e++)
+            for (int e = 0; e < columns.Length; e++)
             {
                 if (eligible(columns[e]) && Math.Abs(values[e]) is > 1e-6 and < 1e6 && !problem.Functions.IsInObjectiveOrNonlinear(columns[e]))
                 {

@@ -63,7 +63,7 @@ internal sealed class StandardForm
     public int SlotCount => VariableCount + Rows.Length;
 
     /// <summary>The user's x with the fixed variables in place and the slacks at 0.</summary>
-    public double[] Template() => [.. Fates.Select(fate => fate.Slot < 0 ? fate.Lower : 0)];
+    public double[] Template() => Vectors.Build(Fates.Length, j => Fates[j].Slot < 0 ? Fates[j].Lower : 0);
 
     /// <summary>
     /// The multipliers of the user's rows, from those of the standard rows. Whatever is left of each variable's stationarity equation
@@ -84,7 +84,7 @@ internal sealed class StandardForm
         }
 
         jacobian.AddTransposed(y, sum);
-        foreach (int j in Enumerable.Range(0, x.Length).Where(j => Fates[j].Slot >= 0).Concat(FixedLastFirst))
+        foreach (int j in (int[])[.. Vectors.Where(x.Length, j => Fates[j].Slot >= 0), .. FixedLastFirst])
         {
             var fate = Fates[j];
             var source = sum[j] > 0 ? fate.LowerSource : fate.Side.Row >= 0 && x[j] - fate.Lower < fate.Upper - x[j] ? fate.Side : fate.UpperSource;

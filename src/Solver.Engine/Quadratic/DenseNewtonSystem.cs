@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.LinearAlgebra.Dense;
 using Perp.Solver.Engine.Running;
 
@@ -51,7 +52,7 @@ internal sealed class DenseNewtonSystem : INewtonSystem
     public void Solve(Span<double> rhs)
     {
         factor.Solve(rhs);
-        System.Numerics.Tensors.TensorPrimitives.Divide(rhs, factorWeight, rhs);
+        Vectors.Scale(1 / factorWeight, rhs, rhs);
         resources.Spend(0.3 * n * n);
     }
 
@@ -135,7 +136,7 @@ internal sealed class DenseNewtonSystem : INewtonSystem
     private void ListTerms(Blocks present, Blocks wanted, int firstSlot)
     {
         terms.Clear();
-        System.Numerics.Tensors.TensorPrimitives.Subtract(wanted.Curvature, present.Curvature, remainder);
+        Vectors.Combine(-1, present.Curvature, wanted.Curvature, remainder);
         for (int pair = 0; pair < wanted.Cross.Length; pair++)
         {
             double change = wanted.Cross[pair] - present.Cross[pair];

@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Model;
 using Perp.Solver.Engine.Running;
@@ -153,9 +152,9 @@ internal sealed class EnvelopeNewton
     {
         Array.Clear(travel);
         Program.Hessian.MultiplySymmetric(X, slope);
-        TensorPrimitives.Add(slope, Program.Linear, slope);
+        Vectors.AddScaled(1, Program.Linear, slope);
         Program.SlotChanges(X, Values);
-        TensorPrimitives.Add(Values.AsSpan(n), Program.Offsets, Values.AsSpan(n));
+        Vectors.AddScaled(1, Program.Offsets, Values.AsSpan(n));
         resources.Spend(2 * Program.ProductWork);
     }
 
@@ -199,7 +198,7 @@ internal sealed class EnvelopeNewton
             lastShift = shift > 0 ? shift : lastShift;
         }
 
-        TensorPrimitives.Negate(gradient, Direction);
+        Vectors.Scale(-1, gradient, Direction);
         system.Solve(Direction);
         return true;
     }
@@ -235,7 +234,7 @@ internal sealed class EnvelopeNewton
         penalty.NextMultipliers(Weight, Y);
         Vectors.AddScaled(-Proximal, travel, gradient);
         DualResidual = Vectors.MaxAbs(gradient);
-        TensorPrimitives.Subtract(Y, previousMultipliers, changes);
+        Vectors.Combine(-1, previousMultipliers, Y, changes);
         PrimalResidual = Vectors.MaxAbs(changes) / Weight;
     }
 }

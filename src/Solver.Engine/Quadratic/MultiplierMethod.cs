@@ -40,7 +40,6 @@ internal static class MultiplierMethod
         for (int outer = 0, idle = 0; outer < 100 && idle < 4 && solver.Steps < lastStep && (outer == 0 || !solver.IsSpent); outer++)
         {
             var end = solver.Minimize(Math.Max(0.3 * goal.Dual, inexactness), lastStep - solver.Steps, couple: false);
-            if (Tuning.Trace > 2) { Tuning.Log($"      qp {outer} {end} w={solver.Weight:g2} prox={solver.Proximal:g2} p={solver.PrimalResidual:g2} d={solver.DualResidual:g2} steps={solver.Steps} f={solver.Objective:g10}"); }
             if (end == SubproblemEnd.Diverged)
             {
                 if (solver.Weight >= LargestWeight)

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Model;
 
 namespace Perp.Solver.Engine.Quadratic;
@@ -39,7 +40,7 @@ internal sealed class SlotPenalty(int slotCount, SlotPairs pairs)
         }
 
         coupled = couple
-            ? [.. Enumerable.Range(0, pairs.Count).Where(k => lower[pairs.First[k]] < upper[pairs.First[k]] && lower[pairs.Second[k]] < upper[pairs.Second[k]])]
+            ? Vectors.Where(pairs.Count, k => lower[pairs.First[k]] < upper[pairs.First[k]] && lower[pairs.Second[k]] < upper[pairs.Second[k]])
             : [];
         Array.Clear(Cross);
     }

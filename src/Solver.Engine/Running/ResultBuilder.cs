@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.LinearAlgebra;
 
 namespace Perp.Solver.Engine.Running;
 
@@ -13,12 +14,13 @@ internal static class ResultBuilder
         var (point, certificate) = (verdict.Point, verdict.Certificate);
         int n = problem.VariableCount, p = problem.PairCount;
         double[] y = certificate?.Best.Y ?? new double[n + problem.RowCount];
-        double?[] values = [.. point.Rows.Select(value => Figures.OrNull(value))];
+        double?[] values = Vectors.Build(point.Rows.Length, i => Figures.OrNull(point.Rows[i]));
+        var biactive = point.IsFeasible ? verdict.Active?.Biactive ?? [] : [];
         return new SolveResult
         {
             Status = verdict.Status,
             Objective = Figures.OrNull(problem.Maximize ? -point.Objective : point.Objective),
-            X = [.. point.X.Select(value => Figures.OrNull(value) ?? 0)],
+            X = Vectors.Build(n, j => Figures.OrNull(point.X[j]) ?? 0),
             Multipliers = new Multipliers
             {
                 Bounds = y[..n],
@@ -34,7 +36,7 @@ internal static class ResultBuilder
 
             // On a kink one side's derivative says nothing about the directions that lead to the other side.
             BStationary = point.IsFeasible && (!verdict.OnKink || certificate?.Class == Stationarity.S) ? certificate?.BStationary : null,
-            BiactivePairs = point.IsFeasible ? [.. verdict.Active?.Biactive.Select(pair => pair.Pair) ?? []] : [],
+            BiactivePairs = Vectors.Build(biactive.Length, k => biactive[k].Pair),
             Diagnostics = diagnostics,
             Method = options.Method,
             OuterIterations = effort.OuterIterations,

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.LinearAlgebra;
 using Perp.Solver.Engine.Model;
 
 namespace Perp.Solver.Engine.Running;
@@ -41,7 +42,7 @@ internal static class StartingPoints
         }
 
         var random = Stream(seed, -index);
-        x = Draw(bounds.Lower, bounds.Upper, x, (1 + LinearAlgebra.Vectors.MaxAbs(x)) * Math.Pow(10, 1.5 * random.NextDouble()), random);
+        x = Draw(bounds.Lower, bounds.Upper, x, (1 + Vectors.MaxAbs(x)) * Math.Pow(10, 1.5 * random.NextDouble()), random);
         for (int j = 0; j < x.Length; j++)
         {
             double width = bounds.Upper[j] - bounds.Lower[j];
@@ -56,7 +57,7 @@ internal static class StartingPoints
     public static double[]? Repair(Problem problem, double[] start, long seed, StopSignal stop)
     {
         var evaluator = problem.CreateEvaluator();
-        double[] rows = new double[problem.RowCount], ones = LinearAlgebra.Vectors.Filled(problem.RowCount, 1), gradient = new double[start.Length];
+        double[] rows = new double[problem.RowCount], ones = Vectors.Filled(problem.RowCount, 1), gradient = new double[start.Length];
         double[]? withoutGradient = null;
         foreach (double[] x in Candidates(problem.Variables, start, seed))
         {
@@ -93,7 +94,7 @@ internal static class StartingPoints
             double[] centre = (k % 3) switch
             {
                 0 => start,
-                1 => LinearAlgebra.Vectors.Filled(start.Length, radius),
+                1 => Vectors.Filled(start.Length, radius),
                 _ => new double[start.Length],
             };
             yield return Draw(bounds.Lower, bounds.Upper, centre, radius, random);

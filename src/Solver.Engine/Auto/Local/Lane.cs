@@ -66,7 +66,7 @@ internal sealed class Lane
 
         return !PrefersBarrier && Assess(Polish(start.Trial, start.Branch, double.PositiveInfinity), start.Branch) is { IsConverged: true } near
             ? near
-            : Finish(FollowHomotopy(start.Trial, Open, new HomotopySettings(Tuning.Get("WP", 1e3), 10, IsWarm: true) { FirstMu = Tuning.Get("WM", 1e-5), Beta = 0.9 }));
+            : Finish(FollowHomotopy(start.Trial, Open, new HomotopySettings(1e3, 10, IsWarm: true) { FirstMu = 1e-5, Beta = 0.9 }));
     }
 
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
@@ -107,7 +107,7 @@ internal sealed class Lane
             return first;
         }
 
-        var central = Barrier.Solve(start, branch, isClose ? 1e-10 : PrefersBarrier ? Tuning.Get("BMU", 1e-7) : 1e-4, 1e-14);
+        var central = Barrier.Solve(start, branch, isClose ? 1e-10 : PrefersBarrier ? 1e-7 : 1e-4, 1e-14);
         var second = Assess(central, branch);
         if (central.End is TrialEnd.Converged or TrialEnd.Unfinished && !(PrefersBarrier && second.IsConverged) && second.Point.Violation < 1e-3)
         {
@@ -149,7 +149,6 @@ internal sealed class Lane
     {
         Resources.Spend(1000 + (2.0 * (Problem.JacobianPattern.Count + Problem.HessianPattern.Count)));
         var candidate = new Candidate(trial, branch, new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), tolerance));
-        if (Tuning.Trace > 1) { Tuning.Log($"   assess {trial.End} f={candidate.Point.Objective:g12} v={candidate.Point.Violation:g2} it={Resources.Iterations} work={Resources.Work:g3}"); }
         return candidate;
     }
 

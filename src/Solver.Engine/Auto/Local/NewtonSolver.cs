@@ -25,7 +25,7 @@ internal sealed class NewtonSolver
         newton = new EnvelopeNewton(program, resources);
         problem.Lower.CopyTo(newton.Lower, 0);
         double largest = Vectors.MaxAbs(program.Hessian.Values);
-        double leastDiagonal = Enumerable.Range(0, program.VariableCount).Select(j => program.Hessian.RowValues(j)[^1]).DefaultIfEmpty().Min();
+        double leastDiagonal = Vectors.Min(Vectors.Build(program.VariableCount, j => program.Hessian.RowValues(j)[^1]), 1);
         isStrictlyConvex = leastDiagonal > 1e-6 && newton.IsDefinite(-1e-6);
         IsConvex = isStrictlyConvex || largest == 0 || (leastDiagonal >= 0 && newton.IsDefinite(1e-12 * largest));
     }
@@ -63,8 +63,7 @@ internal sealed class NewtonSolver
             double previous = violation, size = 1 + Math.Min(Vectors.MaxAbs(newton.X), 1e3);
             violation = Math.Max(newton.PrimalResidual, newton.Program.Pairs.Gap(newton.Values, newton.Lower));
             settings.Observer?.Invoke(1 / (penalty * (1 - settings.Beta)), newton.X, newton.DualResidual);
-            if (Tuning.Trace > 1) { Tuning.Log($"    env w={penalty:g2} viol={violation:g2} wedge={newton.WedgeCount} steps={newton.Steps} f={(newton.Objective + constant) / problem.ObjectiveScale:g10} work={resources.Work:g3}"); }
-            if (violation <= (newton.WedgeCount == 0 ? Tuning.Get("HV", 1e-5) : 1e-7) * size)
+            if (violation <= (newton.WedgeCount == 0 ? 1e-5 : 1e-7) * size)
             {
                 branchWeight = Math.Clamp(penalty, 1e3, 1e6);
                 return Result(TrialEnd.Converged);

@@ -33,7 +33,7 @@ internal static class QuadraticModel
 
     /// <summary>Accuracies in scaled units that meet the tolerance both there and in the user's units.</summary>
     public static QuadraticGoal Goal(ScaledProblem problem, double tolerance, double slope) => new(
-        Math.Max(1e-15, 0.02 * tolerance * problem.Scales.DefaultIfEmpty(1).Min()),
+        Math.Max(1e-15, 0.02 * tolerance * Vectors.Min(problem.Scales, 1)),
         Math.Max(1e-13, tolerance * Math.Min(1, 10 * Math.Max(problem.ObjectiveScale, 1e-3 * slope))),
         100 + (problem.Form.VariableCount / 4));
 

@@ -9,13 +9,23 @@ internal static class Rays
     /// Unboundedness is claimed only with a witness. From a trial that ran away, this takes ever longer steps, each projected back on
     /// the branch, until a feasible point has an objective past 1e20.
     /// </summary>
-    public static Candidate FollowIfDiverged(this Lane lane, Candidate start) =>
-        start.Trial.End != TrialEnd.Diverged ? start : Follow(lane, start) ?? start with { Trial = start.Trial with { End = TrialEnd.Unfinished } };
-
-    private static Candidate? Follow(Lane lane, Candidate start)
+    public static Candidate FollowIfDiverged(this Lane lane, Candidate start)
     {
-        double[] x = start.Trial.X, ray = start.Trial.Ray!;
-        double length = Vectors.MaxAbs(ray), previous = double.PositiveInfinity;
+        double[] x = start.Trial.X, origin = lane.Start.X;
+        if (start.Trial.End == TrialEnd.Diverged)
+        {
+            return Follow(lane, start, start.Trial.Ray!) ?? start with { Trial = start.Trial with { End = TrialEnd.Unfinished } };
+        }
+
+        // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary.
+        bool isFarOut = start.Point.IsFeasible && !start.Point.IsBeyondAllBounds && Vectors.MaxAbs(x) > 1e6 * (1 + Vectors.MaxAbs(origin));
+        return (isFarOut ? Follow(lane, start, Vectors.Build(x.Length, j => x[j] - origin[j])) : null) ?? start;
+    }
+
+    private static Candidate? Follow(Lane lane, Candidate start, double[] ray)
+    {
+        double[] x = start.Trial.X;
+        double length = Vectors.MaxAbs(ray), previous = start.Point.IsFeasible ? start.Point.Objective : double.PositiveInfinity;
         if (!(length > 0 && double.IsFinite(length + Vectors.MaxAbs(x))))
         {
             return null;

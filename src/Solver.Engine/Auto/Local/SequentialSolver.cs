@@ -36,7 +36,7 @@ internal sealed class SequentialSolver
         var best = start with { End = TrialEnd.Unfinished };
         double least = double.PositiveInfinity, reach = 1;
         long lastStep = newton.Steps + mostSteps;
-        newton.Weight = Tuning.Get("SW", 1e5);
+        newton.Weight = 1e5;
         for (int step = 0, failures = 0; step < MostSteps && QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out double objective); step++)
         {
             resources.Spend(1000 + (12 * model.ProductWork));
@@ -44,7 +44,6 @@ internal sealed class SequentialSolver
             double[] values = [.. x, .. model.Offsets];
             var (primal, dual) = Errors(values, y, upper);
             double error = Math.Max(primal, dual);
-            if (Tuning.Trace > 1) { Tuning.Log($"    sqp {step} p={primal:g2} d={dual:g2} f={objective / problem.ObjectiveScale:g10} steps={newton.Steps} w={newton.Weight:g2} work={resources.Work:g3}"); }
             bool good = primal <= Math.Max(5 * goal.Primal, 2e-15 * Vectors.MaxAbs(x)) && dual <= 3 * goal.Dual;
             if (good || (step > 0 && error < least))
             {
@@ -70,51 +69,50 @@ internal sealed class SequentialSolver
         return best;
     }
 
-    /// <summary>Moves x to the nearest point of the linearised limits, for as long as that lowers the violation. The work is done in units of the violation.</summary>
+    /// <summary>Moves x to the nearest point of the linearised limits, for as long as that lowers the violation.</summary>
     public void Project(double[] x, Held[] held)
     {
-        double[] upper = problem.UpperLimits(held), y = new double[upper.Length];
+        double[] upper = problem.UpperLimits(held), noMultipliers = new double[model.Offsets.Length];
         double previous = double.PositiveInfinity;
-        for (int step = 0; step < 8; step++)
+        for (int step = 0; step < MostSteps; step++)
         {
             for (int j = 0; j < n; j++)
             {
                 x[j] = Math.Clamp(x[j], problem.Lower[j], upper[j]);
             }
 
-            if (!QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out _))
+            double violation = QuadraticModel.Fill(model, problem, x, noMultipliers, out _) ? MakeProjection(x, upper) : 0;
+            if (violation == 0 || violation > 0.9 * previous)
             {
                 return;
             }
 
-            double[] values = [.. x, .. model.Offsets];
-            double violation = Errors(values, y, upper).Primal;
-            if (violation == 0 || violation > 0.5 * previous)
-            {
-                return;
-            }
-
-            previous = violation;
-            Array.Clear(model.Hessian.Values);
-            Array.Clear(model.Linear);
-            Array.Clear(model.Offsets);
-            for (int k = 0; k < values.Length; k++)
-            {
-                (newton.Lower[k], newton.Upper[k]) = ((problem.Lower[k] - values[k]) / violation, (upper[k] - values[k]) / violation);
-            }
-
-            Array.Clear(newton.X);
-            Array.Clear(newton.Y);
-            for (int j = 0; j < n; j++)
-            {
-                model.Hessian.RowValues(j)[^1] = 1;
-            }
-
-            newton.Reload();
-            (newton.Weight, newton.Proximal) = (1e5, 0);
+            // The step is found in units of the violation, which may be 1e20 or 1e-10.
+            Vectors.Scale(1 / violation, newton.Lower, newton.Lower);
+            Vectors.Scale(1 / violation, newton.Upper, newton.Upper);
             newton.Solve(new QuadraticGoal(1e-6, 1e-4, 50));
-            Vectors.AddScaled(violation, newton.X, x);
+            Vectors.AddScaled(previous = violation, newton.X, x);
         }
+    }
+
+    /// <summary>Turns the model at x into the search for the shortest step, over unit rows. Returns the distance from the worst limit.</summary>
+    private double MakeProjection(double[] x, double[] upper)
+    {
+        double violation = 0;
+        Array.Clear(model.Hessian.Values);
+        for (int k = 0; k < upper.Length; k++)
+        {
+            var row = k < n ? model.Hessian.RowValues(k)[^1..] : model.Rows.RowValues(k - n);
+            double value = k < n ? x[k] : model.Offsets[k - n], norm = k < n ? row[0] = 1 : Math.Max(Vectors.Norm(row), 1e-100);
+            Vectors.Scale(1 / norm, row, row);
+            (newton.Lower[k], newton.Upper[k]) = ((problem.Lower[k] - value) / norm, (upper[k] - value) / norm);
+            violation = Math.Max(violation, Math.Max(newton.Lower[k], -newton.Upper[k]));
+        }
+
+        Array.ForEach([model.Linear, model.Offsets, newton.X, newton.Y], vector => Array.Clear(vector));
+        newton.Reload();
+        (newton.Weight, newton.Proximal) = (1e5, 0);
+        return violation;
     }
 
     /// <summary>The violation or the slack of whatever has a multiplier, and ‖∇L‖∞.</summary>
@@ -151,7 +149,7 @@ internal sealed class SequentialSolver
         newton.ForgetWildMultipliers();
         newton.Reload();
         newton.Weight = Math.Min(newton.Weight, 1e7);
-        newton.Proximal = Math.Max(Tuning.Get("SP", 1e-6), MultiplierMethod.ProximalFor(newton.Weight));
+        newton.Proximal = Math.Max(1e-6, MultiplierMethod.ProximalFor(newton.Weight));
         if (newton.Solve(goal) is QuadraticEnd.Infeasible or QuadraticEnd.Unbounded)
         {
             return false;

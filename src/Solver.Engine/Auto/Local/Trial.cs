@@ -33,8 +33,12 @@ internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[]
     /// <summary>From a scaled problem's values.</summary>
     public static Trial Of(TrialEnd end, ScaledProblem problem, ReadOnlySpan<double> values, ReadOnlySpan<double> multipliers, double objective, double[]? ray = null)
     {
-        double[] unscaled = new double[values.Length];
-        System.Numerics.Tensors.TensorPrimitives.Divide(values, problem.Scales, unscaled);
+        double[] unscaled = values.ToArray();
+        for (int k = 0; k < unscaled.Length; k++)
+        {
+            unscaled[k] /= problem.Scales[k];
+        }
+
         return new Trial(end, unscaled[..problem.Form.VariableCount], unscaled, problem.Unscale(multipliers), objective / problem.ObjectiveScale, ray);
     }
 }

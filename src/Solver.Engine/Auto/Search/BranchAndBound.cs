@@ -32,7 +32,6 @@ internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMov
         next = null;
         var start = node.Parent ?? (best.Point.IsFeasible ? best.Trial : lane.Start);
         var trial = lane.Relax(start, node.Held, cutoff, isCold: node.Parent is null);
-        if (Tuning.Trace > 1) { Tuning.Log($"   node depth={node.Held.Count(side => side != Held.Neither)} {trial.End} f={trial.Objective:g10} open={open.Count} it={lane.Resources.Iterations}"); }
         if (trial.End is TrialEnd.Infeasible or TrialEnd.CutOff || (trial.End == TrialEnd.Converged && trial.Objective >= cutoff))
         {
             return null;

@@ -58,8 +58,8 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
     /// </summary>
     private double Budget(SearchEffort level)
     {
-        double slots = lane.Problem.Form.SlotCount, floor = Math.Min(Tuning.Get("F0", 1e7) + (2e3 * slots * slots), Tuning.Get("F1", 2e8));
-        double usual = Math.Max(floor, Math.Min(Tuning.Get("MULT", 1.5) * firstRunWork, 2.5e9));
+        double slots = lane.Problem.Form.SlotCount, floor = Math.Min(1e7 + (2e3 * slots * slots), 2e8);
+        double usual = Math.Max(floor, Math.Min(1.5 * firstRunWork, 2.5e9));
         bool feasible = incumbent.Best.Point.IsFeasible;
         return level == SearchEffort.Thorough ? Math.Max(30 * usual, 3 * firstRunWork)
             : !feasible ? Math.Max(Math.Min(10 * floor, 1e8), usual) * (level == SearchEffort.Fast ? 0.5 : 1)

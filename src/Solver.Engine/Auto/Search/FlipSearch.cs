@@ -35,14 +35,13 @@ internal sealed class FlipSearch : ISearchMove
         attempts[flip] = attempts.GetValueOrDefault(flip) + 1;
         Held[] held = [.. flip.Loose ? lane.Open : best.Branch];
         held[flip.Pair] = best.Branch[flip.Pair].Other();
-        if (Tuning.Trace > 1) { Tuning.Log($"  flip {flip} left={pending.Count}"); }
         if (flip.Loose)
         {
-            return lane.Finish(lane.FollowHomotopy(best.Trial, held, new HomotopySettings(Tuning.Get("FP", 100), 10, IsWarm: true) { Beta = 0.9, FirstMu = Tuning.Get("FMU", 1e-3) }));
+            return lane.Finish(lane.FollowHomotopy(best.Trial, held, new HomotopySettings(100, 10, IsWarm: true) { Beta = 0.9, FirstMu = 1e-3 }));
         }
 
         // A neighbour that is a little worse is still solved, since descent from it may end lower.
-        double margin = Tuning.Get("FC", 3) * Pull(lane, best, flip.Pair) * Distance(lane, best, flip.Pair) / lane.Problem.ObjectiveScale;
+        double margin = 3 * Pull(lane, best, flip.Pair) * Distance(lane, best, flip.Pair) / lane.Problem.ObjectiveScale;
         return lane.SolveBranch(best.Trial, held, best.Point.Objective + margin, isClose: false);
     }
 
@@ -58,7 +57,7 @@ internal sealed class FlipSearch : ISearchMove
             .Where(pair => Pull(lane, best, pair) > 1e-7)
             .OrderByDescending(pair => Pull(lane, best, pair) / Distance(lane, best, pair))
             .SelectMany((pair, rank) => kinds.Select(loose => (Flip: (pair, loose), Rank: rank + 1.0)))
-            .OrderBy(item => (item.Rank + (Tuning.Get("TB", 10) * attempts.GetValueOrDefault(item.Flip))) * (item.Flip.loose ? LooseCost : 1));
+            .OrderBy(item => (item.Rank + (10 * attempts.GetValueOrDefault(item.Flip))) * (item.Flip.loose ? LooseCost : 1));
         pending.Clear();
         foreach (var item in flips)
         {

@@ -19,12 +19,11 @@ internal sealed class Restarts(long seed) : ISearchMove
     /// Boender and Rinnooy Kan's rule: after n runs that found w different minima, w(n - 1)/(n - w - 2) are expected in all,
     /// and that is within a half of w once n > 2w² + 3w + 2.
     /// </summary>
-    public bool CanGoOn(Candidate best) => successes == 0 || successes <= Patience * Tuning.Get("PAT", 3) * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
+    public bool CanGoOn(Candidate best) => successes == 0 || successes <= Patience * 3 * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
 
     public Candidate? Step(Lane lane, Candidate best)
     {
         var (start, held, settings) = Plan(lane, best, StartingPoints.Stream(seed, ++count));
-        if (Tuning.Trace > 0) { Tuning.Log($"  restart {count} penalty={settings.FirstPenalty:g2} mu={settings.FirstMu:g2} barrier={settings.ByBarrier} user={settings.KeepsUserProducts}"); }
         var found = lane.FlipBiactivePairs(lane.Finish(lane.FollowHomotopy(start, held, settings)));
         if (found.IsConverged)
         {

@@ -29,7 +29,6 @@ internal sealed class Searcher(Lane lane, double workForOneTrial, params ISearch
             if (moves[move].Step(lane, Best!) is { } found)
             {
                 found = lane.FlipBiactivePairs(lane.FollowIfDiverged(found));
-                if (Tuning.Trace > 0) { Tuning.Log($"  {moves[move].GetType().Name} f={found.Point.Objective:g12} v={found.Point.Violation:g2} {found.Trial.End} it={lane.Resources.Iterations} work={Work:g3} {(found.IsBetterThan(Best) ? "BETTER" : "")}"); }
                 Best = found.IsBetterThan(Best) ? found : Best;
             }
 
@@ -39,5 +38,14 @@ internal sealed class Searcher(Lane lane, double workForOneTrial, params ISearch
         }
     }
 
-    private int Next() => Enumerable.Range(0, moves.Length).Where(k => moves[k].CanGoOn(Best!)).OrderBy(k => spent[k]).FirstOrDefault(-1);
+    private int Next()
+    {
+        int next = -1;
+        for (int k = 0; k < moves.Length; k++)
+        {
+            next = (next < 0 || spent[k] < spent[next]) && moves[k].CanGoOn(Best!) ? k : next;
+        }
+
+        return next;
+    }
 }

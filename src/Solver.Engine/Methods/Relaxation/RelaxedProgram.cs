@@ -94,7 +94,7 @@ internal sealed class RelaxedProgram : IDisposable
         Terms.Weight = Terms.IsInObjective ? weight * scaled.ObjectiveScale : weight;
         Terms.Load(solver.Point, x, scaled.Upper, termLimit * weight);
         warmPoint?.CopyTo(solver.Point.X);
-        bool started = warmPoint is null ? solver.StartCold(0.1) : solver.StartWarm(Math.Max(solver.Mu, Tuning.WMU * goal.FinalMu), warmMultipliers);
+        bool started = warmPoint is null ? solver.StartCold(0.1) : solver.StartWarm(Math.Max(solver.Mu, 10 * goal.FinalMu), warmMultipliers);
         return started ? solver.Solve(goal) : BarrierEnd.Undefined;
     }
 
