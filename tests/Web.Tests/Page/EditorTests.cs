@@ -95,6 +95,19 @@ public sealed class EditorTests(Site site) : PageTest(site)
     }
 
     [Fact]
+    public async Task A_dropped_file_is_opened()
+    {
+        await Tab.GotoAsync("/new");
+        var files = await Tab.EvaluateHandleAsync(
+            "text => { const drag = new DataTransfer(); drag.items.add(new File([text], 'toll.json')); return drag; }",
+            Problems.Example("toll"));
+
+        await Text.DispatchEventAsync("drop", new { dataTransfer = files });
+
+        await Expect(Text).ToHaveValueAsync(Problems.Example("toll"));
+    }
+
+    [Fact]
     public async Task A_wrong_or_faulty_file_is_explained_and_the_text_is_kept()
     {
         await Tab.GotoAsync("/new");
@@ -117,6 +130,10 @@ public sealed class EditorTests(Site site) : PageTest(site)
 
         AnswerNextDialog(yes: false);
         await Button("kth3").ClickAsync();
+        await Expect(Text).ToHaveValueAsync(Mine);
+        await OpenSolvedAsync(Problems.Kth3);
+        AnswerNextDialog(yes: false);
+        await Link("Edit a copy").ClickAsync();
         await Expect(Text).ToHaveValueAsync(Mine);
         AnswerNextDialog(yes: true);
         await Button("kth3").ClickAsync();

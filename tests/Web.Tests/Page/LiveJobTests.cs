@@ -47,6 +47,46 @@ public sealed class LiveJobTests(Site site) : PageTest(site)
     }
 
     [Fact]
+    public async Task A_hidden_tab_gives_up_its_connection_and_catches_up_when_it_is_shown()
+    {
+        const string SetHidden = """
+            hidden => {
+              Object.defineProperty(document, 'hidden', { value: hidden, configurable: true });
+              document.dispatchEvent(new Event('visibilitychange'));
+            }
+            """;
+        var closed = new TaskCompletionSource<IRequest>();
+        Tab.RequestFailed += (_, request) => closed.TrySetResult(request);
+        string id = await Client.SubmitAsync(Problems.Endless);
+        await Tab.GotoAsync($"/jobs/{id}");
+        await PlotsGrowAsync();
+
+        await Tab.EvaluateAsync(SetHidden, true);
+        Assert.Contains("/events", (await closed.Task.WaitAsync(Eventually.Deadline)).Url);
+        await Client.ProgressAsync(id);
+        await Client.CancelAsync(id);
+        await Tab.EvaluateAsync(SetHidden, false);
+
+        await Expect(Verdict).ToContainTextAsync("The job was cancelled");
+        await AssertWholeHistoryAsync(Client, id);
+    }
+
+    [Fact]
+    public async Task A_job_without_a_result_says_why_and_offers_none()
+    {
+        using var data = new Scratch();
+        await using var small = await ServiceProcess.StartAsync($"Perp:DataDirectory={data.Path}", "Perp:Limits:MaxJobMemoryBytes=1000");
+        using var client = new PerpClient(small.Http, small.Grpc);
+        var job = await client.SolveAsync(Problems.Pairs(2000, new { method = "scholtes" }));
+
+        await Tab.GotoAsync($"{small.Http}jobs/{job.Text("id")}");
+
+        await Expect(Verdict.Locator(".words > *")).ToHaveTextAsync(["The job failed.", job.Text("error")]);
+        await Tab.Locator("summary").ClickAsync();
+        await Expect(Tab.Locator(".menu a:visible")).ToHaveTextAsync(["History as CSV"]);
+    }
+
+    [Fact]
     public async Task A_job_that_is_deleted_while_it_is_watched_is_gone()
     {
         string id = await Client.SubmitAsync(Problems.Endless);
@@ -66,7 +106,8 @@ public sealed class LiveJobTests(Site site) : PageTest(site)
             async () => {
               const { thin } = await import('/assets/job/series.js');
               const special = { 31416: 100, 77777: -100, 77778: null };
-              const lines = Array.from({ length: 100000 }, (_, i) => ({ sequence: i + 1, objective: i + 1 in special ? special[i + 1] : Math.sin(i) }));
+              const lines = Array.from({ length: 100000 }, (_, i) =>
+                ({ sequence: i + 1, objective: i + 1 in special ? special[i + 1] : Math.sin(i) }));
               return thin(lines, 'objective').map((line) => line.sequence);
             }
             """);

@@ -32,19 +32,33 @@ public sealed class ResultTests(Site site) : PageTest(site)
 
         Assert.Equal("log", await Tab.Locator("#convergence-plot").EvaluateAsync<string>("plot => plot.layout.yaxis.type"));
         (string Plot, int Trace, string Field)[] curves =
-            [("objective", 0, "objective"), ("convergence", 0, "violation"), ("convergence", 1, "stationarityResidual"), ("convergence", 2, "lambda")];
+        [
+            ("objective", 0, "objective"),
+            ("convergence", 0, "violation"),
+            ("convergence", 1, "stationarityResidual"),
+            ("convergence", 2, "lambda"),
+        ];
         foreach (var (plot, trace, field) in curves)
         {
             double[] drawn = await Tab.Locator($"#{plot}-plot").EvaluateAsync<double[]>($"plot => plot.data[{trace}].y");
             Assert.Equal(history.Count, drawn.Length);
-            Assert.All(history.Zip(drawn).Where(point => (double)point.First[field]! != 0), point => Assert.Equal((double)point.First[field]!, point.Second));
+            var points = history.Select(line => (double)line[field]!).Zip(drawn);
+            Assert.All(points.Where(point => point.First != 0), point => Assert.Equal(point.First, point.Second));
         }
     }
 
     [Theory]
-    [InlineData("""{ "variables": ["x"], "constraints": ["x >= 2", "x <= 1"] }""", "", "Infeasible", "No feasible point was found.")]
+    [InlineData(
+        """{ "variables": ["x"], "constraints": ["x >= 2", "x <= 1"] }""",
+        "",
+        "Infeasible",
+        "The constraints and pairs could not all be met.")]
     [InlineData("""{ "variables": ["x"], "minimize": "x" }""", "", "Unbounded", "The objective has no limit.")]
-    [InlineData("""{ "variables": ["x"], "constraints": ["log(-1 - x^2) <= 0"] }""", "", "Evaluation error", "The problem could not be evaluated.")]
+    [InlineData(
+        """{ "variables": ["x"], "constraints": ["log(-1 - x^2) <= 0"] }""",
+        "",
+        "Evaluation error",
+        "The problem could not be evaluated.")]
     [InlineData(
         """{ "variables": ["x", "y"], "minimize": "(x - 1)^2 + (y - 2)^2", "complementarities": [{ "g": "x", "h": "y" }] }""",
         "method=ll1&maxOuterIterations=1",
@@ -79,7 +93,8 @@ public sealed class ResultTests(Site site) : PageTest(site)
     [Fact]
     public async Task The_rows_that_an_infeasible_point_violates_can_be_picked_out()
     {
-        await OpenSolvedAsync("""{ "mpcc": { "variables": [{ "name": "x", "lower": 0, "upper": 1 }], "constraints": ["x <= 5", "x^2 >= 4"] } }""");
+        await OpenSolvedAsync(
+            """{ "mpcc": { "variables": [{ "name": "x", "lower": 0, "upper": 1 }], "constraints": ["x <= 5", "x^2 >= 4"] } }""");
         await ShowTableAsync("Constraints");
         await Tab.GetByLabel("Show").SelectOptionAsync("violated");
 
@@ -93,7 +108,8 @@ public sealed class ResultTests(Site site) : PageTest(site)
 
         Assert.Equal(0.5, (double)JsonNode.Parse(await DownloadAsync("Result as JSON", "kth3-result.json"))!["objective"]!, 1e-7);
         Assert.Contains("\r\nvariable,1,y,", await DownloadAsync("Result as CSV", "kth3-result.csv"));
-        Assert.Equal(await Client.Http.GetStringAsync($"/v1/jobs/{id}/iterations?format=csv"), await DownloadAsync("History as CSV", "kth3-history.csv"));
+        string history = await Client.Http.GetStringAsync($"/v1/jobs/{id}/iterations?format=csv");
+        Assert.Equal(history, await DownloadAsync("History as CSV", "kth3-history.csv"));
         Assert.Equal(Problems.Kth3, await DownloadAsync("Problem as submitted", "kth3.json"));
     }
 

@@ -10,8 +10,9 @@ public sealed class UsabilityTests(Site site) : PageTest(site)
         await Tab.SetViewportSizeAsync(width, 800);
         await Tab.EmulateMediaAsync(new() { ColorScheme = colours });
         string id = (await Client.SolveAsync(Problems.Example("wall"), $"name={new string('w', 300)}")).Text("id");
+        (string, string)[] views = [("/", "tbody tr"), ("/new", ".facts"), ($"/jobs/{id}#pairs", "#convergence-plot .trace")];
 
-        foreach (var (path, lastDrawn) in new[] { ("/", "tbody tr"), ("/new", ".facts"), ($"/jobs/{id}#pairs", "#convergence-plot .trace") })
+        foreach (var (path, lastDrawn) in views)
         {
             await Tab.GotoAsync(path);
             await Expect(Tab.Locator(lastDrawn).First).ToBeAttachedAsync();

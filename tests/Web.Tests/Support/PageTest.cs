@@ -31,11 +31,14 @@ public abstract class PageTest(Site site) : IAsyncLifetime
         Client = site.Connect(Key);
         var context = await site.Browser.NewContextAsync(new() { BaseURL = site.Service.Http.ToString(), Locale = "en-US" });
         context.SetDefaultTimeout(Patience);
-        await context.APIRequest.PostAsync("/signin", new() { Form = context.APIRequest.CreateFormData().Set("key", Key), MaxRedirects = 0 });
+        var form = context.APIRequest.CreateFormData().Set("key", Key);
+        await context.APIRequest.PostAsync("/signin", new() { Form = form, MaxRedirects = 0 });
         Tab = await context.NewPageAsync();
         Tab.PageError += (_, error) => mishaps.Enqueue(error);
-        Tab.Console += (_, message) => Note(message.Type == "error" && !message.Text.StartsWith("Failed to load", StringComparison.Ordinal), message.Text);
-        Tab.Request += (_, request) => Note(request.Url.StartsWith("http", StringComparison.Ordinal) && !new Uri(request.Url).IsLoopback, request.Url);
+        Tab.Console += (_, message) =>
+            Note(message.Type == "error" && !message.Text.StartsWith("Failed to load", StringComparison.Ordinal), message.Text);
+        Tab.Request += (_, request) =>
+            Note(request.Url.StartsWith("http", StringComparison.Ordinal) && !new Uri(request.Url).IsLoopback, request.Url);
         Tab.Dialog += async (_, dialog) =>
         {
             (bool? answer, nextAnswer) = (nextAnswer, null);

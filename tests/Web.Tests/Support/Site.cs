@@ -10,7 +10,10 @@ public sealed class Site : IAsyncLifetime, IDisposable
 
     /// <summary>Chromium then makes no connections of its own.</summary>
     private static readonly string[] QuietFlags =
-        ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+    [
+        "--disable-gpu", "--disable-quic", "--no-first-run",
+        "--disable-background-networking", "--disable-component-update", "--disable-sync",
+    ];
 
     private readonly Scratch data = new();
     private IPlaywright playwright = null!;

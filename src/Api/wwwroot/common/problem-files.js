@@ -30,6 +30,6 @@ export async function editableText(problem, mostBytes) {
   if (problem.size > mostBytes || problem.type === MEDIA_TYPES.pb) {
     return null;
   }
-  const text = await problem.text();
+  const text = new TextDecoder().decode(await problem.arrayBuffer());
   return text.includes('\0') || text.includes('\uFFFD') ? null : text;
 }

@@ -20,15 +20,14 @@ export async function showEditor(view) {
   fill(view, editor.banner.element);
   const examples = await editor.banner.insist(getExamples);
   const from = new URLSearchParams(location.search).get('from');
-  if (from) {
+  editor.source.restoreDraft(examples[0].text);
+  if (from && editor.source.mayReplace()) {
     await editor.copyJob(from);
+  }
 
-    // From here on a reload brings back the draft.
-    if (editor.source.text !== null) {
-      history.replaceState(null, '', location.pathname);
-    }
-  } else if (!editor.source.restoreDraft()) {
-    editor.source.showText(examples[0].text);
+  // From here on a reload brings back the draft.
+  if (editor.source.text !== null) {
+    history.replaceState(null, '', location.pathname);
   }
   fill(view, h('div', { class: 'heading' }, h('h1', {}, 'New problem')), editor.banner.element, editor.layOut(examples));
 }
@@ -42,7 +41,7 @@ class Editor {
   #timer = 0;
   #isSending = false;
 
-  /** Names this version of the problem and its options. A late answer about another is dropped, and a repeated Solve makes no second job. */
+  /** Names this state of the form, so that a late answer about another is dropped and a repeated Solve makes no second job. */
   #version = '';
 
   /** @type {Summary | null} */
@@ -60,7 +59,7 @@ class Editor {
   /** @param {Example[]} examples */
   layOut(examples) {
     const picker = h('input', { type: 'file', accept: ACCEPTED_FILES, hidden: true });
-    const choices = examples.map(({ title, text }) => button(title, () => this.#mayReplace() && this.source.showText(text)));
+    const choices = examples.map(({ title, text }) => button(title, () => this.source.mayReplace() && this.source.showText(text)));
     const toolbar = h(
       'div',
       { class: 'toolbar' },
@@ -113,13 +112,9 @@ class Editor {
 
   /** @param {File | undefined} file */
   async #open(file) {
-    if (file && this.#mayReplace()) {
+    if (file && this.source.mayReplace()) {
       await this.banner.attempt(() => this.source.open(file));
     }
-  }
-
-  #mayReplace() {
-    return !this.source.isEdited || !this.source.text?.trim() || confirm('Replace the problem that you have edited?');
   }
 
   #changed() {
@@ -161,7 +156,7 @@ class Editor {
         query.set('name', stem);
       }
       const job = await submit(problem, query, version);
-      this.#changed();
+      this.source.markSent();
       location.assign(`/jobs/${job.id}`);
     } catch (failure) {
       this.#refuse(version, failure);

@@ -16,14 +16,14 @@ export class Source {
   /** The name of the file that the problem came from, without its extension. */
   stem = '';
 
-  /** Whether the text was typed in, so that replacing it would lose work. */
-  isEdited = false;
+  /** Whether the text was typed in and not yet sent, so that replacing it would lose work. */
+  #isEdited = false;
 
   /** @param {() => void} onChange */
   constructor(onChange) {
     this.#onChange = onChange;
     this.code = new CodeBox(() => {
-      this.isEdited = true;
+      this.#isEdited = true;
       this.#changed();
     });
     this.element = h('div', {}, this.code.element, this.#card);
@@ -38,18 +38,24 @@ export class Source {
     return this.#file ? null : this.code.text;
   }
 
-  /** Returns false if this tab has no draft. */
-  restoreDraft() {
-    const draft = JSON.parse(sessionStorage.getItem(DRAFT) ?? 'null');
-    if (draft) {
-      this.showText(draft.text, draft.stem, draft.isEdited);
-    }
-    return draft !== null;
+  /** @param {string} fallback The text for a tab that has no draft. */
+  restoreDraft(fallback) {
+    const draft = JSON.parse(sessionStorage.getItem(DRAFT) ?? 'null') ?? { text: fallback };
+    this.showText(draft.text, draft.stem, draft.isEdited);
+  }
+
+  mayReplace() {
+    return !this.#isEdited || !this.text?.trim() || confirm('Replace the problem that you have edited?');
+  }
+
+  markSent() {
+    this.#isEdited = false;
+    this.#changed();
   }
 
   /** @param {string} text */
   showText(text, stem = '', isEdited = false) {
-    [this.code.text, this.stem, this.isEdited] = [text, stem, isEdited];
+    [this.code.text, this.stem, this.#isEdited] = [text, stem, isEdited];
     this.#attach(null);
   }
 
@@ -86,9 +92,9 @@ export class Source {
   }
 
   #changed() {
-    const { text, stem, isEdited } = this;
+    const { text, stem } = this;
     if (text !== null && text.length <= MOST_EDITED_BYTES) {
-      sessionStorage.setItem(DRAFT, JSON.stringify({ text, stem, isEdited }));
+      sessionStorage.setItem(DRAFT, JSON.stringify({ text, stem, isEdited: this.#isEdited }));
     }
     this.#onChange();
   }

@@ -23,6 +23,7 @@ export function jobActions(job, banner) {
     link('History as CSV', 'iterations?format=csv', 'history.csv'),
     button('Problem as submitted', () => banner.attempt(async () => save(await getProblem(job.id), stem))),
   );
+  const edit = h('a', { class: 'button', href: `/new?from=${job.id}` }, 'Edit a copy');
   const cancel = button('Cancel', () => banner.attempt(() => cancelJob(job.id)), { class: 'danger' });
   const remove = button('Delete', () => banner.attempt(async () => {
     if (confirm(`Delete '${jobName(job)}' with its problem, result and history?`)) {
@@ -32,7 +33,7 @@ export function jobActions(job, banner) {
   }), { class: 'danger' });
 
   return {
-    element: h('div', { class: 'actions' }, h('a', { class: 'button', href: `/new?from=${job.id}` }, 'Edit a copy'), downloads, cancel, remove),
+    element: h('div', { class: 'actions' }, edit, downloads, cancel, remove),
 
     /** @param {Job} latest */
     update({ finishedAt, result }) {

@@ -42,7 +42,12 @@ export const numberColumn = (title, value, show = entry) => ({
 });
 
 /** @type {(title: string, activities: Activity[]) => Column} */
-export const activityColumn = (title, activities) => ({ title, class: '', key: (row) => activities[row].label, cell: (row) => badge(activities[row]) });
+export const activityColumn = (title, activities) => ({
+  title,
+  class: '',
+  key: (row) => activities[row].label,
+  cell: (row) => badge(activities[row]),
+});
 
 /** Searches and sorts row numbers, and makes elements for one page only, so its size in the browser does not grow with the problem. */
 export class DataTable {
@@ -76,7 +81,8 @@ export class DataTable {
     this.#search = h('input', { type: 'search', placeholder: prompt, 'aria-label': prompt });
     this.#activity = select([['', `All ${sheet.title.toLowerCase()}`], ...tally(sheet.activities ?? [])], { 'aria-label': 'Show' });
     this.#activity.hidden = !sheet.activities;
-    this.#headers = sheet.columns.map((column) => h('th', { scope: 'col', class: column.class }, button(column.title, () => this.#sortBy(column))));
+    this.#headers = sheet.columns.map((column) =>
+      h('th', { scope: 'col', class: column.class }, button(column.title, () => this.#sortBy(column))));
     const filters = h('div', { class: 'filters' }, this.#search, this.#activity);
     filters.addEventListener('input', () => this.#filter(0));
     const table = h('table', { class: 'steady' }, h('thead', {}, h('tr', {}, ...this.#headers)), this.#body);

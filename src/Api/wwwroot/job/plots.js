@@ -11,6 +11,9 @@ const MEASURES = [['violation', 'Violation'], ['stationarityResidual', 'Residual
 const MOST_MARKERS = 80;
 const MOST_STAGES = 12;
 
+/** About so many letters fit across a plot. A stage's band is named if it has room. */
+const LETTERS_ACROSS = 70;
+
 /** The objective, and the measures of convergence on a log scale, over the history. */
 export class Plots {
   #objective = h('div', { class: 'plot', id: 'objective-plot', role: 'img', 'aria-label': 'The objective by iteration' });
@@ -98,11 +101,13 @@ function trace(lines, field, name, zero) {
 function layout(lines, yaxis) {
   const runs = stages(lines);
   const bands = runs.length <= MOST_STAGES ? runs : [];
+  const named = bands.filter(({ stage, first, last }) => LETTERS_ACROSS * (last - first + 1) / lines.length > stage.length);
   const axis = { gridcolor: style('line'), zeroline: false, automargin: true };
   return {
     font: { family: style('sans'), size: 12, color: style('muted') },
     paper_bgcolor: 'transparent',
-    plot_bgcolor: 'transparent',
+    plot_bgcolor: style('surface'),
+    separators: '.',
     margin: { t: 24, r: 20, b: 44, l: 56 },
     showlegend: false,
     hovermode: 'x unified',
@@ -114,16 +119,19 @@ function layout(lines, yaxis) {
       ...axis,
       title: { text: 'Iteration', standoff: 6, font: { size: 12 } },
       showgrid: false,
+      spikecolor: style('edge'),
+      spikedash: 'solid',
+      spikethickness: 1,
+      hoverformat: 'd',
       range: [0.5, lines.length + 0.5],
       ...(lines.length < 8 && { dtick: 1 }),
     },
-    yaxis: { ...axis, exponentformat: 'e', ticks: 'outside', tickcolor: 'transparent', ...yaxis },
+    yaxis: { ...axis, exponentformat: 'e', minexponent: 5, ticks: 'outside', tickcolor: 'transparent', ...yaxis },
     shapes: bands.filter((_, i) => i % 2 === 1).map(({ first, last }) => ({
-      type: 'rect', layer: 'below', x0: first - 0.5, x1: last + 0.5, yref: 'paper', y0: 0, y1: 1, fillcolor: style('band'), line: { width: 0 },
+      type: 'rect', layer: 'below', fillcolor: style('band'), line: { width: 0 },
+      x0: first - 0.5, x1: last + 0.5, yref: 'paper', y0: 0, y1: 1,
     })),
-
-    // A band is named if there is room for its name.
-    annotations: bands.filter(({ stage, first, last }) => (last - first + 1) / lines.length > stage.length / 55).map(({ stage, first, last }) => ({
+    annotations: named.map(({ stage, first, last }) => ({
       text: stage, x: (first + last) / 2, yref: 'paper', y: 1, yanchor: 'bottom', showarrow: false, font: { size: 11 },
     })),
   };

@@ -54,7 +54,7 @@ export function logScale(values) {
   const step = Math.max(1, Math.ceil((high - low) / 5));
   const ticks = [];
   for (let exponent = Math.floor(low / step) * step; exponent < high + step; exponent += step) {
-    ticks.push({ exponent, label: exponent === 0 ? '1' : `1e${exponent}` });
+    ticks.push({ exponent, label: Math.abs(exponent) <= 2 ? String(Number(`1e${exponent}`)) : `1e${exponent}` });
   }
   const foot = Math.max(ticks[0].exponent - step, -323);
   if (values.includes(0)) {

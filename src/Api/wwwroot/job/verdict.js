@@ -11,7 +11,7 @@ const STATUSES = {
     'It meets every constraint and pair. More time, more starts or better-scaled units may improve it.',
   ],
   infeasible: [
-    'No feasible point was found.',
+    'The constraints and pairs could not all be met.',
     'The tables show the point that comes closest. Look at what it violates, or try another start.',
   ],
   unbounded: ['The objective has no limit.', 'It runs past 1e20 at feasible points, so the problem has no optimum as it is written.'],
@@ -90,7 +90,10 @@ function wordsForSolved({ bStationary, biactivePairs, message }) {
     return [headline, `${text} Whether ${step} would improve it is undecided.`];
   }
   if (!bStationary) {
-    return ['The point is stationary, but a better one is near.', `It is feasible, yet ${step} improves it. The method auto takes such steps.`];
+    return [
+      'The point is stationary, but a better one is near.',
+      `It is feasible, yet ${step} improves it. The method auto takes such steps.`,
+    ];
   }
   const reach = message.includes('global optimum') ? '' : ' A better point further away is not ruled out.';
   return [headline, `${text} To first order, no feasible step improves it.${reach}`];

@@ -73,7 +73,7 @@ function noJobs(state, pageToken) {
 function jobTable() {
   const body = h('tbody');
   const titles = ['Name', 'Status', 'Objective', 'Violation', 'Time', 'Submitted'];
-  const classes = ['name', '', 'number', 'number wide-only', 'number wide-only', 'number wide-only muted'];
+  const classes = ['name', '', 'number wide-only', 'number wide-only', 'number wide-only', 'number wide-only muted'];
   const head = h('tr', {}, ...titles.map((title, i) => h('th', { scope: 'col', class: classes[i] }, title)));
 
   /** @type {Map<string, HTMLTableRowElement>} */
