@@ -19,7 +19,7 @@ internal static class StorageSetup
         }
         else
         {
-            services.AddSingleton<Storage>(_ => new PostgresStorage(settings.Postgres)).AddHostedService<Relay>();
+            services.AddSingleton<Storage>(_ => new PostgresStorage(settings.Postgres)).AddHostedService<PostgresChores>();
         }
 
         return services.AddSingleton<JobSignals>().AddSingleton<JobStore>().AddSingleton<JobQueue>().AddSingleton<Housekeeping>();
@@ -44,9 +44,13 @@ internal static class StorageSetup
         }
     }
 
-    private sealed class Relay(Storage storage, JobSignals signals) : BackgroundService
+    private sealed class PostgresChores(Storage storage, JobSignals signals) : BackgroundService
     {
-        protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-            new PostgresRelay((PostgresStorage)storage, signals).RunAsync(stoppingToken);
+        protected override Task ExecuteAsync(CancellationToken stoppingToken)
+        {
+            var postgres = (PostgresStorage)storage;
+            return Task.WhenAll(
+                new PostgresRelay(postgres, signals).RunAsync(stoppingToken), new StallBreaker(postgres).RunAsync(stoppingToken));
+        }
     }
 }

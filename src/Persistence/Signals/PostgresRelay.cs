@@ -25,7 +25,8 @@ internal sealed class PostgresRelay(PostgresStorage storage, JobSignals signals)
     public async Task RunAsync(CancellationToken stop)
     {
         signals.Published += job => outbox.Writer.TryWrite(job);
-        await Task.WhenAll(SendAsync(stop), ListenAsync(stop), RemindAsync(stop));
+        await Task.WhenAll(
+            SendAsync(stop), storage.KeepConnectedAsync(connection => ListenAsync(connection, stop), stop), RemindAsync(stop));
     }
 
     /// <summary>Covers for a process that died between its commit and its signal.</summary>
@@ -54,34 +55,22 @@ internal sealed class PostgresRelay(PostgresStorage storage, JobSignals signals)
             {
                 await storage.ReadAsync(db => db.Database.ExecuteSqlAsync($"SELECT pg_notify({ChannelName}, {payload})", stop));
             }
-            catch (StorageUnavailableException)
+            catch (Exception) when (!stop.IsCancellationRequested)
             {
                 // Every listener looks at all its jobs when it reconnects.
             }
         }
     }
 
-    private async Task ListenAsync(CancellationToken stop)
+    private async Task ListenAsync(NpgsqlConnection connection, CancellationToken stop)
     {
+        connection.Notification += (_, notification) => Receive(notification.Payload);
+        await using var listen = new NpgsqlCommand($"LISTEN {ChannelName}", connection);
+        await listen.ExecuteNonQueryAsync(stop);
+        signals.WakeAll();
         while (true)
         {
-            try
-            {
-                await using var connection = await storage.OpenDedicatedAsync(stop);
-                connection.Notification += (_, notification) => Receive(notification.Payload);
-                await using var listen = new NpgsqlCommand($"LISTEN {ChannelName}", connection);
-                await listen.ExecuteNonQueryAsync(stop);
-                signals.WakeAll();
-                while (true)
-                {
-                    await connection.WaitAsync(stop);
-                }
-            }
-            catch (Exception failure) when (failure is not OperationCanceledException || !stop.IsCancellationRequested)
-            {
-                // A connection breaks in many ways, and the sweeper reports the outage.
-                await Task.Delay(TimeSpan.FromMilliseconds(500), stop);
-            }
+            await connection.WaitAsync(stop);
         }
     }
 

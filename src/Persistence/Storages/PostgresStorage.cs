@@ -73,13 +73,25 @@ internal sealed class PostgresStorage : Storage
         }
     }
 
-    /// <summary>A connection outside the pool, which notices within seconds that the server has gone.</summary>
-    public async Task<NpgsqlConnection> OpenDedicatedAsync(CancellationToken cancellation)
+    /// <summary>Repeats some work on a connection of its own until <paramref name="stop"/>, and reconnects whenever that breaks.</summary>
+    public async Task KeepConnectedAsync(Func<NpgsqlConnection, Task> work, CancellationToken stop)
     {
-        var dedicated = new NpgsqlConnectionStringBuilder(settings.ToString()) { Pooling = false, KeepAlive = 5, MaxAutoPrepare = 0 };
-        var connection = new NpgsqlConnection(dedicated.ToString());
-        await connection.OpenAsync(cancellation);
-        return connection;
+        while (true)
+        {
+            try
+            {
+                await using var connection = await OpenDedicatedAsync(stop);
+                while (true)
+                {
+                    await work(connection);
+                }
+            }
+            catch (Exception failure) when (failure is not OperationCanceledException || !stop.IsCancellationRequested)
+            {
+                // A connection breaks in many ways, and the sweeper reports the outage.
+                await Task.Delay(TimeSpan.FromMilliseconds(500), stop);
+            }
+        }
     }
 
     public override void Dispose()
@@ -117,10 +129,19 @@ internal sealed class PostgresStorage : Storage
             throw new StorageSetupException("ConnectionStrings:Postgres must have the form Host=…;Database=…;Username=…;Password=….");
         }
 
-        // A process that freezes inside a transaction must not keep its row locks.
-        settings.Options = $"-c idle_in_transaction_session_timeout=10s {settings.Options}".TrimEnd();
+        // An abandoned transaction keeps vacuum from working, even if it holds nobody up.
+        settings.Options = $"-c idle_in_transaction_session_timeout=60s {settings.Options}".TrimEnd();
         return string.IsNullOrEmpty(settings.Host)
             ? throw new StorageSetupException("ConnectionStrings:Postgres names no Host.")
             : settings;
+    }
+
+    /// <summary>A connection outside the pool, which notices within seconds that the server has gone.</summary>
+    private async Task<NpgsqlConnection> OpenDedicatedAsync(CancellationToken cancellation)
+    {
+        var dedicated = new NpgsqlConnectionStringBuilder(settings.ToString()) { Pooling = false, KeepAlive = 5, MaxAutoPrepare = 0 };
+        var connection = new NpgsqlConnection(dedicated.ToString());
+        await connection.OpenAsync(cancellation);
+        return connection;
     }
 }

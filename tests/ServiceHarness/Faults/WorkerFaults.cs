@@ -45,16 +45,23 @@ public static class WorkerFaults
 
         await frozen.FreezeAsync();
         var clock = Stopwatch.StartNew();
-        await deployment.WorkerOfAsync(job, 2);
-        var time = clock.Elapsed;
-        await client.ProgressAsync(job);
-        var ended = await EndAsync(deployment, client, job, 2, watcher);
+        JsonNode ended;
+        try
+        {
+            await deployment.WorkerOfAsync(job, 2);
+            clock.Stop();
+            await client.ProgressAsync(job);
+            ended = await EndAsync(deployment, client, job, 2, watcher);
+        }
+        finally
+        {
+            await frozen.ThawAsync();
+        }
 
-        await frozen.ThawAsync();
         await Eventually.TrueAsync(() => frozen.Logged(LogEvent.LeaseLost, job).Any());
         Assert.Equal(ended.ToJsonString(), (await client.JobAsync(job)).ToJsonString());
         Assert.Equal(ended.LastSequence(), (await client.HistoryAsync(job)).Count);
-        return time;
+        return clock.Elapsed;
     }
 
     /// <returns>From SIGTERM until another worker has begun the job.</returns>
