@@ -131,6 +131,8 @@ internal sealed class ActiveSet
             sum[j] += y[j];
         }
 
+        CancelAgainstBounds(y);
+
         // Huge multipliers can cancel by luck, so the rounding in their terms counts against them.
         double residual = Vectors.MaxAbs(sum) / GradientScale, doubt = 1e-15 * largestTerm / GradientScale;
         return new MultiplierSet(y, residual, double.IsFinite(residual + doubt) ? residual + doubt : double.PositiveInfinity);
@@ -143,6 +145,19 @@ internal sealed class ActiveSet
     {
         double g = pair.Orientation * y[pair.G], h = pair.Orientation * y[pair.H];
         return g <= 0 && h <= 0 ? Stationarity.S : g == 0 || h == 0 ? Stationarity.M : g > 0 && h > 0 ? Stationarity.C : Stationarity.W;
+    }
+
+    /// <summary>A row in one variable and that variable's bound may pull against each other by any amount. The least is the true price.</summary>
+    private void CancelAgainstBounds(double[] y)
+    {
+        for (int row = 0, slot = VariableCount; slot < y.Length; row++, slot++)
+        {
+            if (y[slot] != 0 && Jacobian.Pattern.Row(row) is [int j] && Jacobian.RowValues(row)[0] is var slope && y[slot] * slope * y[j] < 0)
+            {
+                double total = (y[slot] * slope) + y[j];
+                (y[slot], y[j]) = total * y[j] > 0 ? (0.0, total) : (total / slope, 0.0);
+            }
+        }
     }
 
     private static Sign SignAt(double value, double lower, double upper) =>

@@ -58,7 +58,7 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
     /// </summary>
     private double Budget(SearchEffort level)
     {
-        double slots = lane.Problem.Form.SlotCount, floor = Math.Min(1e7 + (2e3 * slots * slots), 2e8);
+        double slots = lane.Problem.Form.SlotCount, floor = Math.Min(1e7 + (2e3 * slots * slots), lane.FollowsEnvelope ? 4e8 : 2e8);
         double usual = Math.Max(floor, Math.Min(1.5 * firstRunWork, 2.5e9));
         bool feasible = incumbent.Best.Point.IsFeasible;
         return level == SearchEffort.Thorough ? Math.Max(30 * usual, 3 * firstRunWork)

@@ -37,7 +37,8 @@ internal sealed class FlipSearch : ISearchMove
         held[flip.Pair] = best.Branch[flip.Pair].Other();
         if (flip.Loose)
         {
-            return lane.Finish(lane.FollowHomotopy(best.Trial, held, new HomotopySettings(100, 10, IsWarm: true) { Beta = 0.9, FirstMu = 1e-3 }));
+            var settings = new HomotopySettings(lane.FollowsEnvelope ? 300 : 100, 10, IsWarm: true) { Beta = 0.995, FirstMu = 1e-3 };
+            return lane.Finish(lane.FollowHomotopy(best.Trial, held, settings));
         }
 
         // A neighbour that is a little worse is still solved, since descent from it may end lower.

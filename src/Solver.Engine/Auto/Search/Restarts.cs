@@ -53,6 +53,14 @@ internal sealed class Restarts(long seed) : ISearchMove
             KeepsUserProducts = random.Next(2) == 0,
             ByBarrier = barrierIsCheap && random.Next(3) == 0,
         };
+
+        // A convex problem's homotopy forgets its start, so only kicks and slower paths lead elsewhere.
+        if (count > 1 && lane.FollowsEnvelope && lane.Newton.IsConvex && best.IsConverged)
+        {
+            var slow = new HomotopySettings(Between(10, 1000), Between(3, 6)) { Beta = 1 - Between(1e-3, 2e-2) };
+            return (best.Trial, Kick(lane, best, random), slow);
+        }
+
         return count switch
         {
             1 => (lane.Start, lane.Open, new HomotopySettings(lane.FollowsEnvelope ? 30 : 0.03, 3) { Beta = 0.999 }),
@@ -68,13 +76,19 @@ internal sealed class Restarts(long seed) : ISearchMove
         };
     }
 
-    /// <summary>Holds a few random pairs on their other side, which moves a homotopy that would forget its start.</summary>
+    /// <summary>
+    /// Holds a few random pairs on their other side, which moves a homotopy that would forget its start.
+    /// It prefers those whose other side is small: holding a large one at 0 mostly ends far away and worse.
+    /// </summary>
     private static Held[] Kick(Lane lane, Candidate best, Random random)
     {
         Held[] held = [.. lane.Open];
-        for (int flips = held.Length == 0 ? 0 : 1 + random.Next(1 + (int)Math.Log2(held.Length)); flips > 0; flips--)
+        double Distance(int pair) => lane.Problem.SideValue(best.Trial, pair, best.Branch[pair].Other());
+        int[] nearestFirst = [.. Vectors.Where(held.Length, pair => Distance(pair) > 1e-7).OrderBy(Distance)];
+        int count = nearestFirst.Length, reach = Math.Min(count, 10 + (count / 8));
+        for (int flips = count == 0 ? 0 : 1 + random.Next(1 + (int)Math.Log2(count)); flips > 0; flips--)
         {
-            int pair = random.Next(held.Length);
+            int pair = nearestFirst[random.Next(reach)];
             held[pair] = best.Branch[pair].Other();
         }
 
