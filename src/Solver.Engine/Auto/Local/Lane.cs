@@ -87,7 +87,7 @@ internal sealed class Lane
         }
 
         var rough = Assess(trial, branch);
-        if (PrefersBarrier && rough.IsConverged)
+        if ((PrefersBarrier && rough.IsConverged) || (Resources.IsSpent && !rough.IsConverged && rough.Point.Violation > 1e-3))
         {
             return rough;
         }

@@ -58,23 +58,26 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
     /// </summary>
     private double Budget(SearchEffort level)
     {
-        double slots = lane.Problem.Form.SlotCount, floor = Math.Min(1e7 + (2e3 * slots * slots), lane.FollowsEnvelope ? 4e8 : 2e8);
+        double floor = Math.Min(2e7 + (2e3 * Slots * Slots), lane.FollowsEnvelope ? 4e8 : 2e8);
         double usual = Math.Max(floor, Math.Min(1.5 * firstRunWork, 2.5e9));
         bool feasible = incumbent.Best.Point.IsFeasible;
         return level == SearchEffort.Thorough ? Math.Max(30 * usual, 3 * firstRunWork)
-            : !feasible ? Math.Max(Math.Min(10 * floor, 1e8), usual) * (level == SearchEffort.Fast ? 0.5 : 1)
+            : !feasible ? Math.Max(Math.Min(10 * floor, 2e8), usual) * (level == SearchEffort.Fast ? 0.5 : 1)
             : firstRunWork > 1e10 ? 0 : usual;
     }
 
-    private double WorkForOneTrial => Math.Max(2e6 + (100.0 * lane.Problem.Form.SlotCount * Math.Min(lane.Problem.Form.SlotCount, 1000)), 3 * firstRunWork);
+    private int Slots => lane.Problem.Form.SlotCount;
+
+    /// <summary>Runs that succeed do so early, so on a small problem many short tries beat a few long ones.</summary>
+    private double WorkForOneTrial => Math.Max(1.5e6 + (100.0 * Slots * Math.Min(Slots, 1000)), Slots < 100 ? 0 : 3 * firstRunWork);
 
     /// <summary>Many convex problems are settled by a few nodes, so the tree goes first and alone.</summary>
     private bool ProvesQuickly()
     {
-        bool convex = lane.IsQuadratic && lane.Problem.Form.SlotCount <= 50_000 && lane.Newton.IsConvex;
+        bool convex = lane.IsQuadratic && Slots <= 50_000 && lane.Newton.IsConvex;
         tree = new BranchAndBound(lane, convex);
         near = new Searcher(lane, WorkForOneTrial, tree, flips);
-        if (convex && lane.Problem.Form.SlotCount <= 900)
+        if (convex && Slots <= 900)
         {
             horizon = Math.Min(Budget(SearchEffort.Balanced) / RoundsInBudget, 1e7);
             RunRound(parallel: false, Share(new Searcher(lane, WorkForOneTrial, tree)));

@@ -7,6 +7,9 @@ namespace Perp.Solver.Engine.Auto.Search;
 /// <summary>Runs the homotopy again, from other points and with other settings: a few planned runs, and then seeded random ones.</summary>
 internal sealed class Restarts(long seed) : ISearchMove
 {
+    /// <summary>The rule below assumes basins of like size, and the best one is often among the smallest.</summary>
+    private const int Caution = 8;
+
     private readonly List<double> minima = [];
     private int count, successes;
 
@@ -19,17 +22,21 @@ internal sealed class Restarts(long seed) : ISearchMove
     /// Boender and Rinnooy Kan's rule: after n runs that found w different minima, w(n - 1)/(n - w - 2) are expected in all,
     /// and that is within a half of w once n > 2w² + 3w + 2.
     /// </summary>
-    public bool CanGoOn(Candidate best) => successes == 0 || successes <= Patience * 3 * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
+    public bool CanGoOn(Candidate best) => successes == 0 || successes <= Caution * Patience * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
 
     public Candidate? Step(Lane lane, Candidate best)
     {
         var (start, held, settings) = Plan(lane, best, StartingPoints.Stream(seed, ++count));
-        var found = lane.FlipBiactivePairs(lane.Finish(lane.FollowHomotopy(start, held, settings)));
-        if (found.IsConverged)
+        var trial = lane.FollowHomotopy(start, held, settings);
+        bool isWorse = best.IsConverged && trial.Objective >= best.Point.Objective - (1e-6 * Math.Abs(best.Point.Objective));
+
+        // The barrier path ends at a strongly stationary point as a rule, so one that is no better needs no finish.
+        var found = isWorse && !lane.FollowsEnvelope ? null : lane.FlipBiactivePairs(lane.Finish(trial));
+        if (found?.IsConverged ?? trial.End == TrialEnd.Converged)
         {
-            double objective = found.Point.Objective;
+            double objective = found?.Point.Objective ?? trial.Objective, resolution = 1e-5 / lane.Problem.ObjectiveScale;
             successes++;
-            if (!minima.Exists(known => Math.Abs(known - objective) <= 1e-7 + (1e-5 * Math.Abs(known))))
+            if (!minima.Exists(known => Math.Abs(known - objective) <= resolution + (1e-4 * Math.Abs(known))))
             {
                 minima.Add(objective);
             }
@@ -66,12 +73,12 @@ internal sealed class Restarts(long seed) : ISearchMove
             1 => (lane.Start, lane.Open, new HomotopySettings(lane.FollowsEnvelope ? 30 : 0.03, 3) { Beta = 0.999 }),
             2 => (lane.Start, lane.Open, new HomotopySettings(100, 10) { FirstMu = 1e-3, KeepsUserProducts = false, Beta = 0.9 }),
             3 => (Around(Vectors.Filled(origin.Length, 1), 0), lane.Open, new HomotopySettings(1, 3) { KeepsUserProducts = false, ByBarrier = barrierIsCheap }),
-            _ => (count % 4) switch
+            _ => (count % 8) switch
             {
-                0 => (Around(origin, Between(0.5, 30)), lane.Open, drawn),
-                1 => (Around(best.Trial.X, size * Between(0.05, 2)), lane.Open, drawn),
-                2 => (Around(best.Trial.X, 0.05), Kick(lane, best, random), drawn),
-                _ => (Around(lane.Start.X, Between(0.1, 10)), lane.Open, drawn),
+                0 or 4 => (Around(best.Trial.X, size * Between(0.1, 3)), lane.Open, drawn),
+                6 => (Around(best.Trial.X, 0.05), Kick(lane, best, random), drawn),
+                2 => (Around(lane.Start.X, Between(0.1, 10)), lane.Open, drawn),
+                _ => (Around(origin, Between(1, 30)), lane.Open, drawn),
             },
         };
     }
