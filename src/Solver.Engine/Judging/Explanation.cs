@@ -13,7 +13,7 @@ internal static class Explanation
         var point = verdict.Point;
         string finding = verdict.Status switch
         {
-            SolveStatus.Solved when verdict.Outcome.Ending == Ending.ProvenOptimal => "The search ruled out every other branch, so this is a global optimum.",
+            SolveStatus.Solved when verdict.Outcome.Ending == Ending.ProvenOptimal => "The search ruled out every other branch, so this is a global optimum to within the tolerances.",
             SolveStatus.Solved => "",
             SolveStatus.Feasible when verdict.Certificate is null => "The point is feasible, but a derivative does not exist there.",
             SolveStatus.Feasible => Invariant(

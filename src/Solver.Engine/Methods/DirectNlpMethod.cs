@@ -11,6 +11,6 @@ internal sealed class DirectNlpMethod : IMethod
     {
         using var program = new RelaxedProgram(context, start, Placement.RowForAll);
         var end = program.Solve(0, weight: 1, termLimit: 0, 1e-6 * context.Options.Tolerance);
-        return program.Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, RelaxedProgram.Describe(end));
+        return program.Outcome(end);
     }
 }

@@ -12,23 +12,30 @@ internal sealed class LlPenaltyMethod : IMethod
     {
         var options = context.Options;
         double lambda = options.Lambda0 ?? 1, rho = options.Rho ?? 0.8, finest = 1e-6 * options.Tolerance;
+        double markedGap = double.PositiveInfinity, markedLambda = 0;
         using var program = new RelaxedProgram(context, start, Placement.Objective, freeSides: true);
         program.Terms.Smoothing = new Envelope(options.Beta ?? 0.999);
-        for (int outer = 0, failures = 0; outer < options.MaxOuterIterations; outer++)
+        for (int outer = 0; outer < options.MaxOuterIterations; outer++)
         {
             var end = program.Solve(lambda, 1 / lambda, 0, Math.Clamp(1e-3 * program.Gap, finest, 1e-6));
-            failures = end is BarrierEnd.Solved or BarrierEnd.Stalled ? 0 : failures + 1;
 
             // The paper's test Σ r_β ≤ ε²/2, which implies ‖min(g, h)‖ ≤ ε.
-            if (failures == 0 && program.Terms.Sum() <= options.Tolerance * options.Tolerance / 2)
+            if (program.Failures == 0 && program.Terms.Sum() <= options.Tolerance * options.Tolerance / 2)
             {
                 program.Solve(lambda, 1 / lambda, 0, finest);
                 return program.Outcome(Ending.Finished);
             }
 
-            if (program.Point.IsBeyondAllBounds || failures >= (end == BarrierEnd.Diverged ? 6 : 2) || lambda < 1e-16)
+            // A gap that a millionth of λ has not narrowed is a local minimum of Σ r_β.
+            (markedGap, markedLambda) = program.Gap < 0.9 * markedGap ? (program.Gap, lambda) : (markedGap, markedLambda);
+            if (lambda < 1e-6 * markedLambda)
             {
-                return program.Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, RelaxedProgram.Describe(end));
+                return program.Outcome(Ending.Finished, "The pairs' violation stopped falling with λ.");
+            }
+
+            if (program.IsHopeless)
+            {
+                return program.Outcome(end);
             }
 
             lambda *= end == BarrierEnd.Diverged ? Math.Min(rho, 0.1) : rho;

@@ -11,22 +11,21 @@ internal sealed class ScholtesMethod : IMethod
     {
         double epsilon = context.Options.Tolerance, tau = 1, finest = 1e-6 * epsilon;
         using var program = new RelaxedProgram(context, start, Placement.RowForEach);
-        for (int outer = 0, failures = 0; outer < context.Options.MaxOuterIterations; outer++, tau /= 10)
+        for (int outer = 0; outer < context.Options.MaxOuterIterations; outer++, tau /= 10)
         {
             // Over √τ an active product has a gradient of about unit length, however small τ is.
             double weight = 1 / Math.Sqrt(tau);
             var end = program.Solve(tau, weight, tau, Math.Clamp(1e-3 * tau, finest, 1e-3));
-            failures = end is BarrierEnd.Solved or BarrierEnd.Stalled ? 0 : failures + 1;
-            if (failures == 0 && program.Gap <= epsilon)
+            if (program.Failures == 0 && program.Gap <= epsilon)
             {
                 program.Solve(tau, weight, tau, finest);
                 return program.Outcome(Ending.Finished);
             }
 
             // At τ < ε² every solution passes the test, and a relaxation without a feasible point has none for a smaller τ either.
-            if (tau < 0.01 * epsilon * epsilon || program.Point.IsBeyondAllBounds || failures >= (end == BarrierEnd.Diverged ? 6 : 2))
+            if (tau < 0.01 * epsilon * epsilon || program.IsHopeless)
             {
-                return program.Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, RelaxedProgram.Describe(end));
+                return program.Outcome(end);
             }
         }
 

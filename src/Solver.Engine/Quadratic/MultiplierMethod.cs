@@ -82,7 +82,7 @@ internal static class MultiplierMethod
             return QuadraticEnd.CutOff;
         }
 
-        if (solver.PrimalResidual > Math.Max(primalGoal, 1e-9) && ProvesInfeasibility(solver))
+        if (solver.PrimalResidual > Math.Max(primalGoal, 1e-9) && solver.Weight >= 1e3 && FarkasCertificate.Holds(solver))
         {
             return QuadraticEnd.Infeasible;
         }
@@ -114,29 +114,6 @@ internal static class MultiplierMethod
         }
 
         return solver.DualResidual <= 1e-5 ? bound - (10 * reach * solver.DualResidual) : double.NegativeInfinity;
-    }
-
-    /// <summary>With u the change of y, a feasible point x' has (Rᵀu)ᵀ(x' - x) ≤ -Σ uₖ (vₖ - limitₖ), which puts it out of all reach.</summary>
-    private static bool ProvesInfeasibility(EnvelopeNewton solver)
-    {
-        if (solver.Weight < 1e3)
-        {
-            return false;
-        }
-
-        double[] combination = new double[solver.X.Length];
-        double margin = 0;
-        for (int k = 0; k < solver.Y.Length; k++)
-        {
-            double u = solver.Y[k] - solver.PreviousY[k], limit = u < 0 ? solver.Lower[k] : solver.Upper[k];
-            if (u != 0 && double.IsFinite(limit))
-            {
-                margin += u * (solver.Values[k] - limit);
-                solver.Program.AddSlot(k, u, combination);
-            }
-        }
-
-        return margin > 1e6 * (1 + Vectors.MaxAbs(solver.X)) * combination.Sum(Math.Abs) && margin > 0;
     }
 
     /// <summary>The last move has no curvature to speak of, leaves no limit behind, and is still held back by the proximal term alone.</summary>

@@ -35,7 +35,7 @@ internal static class ResultBuilder
             Stationarity = point.IsFeasible ? certificate?.Class ?? Stationarity.None : Stationarity.None,
 
             // On a kink one side's derivative says nothing about the directions that lead to the other side.
-            BStationary = point.IsFeasible && (!verdict.OnKink || certificate?.Class == Stationarity.S) ? certificate?.BStationary : null,
+            BStationary = point.IsFeasible && !verdict.OnKink ? certificate?.BStationary : null,
             BiactivePairs = Vectors.Build(biactive.Length, k => biactive[k].Pair),
             Diagnostics = diagnostics,
             Method = options.Method,

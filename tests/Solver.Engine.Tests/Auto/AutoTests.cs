@@ -73,6 +73,25 @@ public class AutoTests
         Assert.Matches("only local.*('product'|'either')", local.Message);
     }
 
+    /// <summary>The feasible points lie a long way off along a tiny coefficient, which must not pass for a Farkas certificate.</summary>
+    [Theory]
+    [InlineData(1e6)]
+    [InlineData(1e9)]
+    [InlineData(1e12)]
+    public void A_big_coefficient_is_no_proof_of_infeasibility(double big)
+    {
+        var problem = TwoVariables((x, y) => x + y, (model, x, y) =>
+        {
+            model.AddConstraint(x + y >= 1);
+            model.AddConstraint(model.AddVariable("capacity", lower: 0) >= big * (x + y));
+        });
+
+        var result = MpccSolver.Solve(problem);
+
+        Assert.DoesNotContain("proven", result.Message);
+        Assert.True(big > 1e9 || (result.Status == SolveStatus.Solved && Math.Abs(result.Objective!.Value - 1) < 1e-8), result.Message);
+    }
+
     /// <summary>The start lies in a narrow well that no homotopy would find.</summary>
     [Fact]
     public void The_result_is_never_worse_than_a_feasible_start()

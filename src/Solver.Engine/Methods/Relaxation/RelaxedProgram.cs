@@ -47,6 +47,12 @@ internal sealed class RelaxedProgram : IDisposable
     /// <summary>The largest |min(g, h)| there.</summary>
     public double Gap { get; private set; } = double.PositiveInfinity;
 
+    /// <summary>How many subproblems in a row were not solved.</summary>
+    public int Failures { get; private set; }
+
+    /// <summary>There is no point in a smaller parameter. Divergence gets more tries than other failures, since a smaller one can cure it.</summary>
+    public bool IsHopeless { get; private set; }
+
     /// <summary>
     /// Solves the subproblem whose pairs' terms have the given weight and, if they are rows, upper limit. It starts warm after a success,
     /// and cold otherwise or if the warm start fails.
@@ -65,11 +71,16 @@ internal sealed class RelaxedProgram : IDisposable
         context.OuterIterations++;
         context.InnerIterations = resources.Iterations;
         Read(end);
+        Failures = end is BarrierEnd.Solved or BarrierEnd.Stalled ? 0 : Failures + 1;
+        IsHopeless = Point.IsBeyondAllBounds || Failures >= (end == BarrierEnd.Diverged ? 6 : 2);
         context.Report("homotopy", parameter, Point.X, solver.DualError, multipliers);
         return end;
     }
 
-    public static string Describe(BarrierEnd end) => end switch
+    public MethodOutcome Outcome(BarrierEnd end) =>
+        Outcome(end == BarrierEnd.IterationLimit ? Ending.IterationLimit : Ending.Finished, Describe(end));
+
+    private static string Describe(BarrierEnd end) => end switch
     {
         BarrierEnd.Infeasible => "The last subproblem ended at a local minimum of its violation.",
         BarrierEnd.Diverged => "The iterates of the last subproblem diverged.",
