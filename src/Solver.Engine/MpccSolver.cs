@@ -9,10 +9,12 @@ public static class MpccSolver
     /// <param name="problem">The problem.</param>
     /// <param name="options">Null means the defaults.</param>
     /// <param name="progress">Receives each line of the history in order, one call at a time. The solver waits for it.</param>
-    /// <param name="cancellationToken">Ends the solve within a second. The result then holds the best point so far; nothing is thrown.</param>
+    /// <param name="cancellationToken">Ends the solve within a second. The result then holds the best point so far; nothing is
+    /// thrown.</param>
     /// <exception cref="ProblemException">An option is out of range, or the method cannot take this problem.</exception>
     public static SolveResult Solve(
-        Problem problem, SolverOptions? options = null, IProgress<Iteration>? progress = null, CancellationToken cancellationToken = default)
+        Problem problem, SolverOptions? options =
+            null, IProgress<Iteration>? progress = null, CancellationToken cancellationToken = default)
     {
         options ??= new SolverOptions();
         var stop = new StopSignal(options.TimeLimitSeconds, cancellationToken);

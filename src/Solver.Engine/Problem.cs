@@ -30,8 +30,10 @@ public sealed partial class Problem
         Pairs = pairs;
         Maximize = maximize;
         Warnings = warnings ?? [];
-        RowLower = [.. pairs.Lower, .. Vectors.Filled(pairs.Count, double.NegativeInfinity), .. constraints.Lower, .. OfSets(set => set.RowLower)];
-        RowUpper = [.. pairs.Upper, .. Vectors.Filled(pairs.Count, double.PositiveInfinity), .. constraints.Upper, .. OfSets(set => set.RowUpper)];
+        RowLower =
+            [.. pairs.Lower, .. Vectors.Filled(pairs.Count, double.NegativeInfinity), .. constraints.Lower, .. OfSets(set => set.RowLower)];
+        RowUpper =
+            [.. pairs.Upper, .. Vectors.Filled(pairs.Count, double.PositiveInfinity), .. constraints.Upper, .. OfSets(set => set.RowUpper)];
         double[] OfSets(Func<ConvexSet, double> limit) => Vectors.Build(Sets.Count, s => limit(Sets[s]));
     }
 
@@ -95,7 +97,8 @@ public sealed partial class Problem
     }
 
     /// <summary>An evaluator of all rows, for one thread.</summary>
-    internal IEvaluator CreateEvaluator() => Sets.Count == 0 ? Functions.CreateEvaluator() : new SetRowsEvaluator(Functions.CreateEvaluator(), Sets);
+    internal IEvaluator CreateEvaluator() =>
+        Sets.Count == 0 ? Functions.CreateEvaluator() : new SetRowsEvaluator(Functions.CreateEvaluator(), Sets);
 
     internal bool IsLinearRow(int row) => row < FirstSetRow ? Functions.IsLinearRow(row) : Sets[row - FirstSetRow].IsLinear;
 

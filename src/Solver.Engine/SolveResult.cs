@@ -60,7 +60,9 @@ public sealed class Multipliers
     /// <summary>One for each variable.</summary>
     public IReadOnlyList<double> Bounds { get; internal init; } = [];
 
-    /// <summary>One for each set. A ball's body s is (‖x - center‖² - radius²) / (2 radius), and a simplex's is the sum of its variables.</summary>
+    /// <summary>
+    /// One for each set. A ball's body s is (‖x - center‖² - radius²) / (2 radius), and a simplex's is the sum of its variables.
+    /// </summary>
     public IReadOnlyList<double> Sets { get; internal init; } = [];
 }
 

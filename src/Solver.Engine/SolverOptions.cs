@@ -1,6 +1,8 @@
 namespace Perp.Solver.Engine;
 
-/// <summary>The algorithm that solves a problem. All but <see cref="Auto"/> follow the paper of Wang, Themelis, Markovsky and Patrinos.</summary>
+/// <summary>
+/// The algorithm that solves a problem. All but <see cref="Auto"/> follow the paper of Wang, Themelis, Markovsky and Patrinos.
+/// </summary>
 public enum SolverMethod
 {
     /// <summary>Presolve, a Newton homotopy, a finish on the branch and a search for better branches.</summary>
@@ -85,7 +87,9 @@ public sealed record SolverOptions
     /// <summary>The first λ. Null means 1 for the reference methods and its own choice for auto.</summary>
     public double? Lambda0 { get; init; }
 
-    /// <summary>For <see cref="SolverMethod.LlFeasible"/>: β moves from <see cref="Beta"/> towards this value as λ shrinks. Null keeps it fixed.</summary>
+    /// <summary>
+    /// For <see cref="SolverMethod.LlFeasible"/>: β moves from <see cref="Beta"/> towards this value as λ shrinks. Null keeps it fixed.
+    /// </summary>
     public double? BetaFinal { get; init; }
 
     /// <summary>The most subproblems in one homotopy run.</summary>
@@ -118,16 +122,21 @@ public sealed record SolverOptions
     /// <summary>Also decide which constraint qualifications hold at the final point.</summary>
     public bool Diagnostics { get; init; }
 
-    /// <summary>How many of <see cref="Threads"/> may work now, at least 1: a host shares its cores among solves that come and go.</summary>
+    /// <summary>
+    /// How many of <see cref="Threads"/> may work now, at least 1: a host shares its cores among solves that come and go.
+    /// </summary>
     internal Func<int>? ThreadAllowance { get; init; }
 
-    /// <summary>The most that a solve's matrices and factors may take; beyond it comes a <see cref="Running.MemoryLimitException"/>.</summary>
+    /// <summary>
+    /// The most that a solve's matrices and factors may take; beyond it comes a <see cref="Running.MemoryLimitException"/>.
+    /// </summary>
     internal long MemoryLimitBytes { get; init; } = long.MaxValue;
 
     /// <summary>Each option that is out of its range, by its name in a problem document, with the reason.</summary>
     internal IEnumerable<(string Option, string Message)> Errors()
     {
-        const string Fraction = "must lie strictly between 0 and 1", Positive = "must be a finite number above 0", Count = "must be at least 1";
+        const string Fraction =
+            "must lie strictly between 0 and 1", Positive = "must be a finite number above 0", Count = "must be at least 1";
         const string Known = "is not one of the known values";
         (string Option, object? Value, bool Valid, string Rule)[] checks =
         [

@@ -22,7 +22,8 @@ internal sealed class AutoMethod : IMethod
         if (start.Length > MostDifferencedVariables && context.Problem.CreateEvaluator().HessianPattern is null)
         {
             var outcome = new Ll2Method(secondOrder: false).Run(context, start);
-            return outcome with { Reason = $"There is no Hessian to work with, so the first-order method ll2 ran. {outcome.Reason}".Trim() };
+            const string Note = "There is no Hessian to work with, so the first-order method ll2 ran.";
+            return outcome with { Reason = $"{Note} {outcome.Reason}".Trim() };
         }
 
         using var team = context.CreateTeam();

@@ -112,7 +112,8 @@ internal sealed class DerivativeLayout
             }
         }
 
-        if (blocks.Sum(block => (double)Supports.Row(block.A).Length * Supports.Row(block.B).Length / (block.Square ? 2 : 1)) > ExpansionLimit.HessianTerms)
+        double terms = blocks.Sum(block => (double)Supports.Row(block.A).Length * Supports.Row(block.B).Length / (block.Square ? 2 : 1));
+        if (terms > ExpansionLimit.HessianTerms)
         {
             return (null, []);
         }

@@ -88,7 +88,8 @@ internal sealed class GraphCompiler
         }
 
         LinearForm a = forms.Of(atom.First), b = square ? a : forms.Of(atom.Second);
-        if (!forms.IsAffine(a) || !forms.IsAffine(b) || quadratic.Count + ((long)a.Atoms.Length * b.Atoms.Length) > ExpansionLimit.HessianTerms)
+        if (!forms.IsAffine(a) || !forms.IsAffine(b)
+            || quadratic.Count + ((long)a.Atoms.Length * b.Atoms.Length) > ExpansionLimit.HessianTerms)
         {
             return false;
         }
@@ -184,7 +185,9 @@ internal sealed class GraphCompiler
             return (new Instruction(Op.Power, exponent), [node.First], null);
         }
 
-        int[] arguments = node.Third >= 0 ? [node.First, node.Second, node.Third] : node.Second >= 0 ? [node.First, node.Second] : [node.First];
+        int[] arguments = node.Third >= 0 ? [node.First, node.Second, node.Third]
+            : node.Second >= 0 ? [node.First, node.Second]
+            : [node.First];
         return (new Instruction(node.Op, 0), arguments, null);
     }
 }

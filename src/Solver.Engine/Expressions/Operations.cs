@@ -48,7 +48,8 @@ internal static class Operations
         _ => throw new ArgumentOutOfRangeException(nameof(op)),
     };
 
-    public static double Choose(double test, double then, double otherwise) => double.IsNaN(test) ? double.NaN : test != 0 ? then : otherwise;
+    public static double Choose(double test, double then, double otherwise) =>
+        double.IsNaN(test) ? double.NaN : test != 0 ? then : otherwise;
 
     /// <summary>The partials at (a, b), where the value is v. On a kink they are one side's.</summary>
     public static Partials Differentiate(Op op, double a, double b, double v)

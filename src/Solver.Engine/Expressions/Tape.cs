@@ -12,13 +12,15 @@ internal readonly record struct Instruction(Op Op, double Constant);
 /// The nonlinear parts of a problem as straight-line code. Slots 0 to n - 1 are the variables, and instruction k fills slot n + k
 /// from the slots on its edges. Row i of <c>Outputs</c> weighs the slots that add to row i; its last row is the objective's.
 /// </summary>
-internal sealed record Tape(int VariableCount, Instruction[] Instructions, int[] EdgeStarts, int[] EdgeSlots, double[] EdgeWeights, RowMatrix Outputs)
+internal sealed record Tape(
+    int VariableCount, Instruction[] Instructions, int[] EdgeStarts, int[] EdgeSlots, double[] EdgeWeights, RowMatrix Outputs)
 {
     public int SlotCount => VariableCount + Instructions.Length;
 
     public int ObjectiveOutput => Outputs.RowCount - 1;
 
-    public ReadOnlySpan<int> Arguments(int instruction) => EdgeSlots.AsSpan(EdgeStarts[instruction], EdgeStarts[instruction + 1] - EdgeStarts[instruction]);
+    public ReadOnlySpan<int> Arguments(int instruction) =>
+        EdgeSlots.AsSpan(EdgeStarts[instruction], EdgeStarts[instruction + 1] - EdgeStarts[instruction]);
 
     /// <summary>Which of the second partials φ_aa, φ_ab and φ_bb an instruction can have.</summary>
     public (bool AA, bool AB, bool BB) Curvature(int instruction) => Instructions[instruction].Op switch

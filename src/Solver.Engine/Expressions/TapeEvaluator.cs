@@ -70,7 +70,9 @@ internal sealed class TapeEvaluator(Tape tape, DerivativeLayout layout)
             double weight = outputs.Values[term];
             for (int e = supports[slot]; e < supports[slot + 1]; e++)
             {
-                ref double target = ref term < objectiveStart ? ref jacobian[targets[t++]] : ref objectiveGradient[layout.Supports.Columns[e]];
+                ref double target = ref term < objectiveStart
+                    ? ref jacobian[targets[t++]]
+                    : ref objectiveGradient[layout.Supports.Columns[e]];
                 target += weight == 0 ? 0 : weight * g[e];
             }
         }
@@ -107,7 +109,8 @@ internal sealed class TapeEvaluator(Tape tape, DerivativeLayout layout)
         }
     }
 
-    private ReadOnlySpan<double> GradientOf(int slot) => gradients.AsSpan(layout.Supports.RowStarts[slot]..layout.Supports.RowStarts[slot + 1]);
+    private ReadOnlySpan<double> GradientOf(int slot) =>
+        gradients.AsSpan(layout.Supports.RowStarts[slot]..layout.Supports.RowStarts[slot + 1]);
 
     private ReadOnlySpan<int> AddSquare(double weight, int slot, ReadOnlySpan<int> targets, Span<double> hessian)
     {

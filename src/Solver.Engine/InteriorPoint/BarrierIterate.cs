@@ -62,7 +62,9 @@ internal sealed class BarrierIterate
 
     public double[] TrialResidual { get; }
 
-    /// <summary>Moves x, and then s = c(x), inside the limits by a share <paramref name="push"/>. False if the functions are undefined there.</summary>
+    /// <summary>
+    /// Moves x, and then s = c(x), inside the limits by a share <paramref name="push"/>. False if the functions are undefined there.
+    /// </summary>
     public bool MoveInside(double push)
     {
         for (int k = 0; k < V.Length; k++)
@@ -124,7 +126,10 @@ internal sealed class BarrierIterate
         for (int k = 0; k < V.Length; k++)
         {
             double value = V[k] + (step * direction[k]);
-            Trial[k] = Fixed[k] ? V[k] : value <= Lower[k] ? Math.BitIncrement(Lower[k]) : value >= Upper[k] ? Math.BitDecrement(Upper[k]) : value;
+            Trial[k] = Fixed[k] ? V[k]
+                : value <= Lower[k] ? Math.BitIncrement(Lower[k])
+                : value >= Upper[k] ? Math.BitDecrement(Upper[k])
+                : value;
         }
 
         bool defined = Functions.Evaluate(Trial.AsSpan(0, N), out double objective, TrialResidual);
@@ -231,7 +236,9 @@ internal sealed class BarrierIterate
         return step;
     }
 
-    /// <summary>Takes the Newton step of z × distance = μ that goes with a direction from <paramref name="origin"/>, as far as keeps z positive.</summary>
+    /// <summary>
+    /// Takes the Newton step of z × distance = μ that goes with a direction from <paramref name="origin"/>, as far as keeps z positive.
+    /// </summary>
     public void StepBoundMultipliers(double[] origin, double[] direction, double mu, double tau)
     {
         double step = 1;
@@ -284,12 +291,14 @@ internal sealed class BarrierIterate
         double error = 0;
         foreach (int k in lowerBounded)
         {
-            error = Math.Max(error, Math.Abs((lowerMultipliers[k] * (V[k] - Lower[k])) - mu) - (1e-15 * lowerMultipliers[k] * Math.Abs(Lower[k])));
+            error = Math.Max(
+                error, Math.Abs((lowerMultipliers[k] * (V[k] - Lower[k])) - mu) - (1e-15 * lowerMultipliers[k] * Math.Abs(Lower[k])));
         }
 
         foreach (int k in upperBounded)
         {
-            error = Math.Max(error, Math.Abs((upperMultipliers[k] * (Upper[k] - V[k])) - mu) - (1e-15 * upperMultipliers[k] * Math.Abs(Upper[k])));
+            error = Math.Max(
+                error, Math.Abs((upperMultipliers[k] * (Upper[k] - V[k])) - mu) - (1e-15 * upperMultipliers[k] * Math.Abs(Upper[k])));
         }
 
         return error;
@@ -308,7 +317,9 @@ internal sealed class BarrierIterate
             value = Math.Max(value, Math.BitIncrement(Lower[k] + (push * Math.Min(width, Math.Max(1, Math.Abs(Lower[k]))))));
         }
 
-        return double.IsFinite(Upper[k]) ? Math.Min(value, Math.BitDecrement(Upper[k] - (push * Math.Min(width, Math.Max(1, Math.Abs(Upper[k])))))) : value;
+        return double.IsFinite(Upper[k])
+            ? Math.Min(value, Math.BitDecrement(Upper[k] - (push * Math.Min(width, Math.Max(1, Math.Abs(Upper[k]))))))
+            : value;
     }
 
     /// <summary>A fixed variable needs no derivative, so √x may be fixed at 0.</summary>

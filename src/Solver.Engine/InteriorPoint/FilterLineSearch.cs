@@ -13,7 +13,8 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
 
     private readonly double[] gradient = new double[point.V.Length], origin = new double[point.V.Length];
     private readonly double[] step = new double[point.V.Length], correctedStep = new double[point.V.Length];
-    private readonly double[] multiplierStep = new double[point.M], correctedMultiplierStep = new double[point.M], correctedResidual = new double[point.M];
+    private readonly double[] multiplierStep =
+        new double[point.M], correctedMultiplierStep = new double[point.M], correctedResidual = new double[point.M];
     private double mu, tau, violation, objective, slope, smallViolation;
 
     public Filter Filter { get; } = new();
@@ -46,7 +47,8 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
         }
 
         point.V.CopyTo(origin, 0);
-        (violation, objective, slope) = (Violation(point.Residual), point.Objective + point.Barrier(point.V, mu), Vectors.Dot(gradient, step));
+        (violation, objective, slope) =
+            (Violation(point.Residual), point.Objective + point.Barrier(point.V, mu), Vectors.Dot(gradient, step));
         WasTiny = IsTiny();
         double shortest = Math.Max(SmallestStep, 0.05 * (slope < 0 ? Math.Min(1e-5, 1e-8 * violation / -slope) : 1e-5));
         for (double length = point.LongestStep(step, tau); Backtracks == 0 || length >= shortest; length /= Backtracks++ < 4 ? 2 : 4)
@@ -80,7 +82,9 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
         double trialViolation = Violation(point.TrialResidual), trialObjective = point.TrialObjective + point.Barrier(point.Trial, mu);
         bool descends = slope < 0 && newtonLength * Math.Pow(-slope, 2.3) > Math.Pow(violation, 1.1);
         bool armijo = Filter.AtMost(trialObjective, objective + (Armijo * newtonLength * slope));
-        bool progress = descends && violation <= smallViolation ? armijo : Filter.Improves(trialViolation, trialObjective, violation, objective);
+        bool progress = descends && violation <= smallViolation
+            ? armijo
+            : Filter.Improves(trialViolation, trialObjective, violation, objective);
         bool soars = trialObjective - objective > 1e5 * Math.Max(10, Math.Abs(objective));
 
         // Near the end both measures change by less than their rounding, and then they cannot judge a step.

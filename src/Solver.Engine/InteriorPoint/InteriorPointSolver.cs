@@ -25,8 +25,8 @@ internal enum BarrierEnd
 internal readonly record struct BarrierGoal(double FinalMu, double Tolerance, int MostIterations);
 
 /// <summary>
-/// A primal-dual interior-point method for smooth nonlinear programs, after Wächter and Biegler (2006): exact Hessians, inertia
-/// correction, a filter line search and feasibility restoration. The caller sets the limits and x in <see cref="Point"/>, then starts and solves.
+/// A primal-dual interior-point method for smooth nonlinear programs, after Wächter and Biegler (2006): exact Hessians, inertia correction,
+/// a filter line search and feasibility restoration. The caller sets the limits and x in <see cref="Point"/>, then starts and solves.
 /// </summary>
 internal sealed class InteriorPointSolver
 {
@@ -115,7 +115,8 @@ internal sealed class InteriorPointSolver
             }
 
             progress.Record(stepped, lineSearch.Length, lineSearch.WasTiny, FilterLineSearch.Violation(Point.Residual), Point.Objective);
-            if ((!stepped || progress.IsCrawling) && violation > Math.Max(goal.Tolerance, Math.Min(Mu, 1e-6)) && Restore(lastIteration, progress) is { } failure)
+            if ((!stepped || progress.IsCrawling) && violation > Math.Max(goal.Tolerance, Math.Min(Mu, 1e-6))
+                && Restore(lastIteration, progress) is { } failure)
             {
                 return failure;
             }
@@ -166,14 +167,19 @@ internal sealed class InteriorPointSolver
         }
     }
 
-    /// <summary>A step that had to be cut far back came from a model trusted too far, so the next is damped as by Levenberg and Marquardt.</summary>
+    /// <summary>
+    /// A step that had to be cut far back came from a model trusted too far, so the next is damped as by Levenberg and Marquardt.
+    /// </summary>
     private bool TakeStep()
     {
         for (int attempt = 0; attempt < 2; attempt++)
         {
             if (kkt.Factor(1, damping, Softness * Mu) && lineSearch.TryStep(Mu))
             {
-                damping = lineSearch.Backtracks >= 4 ? Math.Max(1e-7, 10 * kkt.Shift) : lineSearch.Backtracks > 1 ? damping : damping > 1e-9 ? damping / 10 : 0;
+                damping = lineSearch.Backtracks >= 4 ? Math.Max(1e-7, 10 * kkt.Shift)
+                    : lineSearch.Backtracks > 1 ? damping
+                    : damping > 1e-9 ? damping / 10
+                    : 0;
                 damping = Math.Min(damping, 1e4);
                 return true;
             }
@@ -230,6 +236,8 @@ internal sealed class InteriorPointSolver
             gradient[k] = (k < Point.N ? Point.Gradient[k] : 0) + Point.BoundMultiplier(k);
         }
 
-        return Point.M > 0 && kkt.FactorProjection(keepBarrier) && kkt.Solve(gradient, [], new double[gradient.Length], estimate) ? estimate : new double[Point.M];
+        return Point.M > 0 && kkt.FactorProjection(keepBarrier) && kkt.Solve(gradient, [], new double[gradient.Length], estimate)
+            ? estimate
+            : new double[Point.M];
     }
 }

@@ -60,7 +60,9 @@ internal sealed class KktSystem
         double shift = Shift > leastShift && Shift > 1e-5 && (streak++ & 3) != 3 ? Math.Max(leastShift, Shift / 3) : leastShift;
         while (!FactorWith(shift, softness))
         {
-            shift = shift <= leastShift ? Math.Max(4 * leastShift, lastShift == 0 ? 1e-4 : Math.Max(1e-10, lastShift / 3)) : shift * (lastShift == 0 ? 100 : 8);
+            shift = shift <= leastShift
+                ? Math.Max(4 * leastShift, lastShift == 0 ? 1e-4 : Math.Max(1e-10, lastShift / 3))
+                : shift * (lastShift == 0 ? 100 : 8);
             if (shift > 1e30)
             {
                 return false;

@@ -222,7 +222,9 @@ internal sealed class LiftedProblem : IEvaluator
         for (int s = 0; s < sides.Length; s++)
         {
             var (byFirst, bySecond) = Smoothing?.Gradient(sides[s & ~1], sides[s | 1]) ?? (sides[s | 1], sides[s & ~1]);
-            ref double target = ref placement == Placement.Objective ? ref objectiveGradient[sideVariables[s]] : ref values[jacobianTargets[next++]];
+            ref double target = ref placement == Placement.Objective
+                ? ref objectiveGradient[sideVariables[s]]
+                : ref values[jacobianTargets[next++]];
             target += Weight * Units[s] * (s % 2 == 0 ? byFirst : bySecond);
         }
 
@@ -258,7 +260,8 @@ internal sealed class LiftedProblem : IEvaluator
 
     private double Term(double a, double b) => Smoothing?.Value(a, b) ?? (a * b);
 
-    private double Side(int side, ReadOnlySpan<double> lifted) => Units[side] * (lifted[sideVariables[side]] - inner.Lower[sideSlots[side]]);
+    private double Side(int side, ReadOnlySpan<double> lifted) =>
+        Units[side] * (lifted[sideVariables[side]] - inner.Lower[sideSlots[side]]);
 
     private int RowOf(int pair) => placement == Placement.RowForEach ? m + pair : m;
 }

@@ -47,7 +47,8 @@ internal sealed class Restoration(BarrierIterate point, KktSystem kkt, Resources
             }
 
             double violation = FilterLineSearch.Violation(point.Residual);
-            if (violation <= 0.5 * first && (violation <= 1e-3 * first || filter.Accepts(violation, point.Objective + point.Barrier(point.V, outerMu))))
+            if (violation <= 0.5 * first
+                && (violation <= 1e-3 * first || filter.Accepts(violation, point.Objective + point.Barrier(point.V, outerMu))))
             {
                 return null;
             }
@@ -72,7 +73,8 @@ internal sealed class Restoration(BarrierIterate point, KktSystem kkt, Resources
             for (int backtracks = 0; backtracks < 12; backtracks++, length /= 3)
             {
                 if (point.EvaluateTrial(step, length)
-                    && Filter.AtMost(Merit(point.Trial, point.TrialResidual), merit + (1e-4 * length * Math.Min(slope, 0))) && point.AcceptTrial())
+                    && Filter.AtMost(Merit(point.Trial, point.TrialResidual), merit + (1e-4 * length * Math.Min(slope, 0)))
+                    && point.AcceptTrial())
                 {
                     point.StepBoundMultipliers(origin, step, mu, 0.99);
                     damping = Math.Max(1e-12, damping * (backtracks == 0 ? 0.2 : backtracks < 2 ? 1 : 5));

@@ -12,7 +12,9 @@ internal enum Sign : byte
     Free = Negative | Positive,
 }
 
-/// <summary>A pair with g at a limit and h = 0, by the slots of its sides. The orientation is 1 at the lower limit and -1 at the upper.</summary>
+/// <summary>
+/// A pair with g at a limit and h = 0, by the slots of its sides. The orientation is 1 at the lower limit and -1 at the upper.
+/// </summary>
 internal readonly record struct BiactivePair(int Pair, int G, int H, int Orientation)
 {
     /// <summary>The sign that strong stationarity asks of both multipliers.</summary>
@@ -21,7 +23,9 @@ internal readonly record struct BiactivePair(int Pair, int G, int H, int Orienta
     public Sign Opposite => Sign.Free & ~Strong;
 }
 
-/// <summary>A point's gradients, and the signs that weak stationarity allows to the multiplier of each slot (the variables, then the rows).</summary>
+/// <summary>
+/// A point's gradients, and the signs that weak stationarity allows to the multiplier of each slot (the variables, then the rows).
+/// </summary>
 internal sealed class ActiveSet
 {
     /// <summary>Whatever is further than this from its limit has the multiplier 0.</summary>
@@ -51,7 +55,9 @@ internal sealed class ActiveSet
         for (int i = 0; i < p; i++)
         {
             var limit = ownLimits[i] = Signs[n + i];
-            ownLimits[p + i] = limit != Sign.Zero ? limit : double.IsFinite(problem.RowUpper[i]) ? (double.IsFinite(problem.RowLower[i]) ? Sign.Zero : Sign.Positive) : Sign.Negative;
+            ownLimits[p + i] = limit != Sign.Zero ? limit
+                : double.IsFinite(problem.RowUpper[i]) ? (double.IsFinite(problem.RowLower[i]) ? Sign.Zero : Sign.Positive)
+                : Sign.Negative;
             bool hIsZero = Math.Abs(point.Rows[p + i]) <= Distance && limit != Sign.Free;
             Signs[n + i] = limit == Sign.Zero ? Sign.Zero : Sign.Free;
             Signs[n + p + i] = hIsZero ? Sign.Free : Sign.Zero;
@@ -98,7 +104,8 @@ internal sealed class ActiveSet
     }
 
     /// <summary>Whether an active bound says the same as the limit of a pair's side that is a multiple of that variable.</summary>
-    public bool RepeatsLimit(int row, Sign bound) => bound == (Jacobian.RowValues(row)[0] > 0 ? ownLimits[row] : Sign.Free & ~ownLimits[row]);
+    public bool RepeatsLimit(int row, Sign bound) =>
+        bound == (Jacobian.RowValues(row)[0] > 0 ? ownLimits[row] : Sign.Free & ~ownLimits[row]);
 
     /// <summary>The signs of strong stationarity.</summary>
     public Sign[] StrongSigns()
@@ -147,12 +154,15 @@ internal sealed class ActiveSet
         return g <= 0 && h <= 0 ? Stationarity.S : g == 0 || h == 0 ? Stationarity.M : g > 0 && h > 0 ? Stationarity.C : Stationarity.W;
     }
 
-    /// <summary>A row in one variable and that variable's bound may pull against each other by any amount. The least is the true price.</summary>
+    /// <summary>
+    /// A row in one variable and that variable's bound may pull against each other by any amount. The least is the true price.
+    /// </summary>
     private void CancelAgainstBounds(double[] y)
     {
         for (int row = 0, slot = VariableCount; slot < y.Length; row++, slot++)
         {
-            if (y[slot] != 0 && Jacobian.Pattern.Row(row) is [int j] && Jacobian.RowValues(row)[0] is var slope && y[slot] * slope * y[j] < 0)
+            if (y[slot] != 0 && Jacobian.Pattern.Row(row) is [int j] && Jacobian.RowValues(row)[0] is var slope
+                && y[slot] * slope * y[j] < 0)
             {
                 double total = (y[slot] * slope) + y[j];
                 (y[slot], y[j]) = total * y[j] > 0 ? (0.0, total) : (total / slope, 0.0);

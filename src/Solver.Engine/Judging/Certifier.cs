@@ -118,7 +118,8 @@ internal sealed class Certifier(ActiveSet active, double tolerance, Resources re
         }
 
         double Smaller(BiactivePair pair) => Math.Min(pair.Orientation * Cone.Change(pair.G), pair.Orientation * Cone.Change(pair.H));
-        BiactivePair[] broken = [.. active.Biactive.Where(pair => signs[pair.G] != Sign.Free && signs[pair.H] != Sign.Free && Smaller(pair) > 1e-7 * size)];
+        BiactivePair[] broken =
+            [.. active.Biactive.Where(pair => signs[pair.G] != Sign.Free && signs[pair.H] != Sign.Free && Smaller(pair) > 1e-7 * size)];
         if (broken.Length == 0)
         {
             Descent = [.. Cone.Direction];

@@ -22,7 +22,8 @@ internal sealed class ConeFit
         (this.active, n) = (active, active.VariableCount);
         rows = Vectors.Where(active.Jacobian.RowCount, row => active.Signs[n + row] != Sign.Zero);
         rowNorms = [.. rows.Select(row => Vectors.Norm(active.Jacobian.RowValues(row)) is > 1e-150 and var norm ? norm : 1)];
-        solver = new EnvelopeNewton(QuadraticProgram.Projection(active.Jacobian.SelectRows(rows, [.. rowNorms.Select(norm => 1 / norm)])), resources);
+        solver = new EnvelopeNewton(
+            QuadraticProgram.Projection(active.Jacobian.SelectRows(rows, [.. rowNorms.Select(norm => 1 / norm)])), resources);
     }
 
     /// <summary>The last d, for the target scaled to at most unit size.</summary>
@@ -71,6 +72,7 @@ internal sealed class ConeFit
 
         Array.Clear(solver.X);
         solver.Weight = 1e3;
-        return solver.Solve(new QuadraticGoal(Math.Max(1e-5 * accuracy, 1e-14), Math.Max(1e-3 * accuracy, 1e-13), 300)) == QuadraticEnd.Solved;
+        return solver.Solve(
+            new QuadraticGoal(Math.Max(1e-5 * accuracy, 1e-14), Math.Max(1e-3 * accuracy, 1e-13), 300)) == QuadraticEnd.Solved;
     }
 }

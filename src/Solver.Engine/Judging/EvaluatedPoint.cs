@@ -13,7 +13,8 @@ internal sealed class EvaluatedPoint
         X = x;
         Rows = new double[problem.RowCount];
         double[] largestTerms = new double[problem.RowCount];
-        problem.Functions.EvaluateAsWritten(x, out double objective, Rows.AsSpan(0, problem.FirstSetRow), largestTerms.AsSpan(0, problem.FirstSetRow));
+        problem.Functions.EvaluateAsWritten(
+            x, out double objective, Rows.AsSpan(0, problem.FirstSetRow), largestTerms.AsSpan(0, problem.FirstSetRow));
         for (int s = 0; s < problem.Sets.Count; s++)
         {
             Rows[problem.FirstSetRow + s] = problem.Sets[s].Row(x);

@@ -4,7 +4,8 @@ using Perp.Solver.Engine.Running;
 namespace Perp.Solver.Engine.Judging;
 
 /// <summary>What is true of a method's final point.</summary>
-internal sealed record Verdict(SolveStatus Status, MethodOutcome Outcome, EvaluatedPoint Point, ActiveSet? Active, Certifier? Certificate, bool OnKink)
+internal sealed record Verdict(
+    SolveStatus Status, MethodOutcome Outcome, EvaluatedPoint Point, ActiveSet? Active, Certifier? Certificate, bool OnKink)
 {
     /// <summary>Feasible before infeasible; then the objective, unless the two tie and only one is solved; else the violation.</summary>
     public bool IsBetterThan(Verdict other)
@@ -36,7 +37,8 @@ internal static class Judge
         Certifier? certificate = null;
         if (active is not null)
         {
-            using var team = new WorkTeam(threads, stop.IsStopped ? new StopSignal(GraceSeconds, CancellationToken.None) : stop, options.ThreadAllowance);
+            using var team = new WorkTeam(
+                threads, stop.IsStopped ? new StopSignal(GraceSeconds, CancellationToken.None) : stop, options.ThreadAllowance);
             certificate = new Certifier(active, options.Tolerance, new Resources(team, options.MemoryLimitBytes));
             certificate.Consider(outcome.RowMultipliers);
             if (point.IsFeasible)
@@ -50,11 +52,13 @@ internal static class Judge
         }
 
         bool stationary = certificate?.Class > Stationarity.None;
-        var status = !point.IsDefined ? SolveStatus.EvaluationError
-            : point.IsFeasible ? (point.IsBeyondAllBounds ? SolveStatus.Unbounded : stationary ? SolveStatus.Solved : SolveStatus.Feasible)
-            : outcome.Ending is Ending.Stopped or Ending.IterationLimit ? SolveStatus.LimitReached
-            : SolveStatus.Infeasible;
-        return new Verdict(status, outcome, point, active, certificate, point.IsFeasible && problem.Functions.IsOnKink(point.X, ActiveSet.Distance));
+        bool wasCutShort = outcome.Ending is Ending.Stopped or Ending.IterationLimit;
+        var status = point.IsBeyondAllBounds ? SolveStatus.Unbounded
+            : point.IsFeasible ? (stationary ? SolveStatus.Solved : SolveStatus.Feasible)
+            : wasCutShort ? SolveStatus.LimitReached
+            : point.IsDefined ? SolveStatus.Infeasible : SolveStatus.EvaluationError;
+        return new Verdict(
+            status, outcome, point, active, certificate, point.IsFeasible && problem.Functions.IsOnKink(point.X, ActiveSet.Distance));
     }
 
     public static ConstraintQualifications? Diagnose(Problem problem, SolverOptions options, Verdict verdict, StopSignal stop)
@@ -68,7 +72,8 @@ internal static class Judge
         if (verdict.Active is { } active && !verdict.OnKink && !stop.IsStopped)
         {
             using var team = new WorkTeam(1, stop);
-            WithinLimits(() => qualifications = new QualificationCheck(active, problem.PairCount, new Resources(team, options.MemoryLimitBytes)).Decide());
+            WithinLimits(() => qualifications = new QualificationCheck(
+                active, problem.PairCount, new Resources(team, options.MemoryLimitBytes)).Decide());
         }
 
         return qualifications;

@@ -25,7 +25,8 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
         bool? licq = AreIndependent(signs, sign => sign != Sign.Zero);
         bool? mfcq = licq == true ? true : ArePositivelyIndependent(signs);
         bool? bccq = mfcq == true ? true : HoldsOnEveryClarkePiece(signs, 0);
-        return new ConstraintQualifications { MpccLicq = mfcq == false ? false : licq, MpccMfcq = bccq == false ? false : mfcq, Bccq = bccq };
+        mfcq = bccq == false ? false : mfcq;
+        return new ConstraintQualifications { MpccLicq = mfcq == false ? false : licq, MpccMfcq = mfcq, Bccq = bccq };
     }
 
     private Sign[] WithoutRepeatedBounds()
@@ -33,7 +34,8 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
         Sign[] signs = [.. active.Signs];
         for (int row = 0; row < 2 * pairCount; row++)
         {
-            if (signs[n + row] != Sign.Zero && active.Jacobian.Pattern.Row(row) is [int j] && signs[j] != Sign.Free && active.RepeatsLimit(row, signs[j]))
+            if (signs[n + row] != Sign.Zero && active.Jacobian.Pattern.Row(row) is [int j] && signs[j] != Sign.Free
+                && active.RepeatsLimit(row, signs[j]))
             {
                 signs[j] = Sign.Zero;
             }
@@ -109,7 +111,9 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
                     return null;
                 }
 
-                verdict &= cone.Distance(UnitGradient(slot, signs[slot] == Sign.Positive ? 1 : -1), signs) is { } distance ? Verdict(distance) : null;
+                verdict &= cone.Distance(UnitGradient(slot, signs[slot] == Sign.Positive ? 1 : -1), signs) is { } distance
+                    ? Verdict(distance)
+                    : null;
             }
         }
 
@@ -122,7 +126,8 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
     /// </summary>
     private bool? HoldsOnEveryClarkePiece(Sign[] signs, int depth)
     {
-        Sign[] varying = [.. signs.Select((sign, slot) => slot >= n && slot < n + (2 * pairCount) && active.Jacobian.Pattern.Row(slot - n).IsEmpty ? Sign.Zero : sign)];
+        Sign[] varying = [.. signs.Select(
+            (sign, slot) => slot >= n && slot < n + (2 * pairCount) && active.Jacobian.Pattern.Row(slot - n).IsEmpty ? Sign.Zero : sign)];
         bool? holds = ArePositivelyIndependent(varying);
         if (holds == true || depth == active.Biactive.Length)
         {

@@ -11,7 +11,8 @@ internal static class Violation
     public static double OfPair(Problem problem, int pair, ReadOnlySpan<double> rows) =>
         OfPair(rows[pair], problem.RowLower[pair], problem.RowUpper[pair], rows[problem.PairCount + pair]);
 
-    public static double OfRow(Problem problem, int row, ReadOnlySpan<double> rows) => OfInterval(rows[row], problem.RowLower[row], problem.RowUpper[row]);
+    public static double OfRow(Problem problem, int row, ReadOnlySpan<double> rows) =>
+        OfInterval(rows[row], problem.RowLower[row], problem.RowUpper[row]);
 
     /// <summary>The largest over bounds, constraints and pairs; NaN where a row is.</summary>
     public static double Of(Problem problem, ReadOnlySpan<double> x, ReadOnlySpan<double> rows)

@@ -37,5 +37,6 @@ internal sealed class Coordinates
 
     /// <summary>The pattern, and the entry of it that each coordinate falls on.</summary>
     public SparsePattern ToPattern(int rowCount, int columnCount, out int[] entries) =>
-        SparsePattern.FromCoordinates(rowCount, columnCount, CollectionsMarshal.AsSpan(Rows), CollectionsMarshal.AsSpan(Columns), out entries);
+        SparsePattern.FromCoordinates(
+            rowCount, columnCount, CollectionsMarshal.AsSpan(Rows), CollectionsMarshal.AsSpan(Columns), out entries);
 }

@@ -72,7 +72,9 @@ internal sealed class QuasiDefiniteSystem
         return inertia.Negative == negative && inertia.Replaced == 0;
     }
 
-    /// <summary>Overwrites the right-hand side with the solution, refined until the weighted residual has fallen by <paramref name="accuracy"/>.</summary>
+    /// <summary>
+    /// Overwrites the right-hand side with the solution, refined until the weighted residual has fallen by <paramref name="accuracy"/>.
+    /// </summary>
     public void Solve(Span<double> solution, int mostRefinements, double accuracy)
     {
         solution.CopyTo(rhs);

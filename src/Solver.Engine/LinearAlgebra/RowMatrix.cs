@@ -22,7 +22,8 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
     public static RowMatrix Zero(int rowCount, int columnCount) => new(new SparsePattern(columnCount, new int[rowCount + 1], []), []);
 
     /// <summary>Repeated coordinates add up.</summary>
-    public static RowMatrix FromCoordinates(int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<double> data)
+    public static RowMatrix FromCoordinates(
+        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, ReadOnlySpan<double> data)
     {
         var pattern = SparsePattern.FromCoordinates(rowCount, columnCount, rows, columns, out int[] entries);
         double[] values = new double[pattern.Count];
@@ -174,7 +175,9 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
         }
     }
 
-    /// <summary>result = S x, where this matrix is the lower triangle of the symmetric S and ends each row with its diagonal entry.</summary>
+    /// <summary>
+    /// result = S x, where this matrix is the lower triangle of the symmetric S and ends each row with its diagonal entry.
+    /// </summary>
     public void MultiplySymmetric(ReadOnlySpan<double> x, Span<double> result)
     {
         for (int i = 0; i < result.Length; i++)
@@ -214,5 +217,6 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static bool IsDense(ReadOnlySpan<int> columns) => columns.Length >= ShortestDenseRow && columns[^1] - columns[0] == columns.Length - 1;
+    private static bool IsDense(ReadOnlySpan<int> columns) =>
+        columns.Length >= ShortestDenseRow && columns[^1] - columns[0] == columns.Length - 1;
 }

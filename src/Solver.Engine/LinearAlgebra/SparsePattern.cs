@@ -14,7 +14,8 @@ internal sealed class SparsePattern(int columnCount, int[] rowStarts, int[] colu
     public int Count => Columns.Length;
 
     /// <summary>The pattern of a list of coordinates, and the entry that each of them falls on. Takes time linear in the sizes.</summary>
-    public static SparsePattern FromCoordinates(int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, out int[] entries)
+    public static SparsePattern FromCoordinates(
+        int rowCount, int columnCount, ReadOnlySpan<int> rows, ReadOnlySpan<int> columns, out int[] entries)
     {
         int[] order = SortByKey(rowCount, rows, SortByKey(columnCount, columns, null));
         int[] starts = new int[rowCount + 1], distinct = new int[order.Length];

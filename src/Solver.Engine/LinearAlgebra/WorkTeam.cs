@@ -105,7 +105,8 @@ internal sealed class WorkTeam(int threads, StopSignal stop, Func<int>? allowanc
 
     private void Help(int rank)
     {
-        Func<WorkTeam, bool> isCalled = team => (Volatile.Read(ref team.unclaimed) > 0 && rank < Volatile.Read(ref team.admitted)) || team.disposed;
+        Func<WorkTeam, bool> isCalled = team =>
+            (Volatile.Read(ref team.unclaimed) > 0 && rank < Volatile.Read(ref team.admitted)) || team.disposed;
         for (Await(workPosted, ref sleepingHelpers, isCalled); !disposed; Await(workPosted, ref sleepingHelpers, isCalled))
         {
             RunItems();
@@ -141,7 +142,9 @@ internal sealed class WorkTeam(int threads, StopSignal stop, Func<int>? allowanc
         }
     }
 
-    /// <summary>A sleeper counts itself before its last look, and a waker changes the state before it counts sleepers: no call is lost.</summary>
+    /// <summary>
+    /// A sleeper counts itself before its last look, and a waker changes the state before it counts sleepers: no call is lost.
+    /// </summary>
     private void Await(object gate, ref int sleepers, Func<WorkTeam, bool> ready)
     {
         for (long deadline = Stopwatch.GetTimestamp() + SpinTicks; Stopwatch.GetTimestamp() < deadline; Thread.SpinWait(4))

@@ -7,10 +7,13 @@ namespace Perp.Solver.Engine.Model;
 /// f = ½ xᵀQx + linearᵀx + constant + tape, and rows = A x + offsets + tape. Without a tape this is a QPCC, however it was written.
 /// Q is held as its lower triangle with every diagonal entry (see <see cref="RowMatrix.SymmetricPart"/>).
 /// </summary>
-internal sealed class CompiledFunctions(double constant, double[] linear, RowMatrix quadratic, RowMatrix rows, double[] offsets, Tape? tape = null)
+internal sealed class CompiledFunctions(
+    double constant, double[] linear, RowMatrix quadratic, RowMatrix rows, double[] offsets, Tape? tape = null)
     : IProblemFunctions
 {
-    private readonly Lazy<DerivativeLayout>? layout = tape is null ? null : new(() => new DerivativeLayout(tape!, rows.Pattern, quadratic.Pattern));
+    private readonly Lazy<DerivativeLayout>? layout = tape is null
+        ? null
+        : new(() => new DerivativeLayout(tape!, rows.Pattern, quadratic.Pattern));
     private bool[]? occurs;
 
     public double Constant => constant;
@@ -26,11 +29,13 @@ internal sealed class CompiledFunctions(double constant, double[] linear, RowMat
     public bool IsQuadratic => tape is null;
 
     public bool HasConstantObjective { get; } =
-        linear.All(slope => slope == 0) && quadratic.Values.All(entry => entry == 0) && tape?.Outputs.Pattern.Row(tape.ObjectiveOutput).IsEmpty != false;
+        linear.All(slope => slope == 0) && quadratic.Values.All(entry => entry == 0)
+            && tape?.Outputs.Pattern.Row(tape.ObjectiveOutput).IsEmpty != false;
 
     public bool IsLinearRow(int row) => tape is null || tape.Outputs.Pattern.Row(row).IsEmpty;
 
-    public IEvaluator CreateEvaluator() => new CompiledEvaluator(this, layout?.Value, tape is null ? null : new TapeEvaluator(tape, layout!.Value));
+    public IEvaluator CreateEvaluator() =>
+        new CompiledEvaluator(this, layout?.Value, tape is null ? null : new TapeEvaluator(tape, layout!.Value));
 
     public void EvaluateAsWritten(ReadOnlySpan<double> x, out double objective, Span<double> rowValues, Span<double> largestTerms)
     {

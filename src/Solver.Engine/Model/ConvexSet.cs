@@ -35,7 +35,9 @@ internal abstract record ConvexSet(int[] Variables)
     }
 }
 
-/// <summary>‖x - center‖ ≤ radius, with radius > 0. Its row (‖x - center‖² - radius²) / (2 radius) is the distance near the surface.</summary>
+/// <summary>
+/// ‖x - center‖ ≤ radius, with radius > 0. Its row (‖x - center‖² - radius²) / (2 radius) is the distance near the surface.
+/// </summary>
 internal sealed record Ball(int[] Variables, double[] Center, double Radius) : ConvexSet(Variables)
 {
     public override bool IsLinear => false;

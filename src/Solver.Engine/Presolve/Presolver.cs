@@ -53,7 +53,9 @@ internal sealed class Presolver
         fixedInOrder.AddRange(Vectors.Where(fates.Length, IsFixed));
     }
 
-    /// <summary>With <paramref name="sidesStayRows"/>, no side of a pair is merged with a variable's bound, so a method can leave the sides free.</summary>
+    /// <summary>
+    /// With <paramref name="sidesStayRows"/>, no side of a pair is merged with a variable's bound, so a method can leave the sides free.
+    /// </summary>
     public static StandardForm Run(Problem problem, double[] start, StopSignal stop, bool sidesStayRows = false)
     {
         var presolver = new Presolver(problem, start, sidesStayRows);
@@ -169,11 +171,14 @@ internal sealed class Presolver
         return true;
     }
 
-    private static double LimitOnVariable(Restriction restriction, double limit) => (limit - restriction.Constant) / restriction.Coefficient;
+    private static double LimitOnVariable(Restriction restriction, double limit) =>
+        (limit - restriction.Constant) / restriction.Coefficient;
 
     private static BoundSource SourceOf(Restriction restriction) => new(restriction.Source, restriction.Coefficient / restriction.Factor);
 
-    /// <summary>Merges a restriction into its variable's bounds. One that crosses them stays a row, so that a least violating point can be sought.</summary>
+    /// <summary>
+    /// Merges a restriction into its variable's bounds. One that crosses them stays a row, so that a least violating point can be sought.
+    /// </summary>
     private bool TryTighten(Restriction restriction)
     {
         ref var fate = ref fates[restriction.Variable];
@@ -206,7 +211,9 @@ internal sealed class Presolver
         return true;
     }
 
-    /// <summary>Dissolves a pair one side of which is known: if that side is positive the other is an equation, and if it is 0 an inequality.</summary>
+    /// <summary>
+    /// Dissolves a pair one side of which is known: if that side is positive the other is an equation, and if it is 0 an inequality.
+    /// </summary>
     private void Settle(Restriction side, bool isPositive)
     {
         var partner = side.Partner!;
@@ -257,7 +264,8 @@ internal sealed class Presolver
             Rows = Vectors.Build(rows.Length, i => rows[i].AsRow(firstSplit: kept.Length)),
             Lower = Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Lower : slots[k - kept.Length].Lower),
             Upper = Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Upper : slots[k - kept.Length].Upper),
-            Pairs = new SlotPairs(Vectors.Build(sides.Length / 2, k => sides[2 * k].Slot), Vectors.Build(sides.Length / 2, k => sides[(2 * k) + 1].Slot)),
+            Pairs = new SlotPairs(
+                Vectors.Build(sides.Length / 2, k => sides[2 * k].Slot), Vectors.Build(sides.Length / 2, k => sides[(2 * k) + 1].Slot)),
             SideUnits = units,
             Fates = fates,
             Slacks = [.. elimination.Slacks],

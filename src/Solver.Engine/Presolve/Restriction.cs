@@ -1,6 +1,9 @@
 namespace Perp.Solver.Engine.Presolve;
 
-/// <summary>lower ≤ factor × (the user's row) ≤ upper, while presolve works on it. A side of a pair has a partner, and one of the two is at its lower limit.</summary>
+/// <summary>
+/// lower ≤ factor × (the user's row) ≤ upper, while presolve works on it. A side of a pair has a partner, and one of the two is at its
+/// lower limit.
+/// </summary>
 internal sealed class Restriction(int source, double factor, double lower, double upper)
 {
     /// <summary>The user's row, or -1 for an added variable on its own.</summary>

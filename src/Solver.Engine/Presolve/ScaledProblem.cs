@@ -20,7 +20,8 @@ internal sealed class ScaledProblem : IEvaluator
         (userX, userGradient) = (form.Template(), new double[form.Fates.Length]);
         (userRows, userWeights) = (new double[form.Problem.RowCount], new double[form.Problem.RowCount]);
         (userJacobian, userHessian) = (new double[inner.JacobianPattern.Count], new double[inner.HessianPattern!.Count]);
-        (JacobianPattern, jacobianSources) = Select(inner.JacobianPattern, form.Rows.Length, i => (form.Rows[i].Source, form.Rows[i].Split));
+        (JacobianPattern, jacobianSources) =
+            Select(inner.JacobianPattern, form.Rows.Length, i => (form.Rows[i].Source, form.Rows[i].Split));
         (HessianPattern, hessianSources) = Select(inner.HessianPattern, n, j => j < form.Kept.Length ? (form.Kept[j], -1) : (-1, j));
         (Scales, Lower, Upper) = (Vectors.Filled(form.SlotCount, 1), [.. form.Lower], [.. form.Upper]);
     }
@@ -162,7 +163,8 @@ internal sealed class ScaledProblem : IEvaluator
         return defined || Vectors.AllFinite(values);
     }
 
-    private double RowValue(in DerivedRow row, ReadOnlySpan<double> x) => (row.Factor * userRows[row.Source]) + row.Constant + (row.Split < 0 ? 0 : x[row.Split]);
+    private double RowValue(in DerivedRow row, ReadOnlySpan<double> x) =>
+        (row.Factor * userRows[row.Source]) + row.Constant + (row.Split < 0 ? 0 : x[row.Split]);
 
     private bool EvaluateUser(ReadOnlySpan<double> x, out double objective)
     {
@@ -194,7 +196,9 @@ internal sealed class ScaledProblem : IEvaluator
         return userWeights;
     }
 
-    /// <summary>The kept columns of some rows, each with perhaps an added column, and the user's entry behind each entry (-1 for an added one).</summary>
+    /// <summary>
+    /// The kept columns of some rows, each with perhaps an added column, and the user's entry behind each entry (-1 for an added one).
+    /// </summary>
     private (SparsePattern, int[]) Select(SparsePattern pattern, int rowCount, Func<int, (int Row, int Added)> rowAt)
     {
         int[] columnOf = Vectors.Build(userX.Length, j => Form.Fates[j].Slot < n ? Form.Fates[j].Slot : -1);

@@ -5,10 +5,14 @@ namespace Perp.Solver.Engine.Presolve;
 /// <summary>Chooses the scales of a <see cref="ScaledProblem"/>.</summary>
 internal static class Scaling
 {
-    /// <summary>A nonlinear function can be flat at one point by chance, so it is also looked at this far away, relative to 1 + |x|.</summary>
+    /// <summary>
+    /// A nonlinear function can be flat at one point by chance, so it is also looked at this far away, relative to 1 + |x|.
+    /// </summary>
     private const double ProbeDistance = 0.02;
 
-    /// <summary>Scales each row to a gradient of length 1 near x. A QPCC's objective is scaled to its curvature, and any other to its slope.</summary>
+    /// <summary>
+    /// Scales each row to a gradient of length 1 near x. A QPCC's objective is scaled to its curvature, and any other to its slope.
+    /// </summary>
     public static void Rescale(this ScaledProblem problem, ReadOnlySpan<double> x)
     {
         int n = x.Length, m = problem.Form.Rows.Length;
@@ -40,7 +44,8 @@ internal static class Scaling
         for (int j = 0; j < x.Length; j++)
         {
             // The golden ratio spreads the moves, so that differences of variables move too.
-            double move = ProbeDistance * (0.5 + (j * 0.6180339887498949 % 1)) * Math.Min(1 + Math.Abs(x[j]), problem.Upper[j] - problem.Lower[j]);
+            double move =
+                ProbeDistance * (0.5 + (j * 0.6180339887498949 % 1)) * Math.Min(1 + Math.Abs(x[j]), problem.Upper[j] - problem.Lower[j]);
             probe[j] = x[j] + move <= problem.Upper[j] ? x[j] + move : x[j] - move;
         }
 

@@ -2,8 +2,11 @@ using Perp.Solver.Engine.LinearAlgebra;
 
 namespace Perp.Solver.Engine.Presolve;
 
-/// <summary>Takes out variables that only name the value of a row: those that occur linearly in one equation, and in no other row or the objective.</summary>
-internal sealed class SlackElimination(Problem problem, RowMatrix jacobian, double[] offsets, VariableFate[] fates, List<Restriction> restrictions)
+/// <summary>
+/// Takes out variables that only name the value of a row: those that occur linearly in one equation, and in no other row or the objective.
+/// </summary>
+internal sealed class SlackElimination(
+    Problem problem, RowMatrix jacobian, double[] offsets, VariableFate[] fates, List<Restriction> restrictions)
 {
     /// <summary>Each slack, and its value in terms of its equation without it.</summary>
     public List<(int Variable, DerivedRow Value)> Slacks { get; } = [];
@@ -16,7 +19,8 @@ internal sealed class SlackElimination(Problem problem, RowMatrix jacobian, doub
     {
         int[] uses = CountUses();
         Dictionary<int, Restriction> sideOf = [];
-        foreach (var side in restrictions.Where(item => item.IsRow && item.Partner is not null && item.Split < 0 && problem.IsLinearRow(item.Source)))
+        foreach (var side in restrictions.Where(
+            item => item.IsRow && item.Partner is not null && item.Split < 0 && problem.IsLinearRow(item.Source)))
         {
             if (jacobian.Pattern.Row(side.Source) is [int j] && uses[j] == 2 && !IsBounded(j) && jacobian.RowValues(side.Source)[0] != 0)
             {
@@ -42,7 +46,8 @@ internal sealed class SlackElimination(Problem problem, RowMatrix jacobian, doub
         Dictionary<int, Restriction> rows = [];
         foreach (var (equation, j, value) in Definitions(j => uses[j] == 1 && IsBounded(j) && fates[j].Lower < fates[j].Upper))
         {
-            (equation.Factor, equation.Constant, equation.Lower, equation.Upper) = (value.Factor, value.Constant, fates[j].Lower, fates[j].Upper);
+            (equation.Factor, equation.Constant, equation.Lower, equation.Upper) =
+                (value.Factor, value.Constant, fates[j].Lower, fates[j].Upper);
             rows[j] = equation;
         }
 
@@ -75,7 +80,8 @@ internal sealed class SlackElimination(Problem problem, RowMatrix jacobian, doub
             var values = jacobian.RowValues(equation.Source);
             for (int e = 0; e < columns.Length; e++)
             {
-                if (eligible(columns[e]) && Math.Abs(values[e]) is > 1e-6 and < 1e6 && !problem.Functions.IsInObjectiveOrNonlinear(columns[e]))
+                if (eligible(columns[e]) && Math.Abs(values[e]) is > 1e-6 and < 1e6
+                    && !problem.Functions.IsInObjectiveOrNonlinear(columns[e]))
                 {
                     var value = new DerivedRow(equation.Source, -1 / values[e], equation.Lower / values[e], -1);
                     found.Add((equation, columns[e], value));

@@ -3,10 +3,14 @@ using Perp.Solver.Engine.Model;
 
 namespace Perp.Solver.Engine.Presolve;
 
-/// <summary>A row of the standard form: Factor × (the user's row) + Constant, plus the added variable <c>Split</c> if that is not -1.</summary>
+/// <summary>
+/// A row of the standard form: Factor × (the user's row) + Constant, plus the added variable <c>Split</c> if that is not -1.
+/// </summary>
 internal readonly record struct DerivedRow(int Source, double Factor, double Constant, int Split);
 
-/// <summary>A linear row of the user's that acts as a bound, with the variable's coefficient in it. Row -1 is the variable's own bound.</summary>
+/// <summary>
+/// A linear row of the user's that acts as a bound, with the variable's coefficient in it. Row -1 is the variable's own bound.
+/// </summary>
 internal readonly record struct BoundSource(int Row, double Coefficient)
 {
     public static BoundSource Own { get; } = new(-1, 1);
@@ -87,7 +91,9 @@ internal sealed class StandardForm
         foreach (int j in (int[])[.. Vectors.Where(x.Length, j => Fates[j].Slot >= 0), .. FixedLastFirst])
         {
             var fate = Fates[j];
-            var source = sum[j] > 0 ? fate.LowerSource : fate.Side.Row >= 0 && x[j] - fate.Lower < fate.Upper - x[j] ? fate.Side : fate.UpperSource;
+            var source = sum[j] > 0 ? fate.LowerSource
+                : fate.Side.Row >= 0 && x[j] - fate.Lower < fate.Upper - x[j] ? fate.Side
+                : fate.UpperSource;
             if (source.Row >= 0)
             {
                 double multiplier = -sum[j] / source.Coefficient;

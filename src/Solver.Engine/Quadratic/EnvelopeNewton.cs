@@ -17,10 +17,9 @@ internal enum SubproblemEnd
 }
 
 /// <summary>
-/// Newton's method with an exact line search on the piecewise quadratic
-/// s(x) = ½ xᵀQx + cᵀx + ½ proximal ‖x - x̄‖² + weight P(v(x) + y/weight), where weight = 1/(λ(1 - β)) and P is the <see cref="SlotPenalty"/>.
-/// With the pairs coupled this is the Lasry–Lions subproblem, shifted by the multipliers y. Without, it is one step of the proximal
-/// method of multipliers for a quadratic program.
+/// Newton's method with an exact line search on the piecewise quadratic s(x) = ½ xᵀQx + cᵀx + ½ proximal ‖x - x̄‖² + weight P(v(x) +
+/// y/weight), where weight = 1/(λ(1 - β)) and P is the <see cref="SlotPenalty"/>. With the pairs coupled this is the Lasry–Lions
+/// subproblem, shifted by the multipliers y. Without, it is one step of the proximal method of multipliers for a quadratic program.
 /// </summary>
 internal sealed class EnvelopeNewton
 {
@@ -41,7 +40,8 @@ internal sealed class EnvelopeNewton
         int slots = program.SlotCount;
         system = INewtonSystem.For(program, resources);
         penalty = new SlotPenalty(slots, program.Pairs);
-        (X, Direction, slope, gradient, travel, curved) = (new double[n], new double[n], new double[n], new double[n], new double[n], new double[n]);
+        (X, Direction, slope, gradient, travel, curved) =
+            (new double[n], new double[n], new double[n], new double[n], new double[n], new double[n]);
         (Y, Values, Lower, Upper) = (new double[slots], new double[slots], new double[slots], new double[slots]);
         (changes, previousMultipliers) = (new double[slots], new double[slots]);
     }
@@ -75,7 +75,9 @@ internal sealed class EnvelopeNewton
     /// <summary>‖Qx + c + Rᵀy‖∞ after a subproblem.</summary>
     public double DualResidual { get; private set; }
 
-    /// <summary>The change of the multipliers over the weight, which bounds both the violation and the slack of whatever has a multiplier.</summary>
+    /// <summary>
+    /// The change of the multipliers over the weight, which bounds both the violation and the slack of whatever has a multiplier.
+    /// </summary>
     public double PrimalResidual { get; private set; }
 
     public double Objective => 0.5 * (Vectors.Dot(slope, X) + Vectors.Dot(Program.Linear, X));
@@ -94,7 +96,9 @@ internal sealed class EnvelopeNewton
 
     public void Reload() => system.Reload();
 
-    /// <summary>Multipliers that are not unique can be huge and cancel, and as a starting guess their rounding would drown the rest.</summary>
+    /// <summary>
+    /// Multipliers that are not unique can be huge and cancel, and as a starting guess their rounding would drown the rest.
+    /// </summary>
     public void ForgetWildMultipliers()
     {
         if (!(Vectors.MaxAbs(Y) <= 1e7))
@@ -171,7 +175,9 @@ internal sealed class EnvelopeNewton
         return Vectors.MaxAbs(gradient);
     }
 
-    /// <summary>The exact Hessian if it is positive definite; else without the wedge's negative eigenvalue; else with a multiple of I added.</summary>
+    /// <summary>
+    /// The exact Hessian if it is positive definite; else without the wedge's negative eigenvalue; else with a multiple of I added.
+    /// </summary>
     private bool FindDirection()
     {
         bool factored = false;

@@ -5,7 +5,10 @@ namespace Perp.Solver.Engine.Quadratic;
 /// <summary>The matrix Q + shift I + weight RᵀDR, where R holds the slots' gradients and D is the penalty's Hessian.</summary>
 internal interface INewtonSystem
 {
-    /// <summary>D has <paramref name="curvature"/> on its diagonal and <paramref name="cross"/> between each pair's slots. False unless positive definite.</summary>
+    /// <summary>
+    /// D has <paramref name="curvature"/> on its diagonal and <paramref name="cross"/> between each pair's slots. False unless positive
+    /// definite.
+    /// </summary>
     bool Factor(double[] curvature, double[] cross, double weight, double shift);
 
     void Solve(Span<double> rhs);
@@ -13,7 +16,9 @@ internal interface INewtonSystem
     /// <summary>The program's matrices have new values.</summary>
     void Reload();
 
-    /// <summary>Dense factors can be updated, at n² a change, so they win unless a sparse factorisation costs about as little as that.</summary>
+    /// <summary>
+    /// Dense factors can be updated, at n² a change, so they win unless a sparse factorisation costs about as little as that.
+    /// </summary>
     static INewtonSystem For(QuadraticProgram program, Resources resources)
     {
         double n = program.VariableCount;

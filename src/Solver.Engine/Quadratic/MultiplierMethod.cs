@@ -23,7 +23,8 @@ internal readonly record struct QuadraticGoal(double Primal, double Dual, long M
 
 /// <summary>
 /// The proximal method of multipliers: solves the quadratic program within a solver's limits, ignoring its pairs, from the point,
-/// multipliers and weight that the solver holds. It needs no constraint qualification, and its multipliers are exactly 0 on whatever is slack.
+/// multipliers and weight that the solver holds. It needs no constraint qualification, and its multipliers are exactly 0 on whatever is
+/// slack.
 /// </summary>
 internal static class MultiplierMethod
 {
@@ -66,7 +67,8 @@ internal static class MultiplierMethod
             bool slowPrimal = solver.PrimalResidual > Math.Max(primalGoal, 0.1 * primal);
             bool slowDual = solver.DualResidual > Math.Max(goal.Dual, 0.1 * dual);
             bool adjusted = Adjust(solver, slowPrimal, slowDual);
-            bool progressed = (solver.PrimalResidual < 0.7 * primal && primal > primalGoal) || (solver.DualResidual < 0.7 * dual && dual > goal.Dual);
+            bool progressed = (solver.PrimalResidual < 0.7 * primal && primal > primalGoal)
+                || (solver.DualResidual < 0.7 * dual && dual > goal.Dual);
             idle = adjusted || progressed ? 0 : idle + 1;
             (primal, dual) = (solver.PrimalResidual, solver.DualResidual);
             inexactness = primal <= primalGoal ? 0 : Math.Min(0.1 * inexactness, 1e-3 * primal * solver.Weight);
@@ -116,7 +118,9 @@ internal static class MultiplierMethod
         return solver.DualResidual <= 1e-5 ? bound - (10 * reach * solver.DualResidual) : double.NegativeInfinity;
     }
 
-    /// <summary>The last move has no curvature to speak of, leaves no limit behind, and is still held back by the proximal term alone.</summary>
+    /// <summary>
+    /// The last move has no curvature to speak of, leaves no limit behind, and is still held back by the proximal term alone.
+    /// </summary>
     private static bool TravelsAlongRay(EnvelopeNewton solver)
     {
         double length = Vectors.MaxAbs(solver.Travel);

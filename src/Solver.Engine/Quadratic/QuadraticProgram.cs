@@ -14,15 +14,16 @@ internal sealed record QuadraticProgram(RowMatrix Hessian, double[] Linear, RowM
     public int SlotCount => Linear.Length + Offsets.Length;
 
     /// <summary>The work of one product with each matrix. Dense rows run on SIMD.</summary>
-    public double ProductWork { get; } =
-        ((Hessian.Values.Length + Rows.Values.Length) * (Hessian.Values.Length + Rows.Values.Length > 16.0 * (Linear.Length + Offsets.Length) ? 0.4 : 1))
-        + (10.0 * (Linear.Length + Offsets.Length));
+    public double ProductWork => (Entries * (Entries > 16.0 * SlotCount ? 0.4 : 1)) + (10.0 * SlotCount);
+
+    private double Entries => Hessian.Values.Length + Rows.Values.Length;
 
     /// <summary>The program with Q = I and room for a linear term: a projection onto the limits.</summary>
     public static QuadraticProgram Projection(RowMatrix rows)
     {
         int n = rows.ColumnCount;
-        var identity = new RowMatrix(new SparsePattern(n, [.. Enumerable.Range(0, n + 1)], [.. Enumerable.Range(0, n)]), Vectors.Filled(n, 1));
+        var identity =
+            new RowMatrix(new SparsePattern(n, [.. Enumerable.Range(0, n + 1)], [.. Enumerable.Range(0, n)]), Vectors.Filled(n, 1));
         return new QuadraticProgram(identity, new double[n], rows, new double[rows.RowCount], SlotPairs.None);
     }
 

@@ -29,7 +29,9 @@ internal sealed class SlotPenalty(int slotCount, SlotPairs pairs)
 
     public int WedgeCount { get; private set; }
 
-    /// <summary>Places each slot at value + multiplier/weight, the shift of an augmented Lagrangian. A pair with a side held fixed is not coupled.</summary>
+    /// <summary>
+    /// Places each slot at value + multiplier/weight, the shift of an augmented Lagrangian. A pair with a side held fixed is not coupled.
+    /// </summary>
     public void Reset(double[] values, double[] multipliers, double weight, double[] lower, double[] upper, bool couple)
     {
         for (int k = 0; k < below.Length; k++)
@@ -40,7 +42,8 @@ internal sealed class SlotPenalty(int slotCount, SlotPairs pairs)
         }
 
         coupled = couple
-            ? Vectors.Where(pairs.Count, k => lower[pairs.First[k]] < upper[pairs.First[k]] && lower[pairs.Second[k]] < upper[pairs.Second[k]])
+            ? Vectors.Where(
+            pairs.Count, k => lower[pairs.First[k]] < upper[pairs.First[k]] && lower[pairs.Second[k]] < upper[pairs.Second[k]])
             : [];
         Array.Clear(Cross);
     }

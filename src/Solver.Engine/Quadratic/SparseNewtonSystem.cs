@@ -41,7 +41,8 @@ internal sealed class SparseNewtonSystem : INewtonSystem
         }
 
         system = new QuasiDefiniteSystem(entries.ToPattern(program.SlotCount, program.SlotCount, out targets), n, resources);
-        (remainder, solution, factoredCurvature) = (new double[program.SlotCount], new double[program.SlotCount], new double[program.SlotCount]);
+        (remainder, solution, factoredCurvature) =
+            (new double[program.SlotCount], new double[program.SlotCount], new double[program.SlotCount]);
         factoredCross = new double[pairStarts.Length];
     }
 
@@ -51,7 +52,8 @@ internal sealed class SparseNewtonSystem : INewtonSystem
 
     public bool Factor(double[] curvature, double[] cross, double weight, double shift)
     {
-        if (factored == (weight, shift) && curvature.AsSpan().SequenceEqual(factoredCurvature) && cross.AsSpan().SequenceEqual(factoredCross))
+        if (factored == (weight, shift) && curvature.AsSpan().SequenceEqual(factoredCurvature)
+            && cross.AsSpan().SequenceEqual(factoredCross))
         {
             return true;
         }

@@ -24,7 +24,9 @@ internal sealed record MethodOutcome(double[] X, double[]? RowMultipliers, Endin
 /// <summary>One value of <c>options.method</c>.</summary>
 internal interface IMethod
 {
-    /// <summary>Throws a <see cref="ProblemException"/> if the method cannot take this problem. It runs at submission, so it is quick.</summary>
+    /// <summary>
+    /// Throws a <see cref="ProblemException"/> if the method cannot take this problem. It runs at submission, so it is quick.
+    /// </summary>
     void Check(Problem problem, SolverOptions options)
     {
     }

@@ -4,8 +4,11 @@ using Perp.Solver.Engine.Model;
 
 namespace Perp.Solver.Engine.Running;
 
-/// <summary>What one run of a method works with: the problem, its limits, the history and the best point so far. It belongs to one thread.</summary>
-internal sealed class MethodContext(Problem problem, SolverOptions options, StopSignal stop, int threads, long seed, Action<Iteration> record)
+/// <summary>
+/// What one run of a method works with: the problem, its limits, the history and the best point so far. It belongs to one thread.
+/// </summary>
+internal sealed class MethodContext(
+    Problem problem, SolverOptions options, StopSignal stop, int threads, long seed, Action<Iteration> record)
 {
     private readonly IEvaluator observer = problem.CreateEvaluator();
     private readonly double[] rows = new double[problem.RowCount];

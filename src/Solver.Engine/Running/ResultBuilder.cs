@@ -9,7 +9,8 @@ internal readonly record struct Effort(int OuterIterations, long InnerIterations
 /// <summary>Writes a verdict in the user's order and sense.</summary>
 internal static class ResultBuilder
 {
-    public static SolveResult Build(Problem problem, SolverOptions options, Verdict verdict, ConstraintQualifications? diagnostics, Effort effort)
+    public static SolveResult Build(
+        Problem problem, SolverOptions options, Verdict verdict, ConstraintQualifications? diagnostics, Effort effort)
     {
         var (point, certificate) = (verdict.Point, verdict.Certificate);
         int n = problem.VariableCount, p = problem.PairCount;

@@ -52,7 +52,8 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
 
     private Attempt RunStart(int index, int ownThreads)
     {
-        var context = new MethodContext(problem, options, stop, ownThreads, unchecked(options.Seed + index), index == 0 ? Record : _ => { });
+        var context =
+            new MethodContext(problem, options, stop, ownThreads, unchecked(options.Seed + index), index == 0 ? Record : _ => { });
         double[] start = StartingPoints.Numbered(problem, options.Seed, index);
         MethodOutcome outcome;
         try
@@ -75,12 +76,13 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
         var verdict = Judge.Assess(problem, options, outcome, stop, ownThreads);
 
         // To say that nothing feasible was found would be false if the run passed through a feasible point.
-        if (!verdict.Point.IsFeasible && context.BestPoint is { } seen && new EvaluatedPoint(problem, seen, options.Tolerance).Violation < verdict.Point.Violation)
+        if (!verdict.Point.IsFeasible && context.BestPoint is { } seen
+            && new EvaluatedPoint(problem, seen, options.Tolerance).Violation < verdict.Point.Violation)
         {
             verdict = Judge.Assess(problem, options, outcome with { X = seen, RowMultipliers = context.BestMultipliers }, stop, ownThreads);
         }
 
-        return new Attempt(context, verdict.Status == SolveStatus.EvaluationError && outcome.Ending == Ending.Stopped ? verdict with { Status = SolveStatus.LimitReached } : verdict);
+        return new Attempt(context, verdict);
     }
 
     private Verdict? Tally(Attempt attempt)
@@ -102,7 +104,8 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
 
     private void Record(Iteration line) => progress?.Report(line with { Sequence = ++sequence });
 
-    private string StopReason() => stop.IsCancelled ? "The run was cancelled." : Invariant($"The time limit of {options.TimeLimitSeconds} s passed.");
+    private string StopReason() =>
+        stop.IsCancelled ? "The run was cancelled." : Invariant($"The time limit of {options.TimeLimitSeconds} s passed.");
 
     private readonly record struct Attempt(MethodContext Context, Verdict? Verdict);
 }

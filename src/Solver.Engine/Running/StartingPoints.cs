@@ -17,7 +17,8 @@ internal static class StartingPoints
     }
 
     /// <summary>Uniform in the part of the bounds that lies within radius of the centre, which itself is first moved into them.</summary>
-    public static double[] Draw(ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> centre, double radius, Random random)
+    public static double[] Draw(
+        ReadOnlySpan<double> lower, ReadOnlySpan<double> upper, ReadOnlySpan<double> centre, double radius, Random random)
     {
         double[] x = new double[centre.Length];
         for (int j = 0; j < x.Length; j++)
@@ -30,7 +31,9 @@ internal static class StartingPoints
         return x;
     }
 
-    /// <summary>The given start, or for a later index a random one: anywhere between finite bounds, and else at a random distance from it.</summary>
+    /// <summary>
+    /// The given start, or for a later index a random one: anywhere between finite bounds, and else at a random distance from it.
+    /// </summary>
     public static double[] Numbered(Problem problem, long seed, int index)
     {
         var bounds = problem.Variables;
@@ -53,7 +56,9 @@ internal static class StartingPoints
         return x;
     }
 
-    /// <summary>The nearest of a series of points where the functions and their gradients exist; failing that, where the functions do; or null.</summary>
+    /// <summary>
+    /// The nearest of a series of points where the functions and their gradients exist; failing that, where the functions do; or null.
+    /// </summary>
     public static double[]? Repair(Problem problem, double[] start, long seed, StopSignal stop)
     {
         var evaluator = problem.CreateEvaluator();
@@ -82,7 +87,8 @@ internal static class StartingPoints
         yield return start;
         foreach (double distance in (double[])[1e-2, 1])
         {
-            yield return [.. start.Select((value, j) => MoveInside(value == 0 ? distance : value, bounds.Lower[j], bounds.Upper[j], distance))];
+            yield return [.. start.Select(
+                (value, j) => MoveInside(value == 0 ? distance : value, bounds.Lower[j], bounds.Upper[j], distance))];
         }
 
         yield return [.. start.Select((value, j) => MoveInside(Math.Abs(value), bounds.Lower[j], bounds.Upper[j], 1))];

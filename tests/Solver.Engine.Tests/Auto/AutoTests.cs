@@ -129,7 +129,8 @@ public class AutoTests
 
         Assert.Equal(one.Result.X, two.Result.X);
         Assert.Equal(one.Result.InnerIterations, two.Result.InnerIterations);
-        Assert.Equal(one.History.Select(line => line with { ElapsedSeconds = 0 }), two.History.Select(line => line with { ElapsedSeconds = 0 }));
+        Assert.Equal(
+            one.History.Select(line => line with { ElapsedSeconds = 0 }), two.History.Select(line => line with { ElapsedSeconds = 0 }));
     }
 
     [Fact]
@@ -137,7 +138,8 @@ public class AutoTests
     {
         var history = new History();
 
-        var result = MpccSolver.Solve(RandomQpcc.Draw(5, 36, 3, 24).AsMatrices(), new SolverOptions { Effort = SearchEffort.Thorough }, history);
+        var result =
+            MpccSolver.Solve(RandomQpcc.Draw(5, 36, 3, 24).AsMatrices(), new SolverOptions { Effort = SearchEffort.Thorough }, history);
 
         var lines = history.Lines;
         Assert.Equal(Enumerable.Range(1, lines.Count), lines.Select(line => line.Sequence));
@@ -155,7 +157,8 @@ public class AutoTests
     {
         var before = RandomQpcc.Draw(seed, variables: 60, constraints: 5, pairs: 25);
         var random = new Random(seed);
-        var after = (before with { C = before.C.Map(value => value * (1 + (0.02 * (random.NextDouble() - 0.5)))), H0 = 1.01 * before.H0 }).AsMatrices();
+        var after = (before with { C = before.C.Map(
+            value => value * (1 + (0.02 * (random.NextDouble() - 0.5)))), H0 = 1.01 * before.H0 }).AsMatrices();
 
         var cold = MpccSolver.Solve(after);
         var warm = MpccSolver.Solve(after.WithStart(MpccSolver.Solve(before.AsMatrices()).X), new SolverOptions { WarmStart = true });

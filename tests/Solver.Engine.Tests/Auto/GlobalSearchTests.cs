@@ -15,13 +15,18 @@ public class GlobalSearchTests
 
             if (double.IsFinite(minimum))
             {
-                Assert.True(result.Status == SolveStatus.Solved && result.BStationary == true, $"seed {seed}: {result.Status} {result.Message}");
-                Assert.True(Math.Abs(result.Objective!.Value - minimum) <= 1e-6 * (1 + Math.Abs(minimum)), $"seed {seed}: {result.Objective}, not {minimum}");
+                Assert.True(
+                    result.Status == SolveStatus.Solved && result.BStationary == true, $"seed {seed}: {result.Status} {result.Message}");
+                Assert.True(
+                    Math.Abs(result.Objective!.Value - minimum) <= 1e-6 * (1 + Math.Abs(minimum)),
+                    $"seed {seed}: {result.Objective}, not {minimum}");
             }
             else
             {
                 infeasible++;
-                Assert.True(result.Status == SolveStatus.Infeasible && result.Message.Contains("proven"), $"seed {seed}: {result.Status} {result.Message}");
+                Assert.True(
+                    result.Status == SolveStatus.Infeasible && result.Message.Contains("proven"),
+                    $"seed {seed}: {result.Status} {result.Message}");
             }
         }
 
@@ -35,12 +40,15 @@ public class GlobalSearchTests
         for (int seed = 1; seed < 12; seed += 2)
         {
             var problem = RandomQpcc.Draw(seed, variables: 36, constraints: 3, pairs: 24).AsMatrices();
-            double Objective(SearchEffort effort) => MpccSolver.Solve(problem, new SolverOptions { Effort = effort }) is { Status: SolveStatus.Solved } result
+            double Objective(SearchEffort effort) =>
+                MpccSolver.Solve(problem, new SolverOptions { Effort = effort }) is { Status: SolveStatus.Solved } result
                 ? result.Objective!.Value
                 : double.PositiveInfinity;
-            double fast = Objective(SearchEffort.Fast), balanced = Objective(SearchEffort.Balanced), thorough = Objective(SearchEffort.Thorough);
+            double fast =
+                Objective(SearchEffort.Fast), balanced = Objective(SearchEffort.Balanced), thorough = Objective(SearchEffort.Thorough);
 
-            Assert.True(double.IsFinite(balanced) && thorough <= balanced && balanced <= fast, $"seed {seed}: {fast}, {balanced}, {thorough}");
+            Assert.True(
+                double.IsFinite(balanced) && thorough <= balanced && balanced <= fast, $"seed {seed}: {fast}, {balanced}, {thorough}");
             gains += thorough < fast ? 1 : 0;
         }
 

@@ -4,7 +4,15 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Perp.Solver.Engine.Tests.Auto;
 
 /// <summary>min ½ xᵀQx + cᵀx with A x ≤ b and 0 ≤ G x + g ⊥ H x + h ≥ 0, where Q is positive definite.</summary>
-internal sealed record RandomQpcc(Matrix<double> Q, Vector<double> C, Matrix<double> A, Vector<double> B, Matrix<double> G, Vector<double> G0, Matrix<double> H, Vector<double> H0)
+internal sealed record RandomQpcc(
+    Matrix<double> Q,
+    Vector<double> C,
+    Matrix<double> A,
+    Vector<double> B,
+    Matrix<double> G,
+    Vector<double> G0,
+    Matrix<double> H,
+    Vector<double> H0)
 {
     public static RandomQpcc Draw(int seed, int variables, int constraints, int pairs)
     {
@@ -13,7 +21,15 @@ internal sealed record RandomQpcc(Matrix<double> Q, Vector<double> C, Matrix<dou
         Vector<double> V(int size) => Vector<double>.Build.Random(size, normal);
         var root = M(variables);
         var g = seed % 2 == 0 ? M(pairs) : Matrix<double>.Build.DenseIdentity(pairs, variables);
-        return new(root.TransposeThisAndMultiply(root) + (0.1 * Matrix<double>.Build.DenseIdentity(variables)), 5 * V(variables), M(constraints), V(constraints), g, V(pairs), M(pairs), V(pairs));
+        return new(
+            root.TransposeThisAndMultiply(root) + (0.1 * Matrix<double>.Build.DenseIdentity(variables)),
+            5 * V(variables),
+            M(constraints),
+            V(constraints),
+            g,
+            V(pairs),
+            M(pairs),
+            V(pairs));
     }
 
     public Problem AsMatrices() => new QuadraticProblemBuilder
@@ -67,7 +83,8 @@ internal sealed record RandomQpcc(Matrix<double> Q, Vector<double> C, Matrix<dou
             }
 
             var r = Matrix<double>.Build.DenseOfRowVectors(active.Select(rows.Row));
-            var y = (r * inverse * r.Transpose()).Solve(Vector<double>.Build.DenseOfEnumerable(active.Select(i => offsets[i])) - (r * (inverse * C)));
+            var y = (r * inverse * r.Transpose()).Solve(
+                Vector<double>.Build.DenseOfEnumerable(active.Select(i => offsets[i])) - (r * (inverse * C)));
             var x = -(inverse * (C + r.TransposeThisAndMultiply(y)));
             var values = (rows * x) + offsets;
             if (values.All(value => value >= -1e-7) && active.All(i => values[i] <= 1e-7))

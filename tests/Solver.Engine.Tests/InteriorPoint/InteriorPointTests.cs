@@ -65,7 +65,8 @@ public class InteriorPointTests
     public void Restoration_gets_past_a_jam_at_the_bounds()
     {
         var model = new ProblemBuilder();
-        DecisionVariable x = model.AddVariable("x", start: -2), s = model.AddVariable("s", lower: 0, start: 1), t = model.AddVariable("t", lower: 0, start: 1);
+        DecisionVariable x = model.AddVariable("x", start: -2), s = model.AddVariable(
+            "s", lower: 0, start: 1), t = model.AddVariable("t", lower: 0, start: 1);
         model.Minimize(x);
         model.AddConstraint((x * x) - s == -1);
         model.AddConstraint(x - t == 1);

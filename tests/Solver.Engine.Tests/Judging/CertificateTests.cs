@@ -39,7 +39,9 @@ public class CertificateTests
         }
     }
 
-    /// <summary>Scheel and Scholtes' example: the origin is the global minimum, and the multipliers (4t - 1, 3 - 4t) are never both ≤ 0.</summary>
+    /// <summary>
+    /// Scheel and Scholtes' example: the origin is the global minimum, and the multipliers (4t - 1, 3 - 4t) are never both ≤ 0.
+    /// </summary>
     [Fact]
     public void A_minimum_can_be_B_stationary_without_being_strongly_stationary()
     {
@@ -90,7 +92,9 @@ public class CertificateTests
         var result = Judged(model, [xValue, yValue], stopped ? Ending.Stopped : Ending.Finished, multipliers: [1, 0, 0]);
 
         Assert.Equal(expected, result.Status);
-        Assert.Contains(expected switch { SolveStatus.Infeasible => "pair 'switch'", SolveStatus.EvaluationError => "constraint 'growth'", _ => "" }, result.Message);
+        Assert.Contains(
+            expected switch { SolveStatus.Infeasible => "pair 'switch'", SolveStatus.EvaluationError => "constraint 'growth'", _ => "" },
+            result.Message);
         Assert.Equal(expected == SolveStatus.Solved, result.Stationarity != Stationarity.None);
     }
 
@@ -130,7 +134,8 @@ public class CertificateTests
     public void Each_qualification_is_decided(string constraints, bool licq, bool mfcq, bool bccq)
     {
         var model = new ProblemBuilder();
-        DecisionVariable x = model.AddVariable("x", lower: constraints == "nothing more" ? 0 : -1), y = model.AddVariable("y"), z = model.AddVariable("z");
+        DecisionVariable x =
+            model.AddVariable("x", lower: constraints == "nothing more" ? 0 : -1), y = model.AddVariable("y"), z = model.AddVariable("z");
         model.AddPair(x, y);
         Relation[] relations = constraints switch
         {

@@ -65,7 +65,8 @@ public class PresolveTests
             double Room() => random.Next(4) switch { 0 => 0, 1 => 1, _ => None };
             DecisionVariable[] x = [.. planted.Select((value, j) => model.AddVariable($"x{j}", value - Room(), value + Room()))];
             Expr Term() => (random.Next(2) * 3 - 1) * (nonlinear && random.Next(4) == 0 ? Sin(x[random.Next(4)]) : x[random.Next(6)]);
-            Expr Through(double value) => (random.Next(2) == 0 ? Term() : Term() + Term()) is var body ? body - body.ValueAt(planted) + value : 0;
+            Expr Through(double value) =>
+                (random.Next(2) == 0 ? Term() : Term() + Term()) is var body ? body - body.ValueAt(planted) + value : 0;
             var objective = Sum(x.Take(5).Select(variable => Square(variable - random.Next(-3, 4))));
             model.Minimize(objective);
             Expr[] rows = [Through(0), Through(0)];
@@ -93,7 +94,8 @@ public class PresolveTests
             Assert.True(result.Status == SolveStatus.Solved, $"seed {seed}: {result.Status} {result.Message}");
             Assert.True(nonlinear || result.Objective <= objective.ValueAt(planted) + 1e-7, $"seed {seed}");
             var y = result.Multipliers;
-            var lagrangian = objective + Sum(((Expr[])[.. rows, .. g, .. h, .. x]).Zip([.. y.Constraints, .. y.G, .. y.H, .. y.Bounds], (f, w) => w * f));
+            var lagrangian = objective + Sum(
+                ((Expr[])[.. rows, .. g, .. h, .. x]).Zip([.. y.Constraints, .. y.G, .. y.H, .. y.Bounds], (f, w) => w * f));
             double size = y.Constraints.Concat(y.G).Concat(y.H).Max(Math.Abs);
             for (int j = 0; j < x.Length; j++)
             {

@@ -7,7 +7,8 @@ public class LimitTests
 {
     private static readonly Problem Hard = RandomQpcc.Draw(1, variables: 90, constraints: 5, pairs: 60).AsMatrices();
 
-    private static (SolveResult Result, List<Iteration> Lines) CancelledAt(Func<Iteration, bool> moment, SolverMethod method = SolverMethod.Auto)
+    private static (SolveResult Result, List<Iteration> Lines) CancelledAt(
+        Func<Iteration, bool> moment, SolverMethod method = SolverMethod.Auto)
     {
         using var cancellation = new CancellationTokenSource();
         var history = new History(line =>
@@ -17,7 +18,8 @@ public class LimitTests
                 cancellation.Cancel();
             }
         });
-        return (MpccSolver.Solve(Hard, new SolverOptions { Method = method, Effort = SearchEffort.Thorough }, history, cancellation.Token), history.Lines);
+        return (MpccSolver.Solve(
+            Hard, new SolverOptions { Method = method, Effort = SearchEffort.Thorough }, history, cancellation.Token), history.Lines);
     }
 
     [Theory]

@@ -10,7 +10,9 @@ internal sealed class BoxStage(Lane lane)
 
     private double[]? last;
 
-    /// <summary>The homotopy adds nothing to it on a large indefinite problem, while on a convex one it sees further than single moves do.</summary>
+    /// <summary>
+    /// The homotopy adds nothing to it on a large indefinite problem, while on a convex one it sees further than single moves do.
+    /// </summary>
     public bool IsEnough => !lane.Newton.IsConvex;
 
     public static BoxStage? For(Lane lane) =>
@@ -20,12 +22,14 @@ internal sealed class BoxStage(Lane lane)
     {
         var (program, form) = (lane.Newton.Program, lane.Problem.Form);
         var problem = new BoxProblem(program.Hessian, program.Linear, form.Lower, form.Upper, form.Pairs.First, form.Pairs.Second);
-        double[] x = BoxSearch.Run(problem, last ?? lane.Start.X, effort, seed + (int)effort, lane.Resources.Team, incumbent.Note, out long moves);
+        double[] x =
+            BoxSearch.Run(problem, last ?? lane.Start.X, effort, seed + (int)effort, lane.Resources.Team, incumbent.Note, out long moves);
         incumbent.CountIterations(moves);
         if (last is null || !x.AsSpan().SequenceEqual(last))
         {
             var found = lane.AssessPoint(last = x);
-            incumbent.Offer(effort == SearchEffort.Fast ? "local search" : "search", found.Point.IsBeyondAllBounds ? found : lane.Finish(found.Trial));
+            incumbent.Offer(
+                effort == SearchEffort.Fast ? "local search" : "search", found.Point.IsBeyondAllBounds ? found : lane.Finish(found.Trial));
         }
     }
 }

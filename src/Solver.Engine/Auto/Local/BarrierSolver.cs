@@ -44,7 +44,9 @@ internal sealed class BarrierSolver
         }
     }
 
-    /// <summary>Solves the smooth problem with the held sides at 0 and the other pairs relaxed to g, h ≥ 0; warm if a first μ is given.</summary>
+    /// <summary>
+    /// Solves the smooth problem with the held sides at 0 and the other pairs relaxed to g, h ≥ 0; warm if a first μ is given.
+    /// </summary>
     public Trial Solve(Trial start, Held[] held, double? warmMu, double finalMu)
     {
         lifted.Weight = 0;
@@ -65,10 +67,12 @@ internal sealed class BarrierSolver
         var end = solver.Solve(new BarrierGoal(finalMu, Math.Max(10 * finalMu, 1e-9), MostIterations), revise);
         var (values, slotMultipliers) = lifted.Read(point);
         double objective = point.Objective - (lifted.Weight * lifted.Sum());
-        bool runsAway = end == BarrierEnd.Diverged || (end == BarrierEnd.IterationLimit && Vectors.MaxAbs(point.X) > 1e6 * (1 + Vectors.MaxAbs(start.X)));
+        bool runsAway = end == BarrierEnd.Diverged
+            || (end == BarrierEnd.IterationLimit && Vectors.MaxAbs(point.X) > 1e6 * (1 + Vectors.MaxAbs(start.X)));
         var trialEnd = runsAway ? TrialEnd.Diverged
             : end == BarrierEnd.Solved ? TrialEnd.Converged
             : end == BarrierEnd.Infeasible ? TrialEnd.Infeasible : TrialEnd.Unfinished;
-        return Trial.Of(trialEnd, problem, values, slotMultipliers, objective, runsAway ? Vectors.Build(start.X.Length, j => values[j] - start.X[j]) : null);
+        return Trial.Of(trialEnd, problem, values, slotMultipliers, objective, runsAway ? Vectors.Build(
+            start.X.Length, j => values[j] - start.X[j]) : null);
     }
 }

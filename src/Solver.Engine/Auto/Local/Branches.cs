@@ -21,7 +21,8 @@ internal static class Branches
         return upper;
     }
 
-    public static int SlotOf(this ScaledProblem problem, int pair, Held side) => (side == Held.First ? problem.Form.Pairs.First : problem.Form.Pairs.Second)[pair];
+    public static int SlotOf(this ScaledProblem problem, int pair, Held side) =>
+        (side == Held.First ? problem.Form.Pairs.First : problem.Form.Pairs.Second)[pair];
 
     public static Held Other(this Held side) => side == Held.First ? Held.Second : Held.First;
 

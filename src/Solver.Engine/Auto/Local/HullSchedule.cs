@@ -18,7 +18,8 @@ internal sealed class HullSchedule(LiftedProblem lifted, InteriorPointSolver sol
     /// <summary>The run ended at a local minimum of the products, where they are not 0.</summary>
     public bool IsStuck { get; private set; }
 
-    public void Begin() => (leastProduct, previousGap, firstObjective, ranAway, IsStuck, stalls) = (double.MaxValue, double.MaxValue, null, false, false, 0);
+    public void Begin() =>
+        (leastProduct, previousGap, firstObjective, ranAway, IsStuck, stalls) = (double.MaxValue, double.MaxValue, null, false, false, 0);
 
     /// <summary>Raises the penalty for another run, if the last one let the products run away.</summary>
     public bool TryStrongerStart()

@@ -6,7 +6,9 @@ using Perp.Solver.Engine.Running;
 
 namespace Perp.Solver.Engine.Auto.Local;
 
-/// <summary>One thread's local solvers over a standard form, each built when first needed, and the moves that the search makes with them.</summary>
+/// <summary>
+/// One thread's local solvers over a standard form, each built when first needed, and the moves that the search makes with them.
+/// </summary>
 internal sealed class Lane
 {
     private readonly double tolerance;
@@ -19,7 +21,8 @@ internal sealed class Lane
         var problem = form.Problem;
         tolerance = options.Tolerance;
         Resources = new Resources(team, options.MemoryLimitBytes);
-        Problem = new ScaledProblem(form, DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, team.Stop, options.MemoryLimitBytes));
+        Problem = new ScaledProblem(
+            form, DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, team.Stop, options.MemoryLimitBytes));
         Start = Trial.At(Problem.FromUser(userStart), form);
         Problem.Rescale(Start.X);
         Open = new Held[form.Pairs.Count];
@@ -43,19 +46,24 @@ internal sealed class Lane
 
     public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, tolerance);
 
-    /// <summary>On a large sparse problem each change of an active set costs a factorisation, and a barrier step changes them all at once.</summary>
+    /// <summary>
+    /// On a large sparse problem each change of an active set costs a factorisation, and a barrier step changes them all at once.
+    /// </summary>
     public bool PrefersBarrier => !IsSmall && (!IsQuadratic || (Problem.Form.VariableCount > 1000 && IsSparse));
 
     public bool FollowsEnvelope => IsQuadratic && !PrefersBarrier;
 
-    private bool IsSparse => Problem.JacobianPattern.Count + Problem.HessianPattern.Count < 0.02 * Problem.Form.VariableCount * Problem.Form.VariableCount;
+    private bool IsSparse =>
+        Problem.JacobianPattern.Count + Problem.HessianPattern.Count < 0.02 * Problem.Form.VariableCount * Problem.Form.VariableCount;
 
     private bool IsSmall => Problem.Form.VariableCount < 100;
 
     /// <summary>The same problem with solvers of its own, for another thread.</summary>
     public Lane Twin(SolverOptions options) => new(Problem.Form, options, Resources.Team, Problem.ToUser(Start.X));
 
-    /// <summary>Solves the start's own branch. If that has become infeasible, or the problem is large, a stiff homotopy lets pairs change sides.</summary>
+    /// <summary>
+    /// Solves the start's own branch. If that has become infeasible, or the problem is large, a stiff homotopy lets pairs change sides.
+    /// </summary>
     public Candidate Resume()
     {
         var start = AssessPoint(Start.X);
@@ -64,7 +72,8 @@ internal sealed class Lane
             Newton.ExpectFewChanges();
         }
 
-        return !PrefersBarrier && Assess(Polish(start.Trial, start.Branch, double.PositiveInfinity), start.Branch) is { IsConverged: true } near
+        return !PrefersBarrier
+            && Assess(Polish(start.Trial, start.Branch, double.PositiveInfinity), start.Branch) is { IsConverged: true } near
             ? near
             : Finish(FollowHomotopy(start.Trial, Open, new HomotopySettings(1e3, 10, IsWarm: true) { FirstMu = 1e-5, Beta = 0.9 }));
     }
@@ -109,7 +118,8 @@ internal sealed class Lane
 
         var central = Barrier.Solve(start, branch, isClose ? 1e-10 : PrefersBarrier ? 1e-7 : 1e-4, 1e-14);
         var second = Assess(central, branch);
-        if (central.End is TrialEnd.Converged or TrialEnd.Unfinished && !(PrefersBarrier && second.IsConverged) && second.Point.Violation < 1e-3)
+        if (central.End is TrialEnd.Converged or TrialEnd.Unfinished && !(PrefersBarrier && second.IsConverged)
+            && second.Point.Violation < 1e-3)
         {
             var third = Assess(Polish(central, branch, cutoff), branch);
             second = third.IsConverged || third.IsBetterThan(second) ? third : second;

@@ -38,7 +38,9 @@ internal sealed class NewtonSolver
     /// <summary>The next branch starts with a weight so large that, with the right active set, two steps solve it.</summary>
     public void ExpectFewChanges() => branchWeight = 1e7;
 
-    /// <summary>Minimises the shifted envelope for shrinking λ, until every pair that is not held has chosen a side and the limits nearly hold.</summary>
+    /// <summary>
+    /// Minimises the shifted envelope for shrinking λ, until every pair that is not held has chosen a side and the limits nearly hold.
+    /// </summary>
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
     {
         Load(start, held, settings.IsWarm);
@@ -111,8 +113,10 @@ internal sealed class NewtonSolver
         problem.UpperLimits(held).CopyTo(newton.Upper, 0);
     }
 
-    private void SetWeight(double weight) => (newton.Weight, newton.Proximal) = (weight, isStrictlyConvex ? 0 : MultiplierMethod.ProximalFor(weight));
+    private void SetWeight(double weight) =>
+        (newton.Weight, newton.Proximal) = (weight, isStrictlyConvex ? 0 : MultiplierMethod.ProximalFor(weight));
 
     private Trial Result(TrialEnd end) =>
-        Trial.Of(end, problem, newton.Values, newton.Y, newton.Objective + constant, end == TrialEnd.Diverged ? [.. newton.Direction] : null);
+        Trial.Of(
+            end, problem, newton.Values, newton.Y, newton.Objective + constant, end == TrialEnd.Diverged ? [.. newton.Direction] : null);
 }

@@ -15,8 +15,11 @@ internal static class QuadraticModel
         new double[problem.Form.Rows.Length],
         pairs);
 
-    /// <summary>The gradient, the Lagrangian's Hessian and the linearised rows at x. False where the first derivatives do not exist.</summary>
-    public static bool Fill(QuadraticProgram model, ScaledProblem problem, ReadOnlySpan<double> x, ReadOnlySpan<double> rowMultipliers, out double objective)
+    /// <summary>
+    /// The gradient, the Lagrangian's Hessian and the linearised rows at x. False where the first derivatives do not exist.
+    /// </summary>
+    public static bool Fill(
+        QuadraticProgram model, ScaledProblem problem, ReadOnlySpan<double> x, ReadOnlySpan<double> rowMultipliers, out double objective)
     {
         if (!problem.Evaluate(x, out objective, model.Offsets) || !problem.Jacobian(model.Linear, model.Rows.Values))
         {

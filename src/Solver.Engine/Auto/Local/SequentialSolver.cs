@@ -37,7 +37,8 @@ internal sealed class SequentialSolver
         double least = double.PositiveInfinity, reach = 1;
         long lastStep = newton.Steps + mostSteps;
         newton.Weight = 1e5;
-        for (int step = 0, failures = 0; step < MostSteps && QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out double objective); step++)
+        for (int step = 0, failures = 0; step < MostSteps && QuadraticModel.Fill(
+            model, problem, x, y.AsSpan(n), out double objective); step++)
         {
             resources.Spend(1000 + (12 * model.ProductWork));
             var goal = QuadraticModel.Goal(problem, tolerance, 1e3 * Vectors.MaxAbs(model.Linear));
@@ -47,7 +48,12 @@ internal sealed class SequentialSolver
             bool good = primal <= Math.Max(5 * goal.Primal, 2e-15 * Vectors.MaxAbs(x)) && dual <= 3 * goal.Dual;
             if (good || (step > 0 && error < least))
             {
-                best = Trial.Of(good || (primal <= 50 * goal.Primal && dual <= 10 * goal.Dual) ? TrialEnd.Converged : TrialEnd.Unfinished, problem, values, y, objective);
+                best = Trial.Of(
+                    good || (primal <= 50 * goal.Primal && dual <= 10 * goal.Dual) ? TrialEnd.Converged : TrialEnd.Unfinished,
+                    problem,
+                    values,
+                    y,
+                    objective);
             }
 
             failures = step == 0 || error < 0.9 * least ? 0 : failures + 1;
@@ -60,7 +66,8 @@ internal sealed class SequentialSolver
 
             // There is no point in solving the model much more closely than it describes the problem.
             double slack = Math.Min(1e-7, 1e-3 * error * error);
-            if (!Step(x, y, upper, reach, new QuadraticGoal(Math.Max(goal.Primal, slack), Math.Max(goal.Dual, slack), lastStep - newton.Steps)))
+            if (!Step(
+                x, y, upper, reach, new QuadraticGoal(Math.Max(goal.Primal, slack), Math.Max(goal.Dual, slack), lastStep - newton.Steps)))
             {
                 break;
             }
@@ -95,7 +102,9 @@ internal sealed class SequentialSolver
         }
     }
 
-    /// <summary>Turns the model at x into the search for the shortest step, over unit rows. Returns the distance from the worst limit.</summary>
+    /// <summary>
+    /// Turns the model at x into the search for the shortest step, over unit rows. Returns the distance from the worst limit.
+    /// </summary>
     private double MakeProjection(double[] x, double[] upper)
     {
         double violation = 0;

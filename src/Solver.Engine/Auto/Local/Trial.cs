@@ -24,14 +24,23 @@ internal enum TrialEnd
     Diverged,
 }
 
-/// <summary>Where a local solver ended: the standard form's slots and their multipliers, unscaled, so that any solver can go on from it.</summary>
+/// <summary>
+/// Where a local solver ended: the standard form's slots and their multipliers, unscaled, so that any solver can go on from it.
+/// </summary>
 internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[] Y, double Objective, double[]? Ray = null)
 {
     /// <summary>A bare starting point.</summary>
-    public static Trial At(double[] x, StandardForm form) => new(TrialEnd.Unfinished, x, [.. x, .. new double[form.Rows.Length]], new double[form.SlotCount], double.NaN);
+    public static Trial At(double[] x, StandardForm form) =>
+        new(TrialEnd.Unfinished, x, [.. x, .. new double[form.Rows.Length]], new double[form.SlotCount], double.NaN);
 
     /// <summary>From a scaled problem's values.</summary>
-    public static Trial Of(TrialEnd end, ScaledProblem problem, ReadOnlySpan<double> values, ReadOnlySpan<double> multipliers, double objective, double[]? ray = null)
+    public static Trial Of(
+        TrialEnd end,
+        ScaledProblem problem,
+        ReadOnlySpan<double> values,
+        ReadOnlySpan<double> multipliers,
+        double objective,
+        double[]? ray = null)
     {
         double[] unscaled = values.ToArray();
         for (int k = 0; k < unscaled.Length; k++)
@@ -39,7 +48,8 @@ internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[]
             unscaled[k] /= problem.Scales[k];
         }
 
-        return new Trial(end, unscaled[..problem.Form.VariableCount], unscaled, problem.Unscale(multipliers), objective / problem.ObjectiveScale, ray);
+        return new Trial(
+            end, unscaled[..problem.Form.VariableCount], unscaled, problem.Unscale(multipliers), objective / problem.ObjectiveScale, ray);
     }
 }
 

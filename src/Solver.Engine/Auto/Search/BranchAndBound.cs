@@ -23,7 +23,8 @@ internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMov
 
     public bool HasProved(Candidate best) => boundsAreTrue && everyNodeDecided && IsEmpty(best) && doubtful >= Cutoff(best);
 
-    public bool CanGoOn(Candidate best) => !IsEmpty(best) && (boundsAreTrue || root.Open.Length <= MostPairsWithoutBounds) && open.Count * (long)root.Problem.Form.SlotCount < MostStoredSlots;
+    public bool CanGoOn(Candidate best) => !IsEmpty(best) && (boundsAreTrue || root.Open.Length <= MostPairsWithoutBounds)
+        && open.Count * (long)root.Problem.Form.SlotCount < MostStoredSlots;
 
     public Candidate? Step(Lane lane, Candidate best)
     {
@@ -63,11 +64,13 @@ internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMov
         return found;
     }
 
-    private bool IsEmpty(Candidate best) => !(next?.Bound < Cutoff(best)) && !(open.TryPeek(out var node, out _) && node.Bound < Cutoff(best));
+    private bool IsEmpty(Candidate best) =>
+        !(next?.Bound < Cutoff(best)) && !(open.TryPeek(out var node, out _) && node.Bound < Cutoff(best));
 
     private static double Margin(double objective) => (1e-7 * Math.Abs(objective)) + 1e-9;
 
-    private static double Cutoff(Candidate best) => best.Point.IsFeasible ? best.Point.Objective - Margin(best.Point.Objective) : double.PositiveInfinity;
+    private static double Cutoff(Candidate best) =>
+        best.Point.IsFeasible ? best.Point.Objective - Margin(best.Point.Objective) : double.PositiveInfinity;
 
     private static Held[] With(Held[] held, int pair, Held side)
     {
@@ -86,7 +89,9 @@ internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMov
             if (held[pair] == Held.Neither)
             {
                 gap = Math.Max(gap, smaller);
-                (worst, worstScore, nearer) = worst < 0 || score > worstScore ? (pair, score, first <= second ? Held.First : Held.Second) : (worst, worstScore, nearer);
+                (worst, worstScore, nearer) = worst < 0 || score > worstScore
+                    ? (pair, score, first <= second ? Held.First : Held.Second)
+                    : (worst, worstScore, nearer);
             }
         }
 

@@ -47,14 +47,16 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
             {
                 // The larger budget for finding any feasible point ends with the first.
                 budget = Budget(level);
-                limit = wasFeasible ? Math.Min(begin + (MostExtension * budget), Math.Max(limit, horizon + (budget / 2))) : (begin = horizon) + budget;
+                limit = wasFeasible
+                    ? Math.Min(begin + (MostExtension * budget), Math.Max(limit, horizon + (budget / 2)))
+                    : (begin = horizon) + budget;
             }
         }
     }
 
     /// <summary>
-    /// Each searcher's work. Small problems get milliseconds, which buys dozens of runs; large ones get little more than the first run took;
-    /// and where that alone took many seconds, a balanced search is left out.
+    /// Each searcher's work. Small problems get milliseconds, which buys dozens of runs; large ones get little more than the first run
+    /// took; and where that alone took many seconds, a balanced search is left out.
     /// </summary>
     private double Budget(SearchEffort level)
     {
@@ -115,7 +117,8 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
         finally
         {
             context.OuterIterations += searchers.Sum(searcher => searcher.Trials) - trialsBefore;
-            improved = incumbent.Offer("search", searchers.Select(searcher => searcher.Best!).Aggregate((a, b) => b.IsBetterThan(a) ? b : a));
+            improved =
+                incumbent.Offer("search", searchers.Select(searcher => searcher.Best!).Aggregate((a, b) => b.IsBetterThan(a) ? b : a));
         }
 
         return improved;

@@ -48,7 +48,8 @@ internal sealed class FlipSearch : ISearchMove
 
     private static double Pull(Lane lane, Candidate best, int pair) => lane.Problem.SideMultiplier(best.Trial, pair, best.Branch[pair]);
 
-    private static double Distance(Lane lane, Candidate best, int pair) => Math.Max(1e-7, lane.Problem.SideValue(best.Trial, pair, best.Branch[pair].Other()));
+    private static double Distance(Lane lane, Candidate best, int pair) =>
+        Math.Max(1e-7, lane.Problem.SideValue(best.Trial, pair, best.Branch[pair].Other()));
 
     /// <summary>A flip that has failed before moves back in the queue, but is not given up: the branch around it has changed.</summary>
     private void Rank(Lane lane, Candidate best)

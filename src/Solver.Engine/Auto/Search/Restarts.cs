@@ -22,7 +22,8 @@ internal sealed class Restarts(long seed) : ISearchMove
     /// Boender and Rinnooy Kan's rule: after n runs that found w different minima, w(n - 1)/(n - w - 2) are expected in all,
     /// and that is within a half of w once n > 2w² + 3w + 2.
     /// </summary>
-    public bool CanGoOn(Candidate best) => successes == 0 || successes <= Caution * Patience * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
+    public bool CanGoOn(Candidate best) =>
+        successes == 0 || successes <= Caution * Patience * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
 
     public Candidate? Step(Lane lane, Candidate best)
     {
@@ -72,7 +73,9 @@ internal sealed class Restarts(long seed) : ISearchMove
         {
             1 => (lane.Start, lane.Open, new HomotopySettings(lane.FollowsEnvelope ? 30 : 0.03, 3) { Beta = 0.999 }),
             2 => (lane.Start, lane.Open, new HomotopySettings(100, 10) { FirstMu = 1e-3, KeepsUserProducts = false, Beta = 0.9 }),
-            3 => (Around(Vectors.Filled(origin.Length, 1), 0), lane.Open, new HomotopySettings(1, 3) { KeepsUserProducts = false, ByBarrier = barrierIsCheap }),
+            3 => (Around(
+                Vectors.Filled(origin.Length, 1),
+                0), lane.Open, new HomotopySettings(1, 3) { KeepsUserProducts = false, ByBarrier = barrierIsCheap }),
             _ => (count % 8) switch
             {
                 0 or 4 => (Around(best.Trial.X, size * Between(0.1, 3)), lane.Open, drawn),

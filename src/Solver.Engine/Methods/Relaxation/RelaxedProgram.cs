@@ -30,7 +30,8 @@ internal sealed class RelaxedProgram : IDisposable
         var problem = context.Problem;
         team = context.CreateTeam();
         resources = new Resources(team, context.Options.MemoryLimitBytes);
-        var evaluator = DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, context.Stop, context.Options.MemoryLimitBytes);
+        var evaluator =
+            DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, context.Stop, context.Options.MemoryLimitBytes);
         scaled = new ScaledProblem(Presolver.Run(problem, start, context.Stop, freeSides), evaluator);
         x = this.start = scaled.FromUser(start);
         scaled.Rescale(x);
@@ -50,7 +51,9 @@ internal sealed class RelaxedProgram : IDisposable
     /// <summary>How many subproblems in a row were not solved.</summary>
     public int Failures { get; private set; }
 
-    /// <summary>There is no point in a smaller parameter. Divergence gets more tries than other failures, since a smaller one can cure it.</summary>
+    /// <summary>
+    /// There is no point in a smaller parameter. Divergence gets more tries than other failures, since a smaller one can cure it.
+    /// </summary>
     public bool IsHopeless { get; private set; }
 
     /// <summary>
@@ -105,7 +108,9 @@ internal sealed class RelaxedProgram : IDisposable
         Terms.Weight = Terms.IsInObjective ? weight * scaled.ObjectiveScale : weight;
         Terms.Load(solver.Point, x, scaled.Upper, termLimit * weight);
         warmPoint?.CopyTo(solver.Point.X);
-        bool started = warmPoint is null ? solver.StartCold(0.1) : solver.StartWarm(Math.Max(solver.Mu, 10 * goal.FinalMu), warmMultipliers);
+        bool started = warmPoint is null
+            ? solver.StartCold(0.1)
+            : solver.StartWarm(Math.Max(solver.Mu, 10 * goal.FinalMu), warmMultipliers);
         return started ? solver.Solve(goal) : BarrierEnd.Undefined;
     }
 
@@ -119,7 +124,8 @@ internal sealed class RelaxedProgram : IDisposable
 
         var (values, slotMultipliers) = Terms.Read(point);
         Point = new EvaluatedPoint(context.Problem, scaled.ToUser(values.AsSpan(0, x.Length)), context.Options.Tolerance);
-        if (end == BarrierEnd.Diverged && new FirstOrder.Subproblems(context) is var search && search.FindUnboundedPoint(search.Lift(Point.X)) is { } far)
+        if (end == BarrierEnd.Diverged && new FirstOrder.Subproblems(context) is var search
+            && search.FindUnboundedPoint(search.Lift(Point.X)) is { } far)
         {
             Point = new EvaluatedPoint(context.Problem, far, context.Options.Tolerance);
         }
