@@ -3,6 +3,11 @@ using System.Reflection.PortableExecutable;
 
 namespace Perp.Cli.Tests;
 
+/// <summary>Packing builds the program again, so nothing else may run it meanwhile.</summary>
+[CollectionDefinition(nameof(Packing), DisableParallelization = true)]
+public class Packing;
+
+[Collection(nameof(Packing))]
 public class PackageTests : CommandTest
 {
     [Fact]
