@@ -18,8 +18,8 @@ public class PackageTests : CommandTest
 
         AssertKth3((await RunAsync("tool/perp", "solve", "--json", "kth3.json")).Expect(0).Json);
 
-        using var engine = File.OpenRead(Directory.GetFiles(PathOf("tool"), "Perp.Solver.Engine.dll", SearchOption.AllDirectories)[0]);
-        Assert.True(new PEHeaders(engine).CorHeader!.ManagedNativeHeaderDirectory.Size > 0, "The engine is not ReadyToRun.");
+        Assert.True(IsReadyToRun(Directory.GetFiles(PathOf("tool"), "Perp.Solver.Engine.dll", SearchOption.AllDirectories)[0]));
+        Assert.Equal(Configuration == "Release", IsReadyToRun(Program));
         Assert.Single(Directory.GetFiles(PathOf("packages"), "perp.any.*"));
     }
 
@@ -32,6 +32,12 @@ public class PackageTests : CommandTest
         Assert.Superset(
             new HashSet<string> { "lib/net10.0/Perp.Contracts.dll", "lib/net10.0/Perp.Contracts.xml", "protos/perp/v1/solver.proto" },
             package.Entries.Select(entry => entry.FullName).ToHashSet());
+    }
+
+    private static bool IsReadyToRun(string assembly)
+    {
+        using var file = File.OpenRead(assembly);
+        return new PEHeaders(file).CorHeader!.ManagedNativeHeaderDirectory.Size > 0;
     }
 
     private async Task PackAsync(string project, params string[] flags) => (await RunAsync(

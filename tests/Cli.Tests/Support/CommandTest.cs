@@ -34,7 +34,7 @@ public abstract class CommandTest : IDisposable
     protected Dictionary<string, string?> Variables { get; } =
         new() { ["TERM"] = "xterm", ["NO_COLOR"] = null, ["PERP_API_KEY"] = null, ["PERP_SERVER"] = null, ["perp_options"] = null };
 
-    private static string Program => Path.Combine(Scratch.Repository, "src", "Cli", "bin", Configuration, "net10.0", "perp.dll");
+    protected static string Program => Path.Combine(Scratch.Repository, "src", "Cli", "bin", Configuration, "net10.0", "perp.dll");
 
     public void Dispose()
     {
