@@ -34,6 +34,7 @@ internal sealed class AutoMethod : IMethod
         {
             if (options.WarmStart && incumbent.Offer("warm start", lane.Resume()) && incumbent.Best.IsConverged)
             {
+                KeepFeasibleStart(lane, incumbent);
                 incumbent.Descend();
                 return incumbent.Outcome(Ending.Finished);
             }

@@ -72,5 +72,5 @@ internal sealed class Incumbent(MethodContext context, Lane lane)
         }
     }
 
-    public MethodOutcome Outcome(Ending ending) => new(Best.Point.X, multipliers, ending);
+    public MethodOutcome Outcome(Ending ending) => new(Best.Point.X, multipliers, ending) { IsUnconverged = !Best.IsConverged };
 }

@@ -77,6 +77,9 @@ internal sealed class ActiveSet
 
     public RowMatrix Jacobian { get; }
 
+    /// <summary>Every active row has a derivative.</summary>
+    public bool IsComplete { get; private set; }
+
     public Sign[] Signs { get; }
 
     public BiactivePair[] Biactive { get; }
@@ -94,13 +97,14 @@ internal sealed class ActiveSet
             return null;
         }
 
-        bool defined = evaluator.Jacobian(gradient, jacobian.Values);
+        evaluator.Jacobian(gradient, jacobian.Values);
         var active = new ActiveSet(problem, point, gradient, jacobian);
-        bool Matters(int row) => active.Signs[gradient.Length + row] != Sign.Zero;
-        return defined || (Vectors.AllFinite(gradient) && !Vectors.AllFinite(jacobian.Values)
-            && Enumerable.Range(0, problem.RowCount).All(row => !Matters(row) || Vectors.AllFinite(jacobian.RowValues(row))))
-            ? active
-            : null;
+        bool IsMissing(int row) => active.Signs[gradient.Length + row] != Sign.Zero && !Vectors.AllFinite(jacobian.RowValues(row));
+        active.IsComplete = Vectors.Where(problem.RowCount, IsMissing).Length == 0;
+        Vectors.ZeroNonFinite(jacobian.Values);
+
+        // Where ∇f = 0 the multipliers are 0, and the rows' derivatives are not needed.
+        return Vectors.AllFinite(gradient) && (active.IsComplete || Vectors.MaxAbs(gradient) == 0) ? active : null;
     }
 
     /// <summary>Whether an active bound says the same as the limit of a pair's side that is a multiple of that variable.</summary>

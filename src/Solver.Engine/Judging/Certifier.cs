@@ -24,6 +24,9 @@ internal sealed class Certifier(ActiveSet active, double tolerance, Resources re
 
     public Stationarity Class { get; private set; }
 
+    /// <summary>The multipliers cancel nearly all of ∇f, or ∇f is next to nothing.</summary>
+    public bool BalancesGradient => Best.Residual * active.GradientScale <= (1e-3 * Vectors.MaxAbs(active.Gradient)) + (0.01 * tolerance);
+
     public bool? BStationary { get; private set; }
 
     /// <summary>A first-order descent direction along some branch, if <see cref="BStationary"/> is false.</summary>

@@ -14,15 +14,13 @@ internal static class Explanation
     public static string Message(Problem problem, SolverOptions options, Verdict verdict)
     {
         var (point, ending) = (verdict.Point, verdict.Outcome.Ending);
-        double objective = problem.Maximize ? -point.Objective : point.Objective, threshold = 100 * options.Tolerance;
+        double objective = problem.Maximize ? -point.Objective : point.Objective;
         string finding = verdict.Status switch
         {
             SolveStatus.Solved when ending == Ending.ProvenOptimal =>
                 "The search ruled out every other branch, so this is a global optimum to within the tolerances.",
             SolveStatus.Solved => "",
-            SolveStatus.Feasible => verdict.Certificate?.Best.SafeResidual is { } residual
-                ? Invariant($"The point is feasible, but its stationarity residual {residual:0.0e0} is above {threshold:0.#e0}.")
-                : "The point is feasible, but a derivative does not exist there.",
+            SolveStatus.Feasible => $"The point is feasible, but {WhyNotStationary(verdict.Certificate, 100 * options.Tolerance)}.",
             SolveStatus.Unbounded =>
                 Invariant($"The objective reaches {objective:0.0e0} at a feasible point; a bound or a constraint may be missing."),
             SolveStatus.Infeasible when ending == Ending.ProvenInfeasible =>
@@ -37,6 +35,16 @@ internal static class Explanation
 
     public static IReadOnlyList<string> Warnings(Problem problem, Verdict verdict) =>
         verdict.OnKink && verdict.Status == SolveStatus.Feasible ? [.. problem.Warnings, KinkWarning] : problem.Warnings;
+
+    private static string WhyNotStationary(Certifier? certificate, double threshold) => certificate switch
+    {
+        null => "a derivative does not exist there",
+        { Class: not Stationarity.None } =>
+            "the objective still falls, by a slope too small for the residual to show; rescale the variables",
+        { Best.Residual: var residual } when residual > threshold =>
+            Invariant($"its stationarity residual {residual:0.00e0} is above {threshold:0.#e0}"),
+        _ => "its multipliers are so large that their rounding could hide a residual",
+    };
 
     private static string WorstViolations(Problem problem, EvaluatedPoint point)
     {

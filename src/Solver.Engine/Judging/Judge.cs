@@ -51,9 +51,10 @@ internal static class Judge
             }
         }
 
-        bool stationary = certificate?.Class > Stationarity.None;
+        // A gradient that is merely small passes the contract's test however far away the minimum is; one that is balanced does not.
+        bool stationary = certificate?.Class > Stationarity.None && !(outcome.IsUnconverged && !certificate.BalancesGradient);
         bool wasCutShort = outcome.Ending is Ending.Stopped or Ending.IterationLimit;
-        var status = point.IsBeyondAllBounds ? SolveStatus.Unbounded
+        var status = point.IsBeyondAllBounds && (outcome.IsUnconverged || !stationary) ? SolveStatus.Unbounded
             : point.IsFeasible ? (stationary ? SolveStatus.Solved : SolveStatus.Feasible)
             : wasCutShort ? SolveStatus.LimitReached
             : point.IsDefined ? SolveStatus.Infeasible : SolveStatus.EvaluationError;
@@ -69,7 +70,7 @@ internal static class Judge
         }
 
         var qualifications = new ConstraintQualifications();
-        if (verdict.Active is { } active && !verdict.OnKink && !stop.IsStopped)
+        if (verdict.Active is { IsComplete: true } active && !verdict.OnKink && !stop.IsStopped)
         {
             using var team = new WorkTeam(1, stop);
             WithinLimits(() => qualifications = new QualificationCheck(

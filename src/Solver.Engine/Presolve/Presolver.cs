@@ -248,11 +248,12 @@ internal sealed class Presolver
             fates[j].Slot = IsFixed(j) ? -1 : slacks.TryGetValue(j, out var equation) ? equation.Slot : next++;
         }
 
+        double[] sizes = VariableUnits.Choose(problem, jacobian, rows, fates);
         double[] units = Vectors.Filled(kept.Length + slots.Length, 1);
         foreach (var side in restrictions.Where(item => item.Variable >= 0 && item.Partner is not null))
         {
             side.Slot = fates[side.Variable].Slot;
-            units[side.Slot] = side.Coefficient;
+            units[side.Slot] = side.Coefficient * (side.Slot < kept.Length ? sizes[side.Variable] : 1);
         }
 
         Restriction[] sides = [.. restrictions.Where(item => item.Partner is not null)];
@@ -260,10 +261,13 @@ internal sealed class Presolver
         {
             Problem = problem,
             Kept = kept,
+            Units = Vectors.Build(kept.Length + splits, j => j < kept.Length ? sizes[kept[j]] : 1),
             VariableCount = kept.Length + splits,
             Rows = Vectors.Build(rows.Length, i => rows[i].AsRow(firstSplit: kept.Length)),
-            Lower = Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Lower : slots[k - kept.Length].Lower),
-            Upper = Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Upper : slots[k - kept.Length].Upper),
+            Lower =
+                Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Lower / sizes[kept[k]] : slots[k - kept.Length].Lower),
+            Upper =
+                Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Upper / sizes[kept[k]] : slots[k - kept.Length].Upper),
             Pairs = new SlotPairs(
                 Vectors.Build(sides.Length / 2, k => sides[2 * k].Slot), Vectors.Build(sides.Length / 2, k => sides[(2 * k) + 1].Slot)),
             SideUnits = units,

@@ -45,7 +45,8 @@ internal sealed class ScaledProblem : IEvaluator
     public double[] FromUser(double[] x)
     {
         int[] kept = Form.Kept;
-        double[] reduced = Vectors.Build(n, j => j < kept.Length ? Math.Clamp(x[kept[j]], Form.Lower[j], Form.Upper[j]) : 0);
+        double[] reduced =
+            Vectors.Build(n, j => j < kept.Length ? Math.Clamp(x[kept[j]] / Form.Units[j], Form.Lower[j], Form.Upper[j]) : 0);
         if (n > Form.Kept.Length && EvaluateUser(reduced, out _))
         {
             foreach (var row in Form.Rows.Where(row => row.Split >= 0))
@@ -62,7 +63,7 @@ internal sealed class ScaledProblem : IEvaluator
         double[] full = Form.Template();
         for (int j = 0; j < Form.Kept.Length; j++)
         {
-            full[Form.Kept[j]] = Math.Clamp(x[j], Form.Lower[j], Form.Upper[j]);
+            full[Form.Kept[j]] = Form.Units[j] * Math.Clamp(x[j], Form.Lower[j], Form.Upper[j]);
         }
 
         bool defined = Form.Slacks.Length > 0 && EvaluateUser(x, out _);
@@ -139,13 +140,13 @@ internal sealed class ScaledProblem : IEvaluator
     {
         bool defined = inner.Jacobian(userGradient, userJacobian);
         Gather(ObjectiveScale, objectiveGradient);
-        int[] starts = JacobianPattern.RowStarts;
+        var (starts, columns, units) = (JacobianPattern.RowStarts, JacobianPattern.Columns, Form.Units);
         for (int i = 0; i < Form.Rows.Length; i++)
         {
             double scale = Scales[n + i], factor = scale * Form.Rows[i].Factor;
             for (int e = starts[i]; e < starts[i + 1]; e++)
             {
-                values[e] = jacobianSources[e] < 0 ? scale : factor * userJacobian[jacobianSources[e]];
+                values[e] = jacobianSources[e] < 0 ? scale : factor * units[columns[e]] * userJacobian[jacobianSources[e]];
             }
         }
 
@@ -155,9 +156,13 @@ internal sealed class ScaledProblem : IEvaluator
     public bool Hessian(double objectiveWeight, ReadOnlySpan<double> rowWeights, Span<double> values)
     {
         bool defined = inner.Hessian(ObjectiveScale * objectiveWeight, UserWeights(rowWeights), userHessian);
-        for (int e = 0; e < hessianSources.Length; e++)
+        var (starts, columns, units) = (HessianPattern.RowStarts, HessianPattern.Columns, Form.Units);
+        for (int i = 0; i < n; i++)
         {
-            values[e] = hessianSources[e] < 0 ? 0 : userHessian[hessianSources[e]];
+            for (int e = starts[i]; e < starts[i + 1]; e++)
+            {
+                values[e] = hessianSources[e] < 0 ? 0 : units[i] * units[columns[e]] * userHessian[hessianSources[e]];
+            }
         }
 
         return defined || Vectors.AllFinite(values);
@@ -171,7 +176,7 @@ internal sealed class ScaledProblem : IEvaluator
         int[] kept = Form.Kept;
         for (int j = 0; j < kept.Length; j++)
         {
-            userX[kept[j]] = x[j];
+            userX[kept[j]] = Form.Units[j] * x[j];
         }
 
         return inner.Evaluate(userX, out objective, userRows);
@@ -181,7 +186,7 @@ internal sealed class ScaledProblem : IEvaluator
     {
         for (int j = 0; j < n; j++)
         {
-            gradient[j] = j < Form.Kept.Length ? scale * userGradient[Form.Kept[j]] : 0;
+            gradient[j] = j < Form.Kept.Length ? scale * Form.Units[j] * userGradient[Form.Kept[j]] : 0;
         }
     }
 

@@ -36,6 +36,30 @@ internal static class Scaling
         problem.SetScales(Inverse(size), Vectors.Build(m, i => Inverse(norms[i])));
     }
 
+    /// <summary>
+    /// Near a solution, a large cost on a variable that rests on its bound says nothing about the slopes that are still to be resolved.
+    /// If it dwarfs them, the objective is scaled up.
+    /// </summary>
+    public static void SharpenObjective(this ScaledProblem problem, ReadOnlySpan<double> x)
+    {
+        int m = problem.Form.Rows.Length;
+        double[] gradient = new double[x.Length];
+        double free = 0;
+        if (problem.Evaluate(Probe(problem, x), out _, new double[m]) && problem.Gradient(1, new double[m], gradient))
+        {
+            for (int j = 0; j < x.Length; j++)
+            {
+                double room = gradient[j] > 0 ? x[j] - problem.Lower[j] : problem.Upper[j] - x[j];
+                free = room > 1e-5 ? Math.Max(free, Math.Abs(gradient[j])) : free;
+            }
+        }
+
+        if (free is > 0 and < 1e-3)
+        {
+            problem.SetScales(problem.ObjectiveScale / Math.Max(1e3 * free, 1e-7), problem.Scales.AsSpan(x.Length));
+        }
+    }
+
     private static double Inverse(double size) => size is > 1e-14 and < double.PositiveInfinity ? 1 / Math.Clamp(size, 1e-10, 1e12) : 1;
 
     private static double[] Probe(ScaledProblem problem, ReadOnlySpan<double> x)

@@ -31,7 +31,7 @@ internal struct VariableFate
 
 /// <summary>
 /// The problem as the second-order solvers take it: minimise f(x) with limits on the slots v = [x; rows] and plain <see cref="SlotPairs"/>.
-/// Fixed variables and slacks are gone, rows in one variable are bounds, and mixed pairs are split. It is immutable and unscaled.
+/// Fixed variables and slacks are gone, rows in one variable are bounds, and mixed pairs are split. It is immutable.
 /// </summary>
 internal sealed class StandardForm
 {
@@ -39,6 +39,9 @@ internal sealed class StandardForm
 
     /// <summary>The user's index of each variable. Those added for two-sided pairs follow, and are not listed.</summary>
     public required int[] Kept { get; init; }
+
+    /// <summary>The user's variable is the standard one times this.</summary>
+    public required double[] Units { get; init; }
 
     public required int VariableCount { get; init; }
 

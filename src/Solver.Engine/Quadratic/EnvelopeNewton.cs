@@ -107,8 +107,9 @@ internal sealed class EnvelopeNewton
         }
     }
 
-    /// <summary>Whether Q + shift I is positive definite.</summary>
-    public bool IsDefinite(double shift) => system.Factor(new double[Y.Length], new double[Program.Pairs.Count], 1, shift);
+    /// <summary>Whether Q + diag(shifts) is positive definite.</summary>
+    public bool IsDefinite(Func<int, double> shifts) =>
+        system.Factor(Vectors.Build(Y.Length, k => k < n ? shifts(k) : 0), new double[Program.Pairs.Count], 1, 0);
 
     /// <summary>Minimises s from <see cref="X"/> until ‖∇s‖∞ ≤ tolerance, and then updates the multipliers.</summary>
     public SubproblemEnd Minimize(double tolerance, long mostSteps, bool couple)

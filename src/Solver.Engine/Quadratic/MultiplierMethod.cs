@@ -12,7 +12,7 @@ internal enum QuadraticEnd
     /// <summary>The objective falls without end along <see cref="EnvelopeNewton.Direction"/>.</summary>
     Unbounded,
 
-    /// <summary>The dual bound passed the cutoff.</summary>
+    /// <summary>An estimate of the dual bound passed the cutoff. Only <see cref="DualBound"/> makes that certain.</summary>
     CutOff,
 
     Unfinished,
@@ -53,7 +53,7 @@ internal static class MultiplierMethod
                 continue;
             }
 
-            double primalGoal = Math.Max(goal.Primal, 4e-16 * Vectors.MaxAbs(solver.X));
+            double primalGoal = Math.Max(goal.Primal, Rounding(solver));
             if (solver.PrimalResidual <= primalGoal && solver.DualResidual <= goal.Dual)
             {
                 return QuadraticEnd.Solved;
@@ -77,14 +77,34 @@ internal static class MultiplierMethod
         return QuadraticEnd.Unfinished;
     }
 
+    /// <summary>The rounding in the terms of the slot that is furthest from converged.</summary>
+    private static double Rounding(EnvelopeNewton solver)
+    {
+        int n = solver.X.Length, worst = -1;
+        double change = 0, terms = 0;
+        for (int k = 0; k < solver.Y.Length; k++)
+        {
+            double own = Math.Abs(solver.Y[k] - solver.PreviousY[k]);
+            (worst, change) = own > change ? (k, own) : (worst, change);
+        }
+
+        var columns = worst < n ? [] : solver.Program.Rows.Pattern.Row(worst - n);
+        for (int e = 0; e < columns.Length; e++)
+        {
+            terms += Math.Abs(solver.Program.Rows.RowValues(worst - n)[e] * solver.X[columns[e]]);
+        }
+
+        return 4e-16 * (worst >= 0 && worst < n ? Math.Abs(solver.X[worst]) : terms);
+    }
+
     private static QuadraticEnd? Verdict(EnvelopeNewton solver, QuadraticGoal goal, double primalGoal)
     {
-        if (double.IsFinite(goal.Cutoff) && DualBound(solver) > goal.Cutoff)
+        if (double.IsFinite(goal.Cutoff) && LikelyBound(solver) > goal.Cutoff)
         {
             return QuadraticEnd.CutOff;
         }
 
-        if (solver.PrimalResidual > Math.Max(primalGoal, 1e-9) && solver.Weight >= 1e3 && FarkasCertificate.Holds(solver))
+        if (solver.PrimalResidual > Math.Max(primalGoal, 1e-9) && solver.Weight >= 1e3 && DualBound.ProvesInfeasibility(solver))
         {
             return QuadraticEnd.Infeasible;
         }
@@ -98,6 +118,9 @@ internal static class MultiplierMethod
         solver.Weight = slowPrimal ? Math.Min(10 * solver.Weight, LargestWeight) : solver.Weight;
         if (solver.Proximal > 0)
         {
+            // A faint slope over a long way needs a smaller proximal term than this weight allows.
+            bool isHeldBack = slowDual && !slowPrimal && solver.Proximal <= SmallestShiftPerWeight * solver.Weight;
+            solver.Weight = isHeldBack ? Math.Max(1, solver.Weight / 10) : solver.Weight;
             solver.Proximal = Math.Max(solver.Proximal / (slowDual || slowPrimal ? 10 : 1), SmallestShiftPerWeight * solver.Weight);
         }
 
@@ -105,7 +128,7 @@ internal static class MultiplierMethod
     }
 
     /// <summary>The Lagrangian at (x, y), less what its gradient could still gain over a distance like that of x from 0.</summary>
-    private static double DualBound(EnvelopeNewton solver)
+    private static double LikelyBound(EnvelopeNewton solver)
     {
         double bound = solver.Objective, reach = 0;
         for (int k = 0; k < solver.Y.Length; k++)

@@ -19,7 +19,13 @@ internal enum Ending
 }
 
 /// <summary>A method's last point, with its estimate of the rows' multipliers if it has one, and a sentence on why it stopped.</summary>
-internal sealed record MethodOutcome(double[] X, double[]? RowMultipliers, Ending Ending, string Reason = "");
+internal sealed record MethodOutcome(double[] X, double[]? RowMultipliers, Ending Ending, string Reason = "")
+{
+    /// <summary>
+    /// The method's own test, on the scaled problem, has failed. The judge then asks more of the point than the contract's floor.
+    /// </summary>
+    public bool IsUnconverged { get; init; }
+}
 
 /// <summary>One value of <c>options.method</c>.</summary>
 internal interface IMethod

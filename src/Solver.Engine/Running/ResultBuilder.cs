@@ -33,10 +33,8 @@ internal static class ResultBuilder
             Values = new RowValues { G = values[..p], H = values[p..(2 * p)], Constraints = values[(2 * p)..problem.FirstSetRow] },
             Violation = Figures.OrNull(point.Violation),
             StationarityResidual = Figures.OrNull(certificate?.Best.Residual),
-            Stationarity = point.IsFeasible ? certificate?.Class ?? Stationarity.None : Stationarity.None,
-
-            // On a kink one side's derivative says nothing about the directions that lead to the other side.
-            BStationary = point.IsFeasible && !verdict.OnKink ? certificate?.BStationary : null,
+            Stationarity = verdict.Status == SolveStatus.Solved ? certificate!.Class : Stationarity.None,
+            BStationary = BStationarity(verdict),
             BiactivePairs = Vectors.Build(biactive.Length, k => biactive[k].Pair),
             Diagnostics = diagnostics,
             Method = options.Method,
@@ -47,4 +45,16 @@ internal static class ResultBuilder
             Warnings = Explanation.Warnings(problem, verdict),
         };
     }
+
+    /// <summary>
+    /// Undecided on a kink, where one side's derivative says nothing about the other, and wherever the test, which takes all that is
+    /// within 1e-6 of a limit as active, disagrees with what else is known.
+    /// </summary>
+    private static bool? BStationarity(Verdict verdict) => verdict.Certificate?.BStationary switch
+    {
+        _ when !verdict.Point.IsFeasible || verdict.OnKink => null,
+        true when verdict.Status != SolveStatus.Solved => null,
+        false when verdict.Outcome.Ending == Ending.ProvenOptimal => null,
+        var found => found,
+    };
 }

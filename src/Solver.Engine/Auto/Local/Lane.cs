@@ -72,22 +72,26 @@ internal sealed class Lane
             Newton.ExpectFewChanges();
         }
 
-        return !PrefersBarrier
-            && Assess(Polish(start.Trial, start.Branch, double.PositiveInfinity), start.Branch) is { IsConverged: true } near
-            ? near
-            : Finish(FollowHomotopy(start.Trial, Open, new HomotopySettings(1e3, 10, IsWarm: true) { FirstMu = 1e-5, Beta = 0.9 }));
+        var near = PrefersBarrier ? null : Assess(Polish(start.Trial, start.Branch, double.PositiveInfinity), start.Branch);
+        var stiff = new HomotopySettings(1e3, 10, IsWarm: true) { FirstMu = 1e-5, Beta = 0.9 };
+        return near?.IsConverged == true ? near : Finish(FollowHomotopy(start.Trial, Open, stiff));
     }
 
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
     {
-        RescaleAt(start);
+        // A QPCC's scales are the same everywhere.
+        if (!IsQuadratic)
+        {
+            Problem.Rescale(start.X);
+        }
+
         return settings.ByBarrier || !FollowsEnvelope
             ? Barrier.FollowHomotopy(start, held, settings)
             : Newton.FollowHomotopy(start, held, settings);
     }
 
     /// <summary>Solves to full accuracy the branch nearest to where a homotopy ended.</summary>
-    public Candidate Finish(Trial trial, double cutoff = double.PositiveInfinity)
+    public Candidate Finish(Trial trial)
     {
         var branch = Problem.NearestBranch(trial);
         if (trial.End is TrialEnd.Diverged or TrialEnd.Infeasible)
@@ -101,10 +105,15 @@ internal sealed class Lane
             return rough;
         }
 
-        RescaleAt(trial);
-        var finished = SolveBranch(trial, branch, cutoff, isClose: true);
+        if (!IsQuadratic)
+        {
+            Problem.Rescale(trial.X);
+            Problem.SharpenObjective(trial.X);
+        }
+
+        var finished = SolveBranch(trial, branch, double.PositiveInfinity, isClose: true);
         rough = rough with { Trial = trial with { End = TrialEnd.Unfinished } };
-        return finished.Point.IsFeasible || finished.Trial.End == TrialEnd.CutOff || !rough.IsBetterThan(finished) ? finished : rough;
+        return finished.Point.IsFeasible || !rough.IsBetterThan(finished) ? finished : rough;
     }
 
     /// <summary>An active-set method and the barrier method, in the order that suits the problem, until one converges.</summary>
@@ -131,19 +140,21 @@ internal sealed class Lane
     /// <summary>Solves the problem with some sides held and the other pairs relaxed.</summary>
     public Trial Relax(Trial start, Held[] held, double cutoff, bool isCold)
     {
-        if (FollowsEnvelope && Newton.Solve(start, held, cutoff, isCold) is { End: not TrialEnd.Unfinished } trial)
+        if (FollowsEnvelope && Newton.Solve(start, held, cutoff, isCold, forProof: true) is { End: not TrialEnd.Unfinished } trial)
         {
             return trial;
         }
 
         var central = Barrier.Solve(start, held, isCold ? null : 1e-2, IsQuadratic ? 1e-11 : 1e-7);
-        if (!IsQuadratic || central.End != TrialEnd.Infeasible)
+        if (!IsQuadratic || central.End is not (TrialEnd.Infeasible or TrialEnd.Converged))
         {
             return central;
         }
 
         // A QPCC's tree may end in a proof, so the barrier method's word needs a certificate.
-        return Newton.Solve(central with { Y = new double[central.Y.Length] }, held, cutoff);
+        bool converged = central.End == TrialEnd.Converged;
+        var exact = Newton.Solve(converged ? central : central with { Y = new double[central.Y.Length] }, held, cutoff, forProof: true);
+        return converged && exact.End == TrialEnd.Unfinished ? central : exact;
     }
 
     /// <summary>A bare point, on the branch nearest to it.</summary>
@@ -158,19 +169,9 @@ internal sealed class Lane
     public Candidate Assess(Trial trial, Held[] branch)
     {
         Resources.Spend(1000 + (2.0 * (Problem.JacobianPattern.Count + Problem.HessianPattern.Count)));
-        var candidate = new Candidate(trial, branch, new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), tolerance));
-        return candidate;
+        return new Candidate(trial, branch, new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), tolerance));
     }
 
     private Trial Polish(Trial start, Held[] branch, double cutoff) =>
         IsQuadratic ? Newton.Solve(start, branch, cutoff) : Sequential.Solve(start, branch, IsSmall ? 200 : 100);
-
-    /// <summary>A QPCC's scales are the same everywhere.</summary>
-    private void RescaleAt(Trial trial)
-    {
-        if (!IsQuadratic)
-        {
-            Problem.Rescale(trial.X);
-        }
-    }
 }

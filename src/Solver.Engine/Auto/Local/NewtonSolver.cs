@@ -8,12 +8,13 @@ namespace Perp.Solver.Engine.Auto.Local;
 /// <summary>A QPCC's homotopy and branches, both by Newton's method on the shifted envelope, sharing one factor.</summary>
 internal sealed class NewtonSolver
 {
-    private const double LargestPenalty = 1e9;
+    private const double LargestPenalty = 1e9, LeastCurvature = 1e-6;
 
     private readonly ScaledProblem problem;
     private readonly Resources resources;
     private readonly EnvelopeNewton newton;
-    private readonly double constant, tolerance;
+    private readonly double constant, tolerance, faintSlope;
+    private readonly double[] curvatures;
     private readonly bool isStrictlyConvex;
     private double branchWeight = 1e3;
 
@@ -24,10 +25,17 @@ internal sealed class NewtonSolver
         QuadraticModel.Fill(program, problem, new double[problem.Form.VariableCount], new double[problem.Form.Rows.Length], out constant);
         newton = new EnvelopeNewton(program, resources);
         problem.Lower.CopyTo(newton.Lower, 0);
-        double largest = Vectors.MaxAbs(program.Hessian.Values);
-        double leastDiagonal = Vectors.Min(Vectors.Build(program.VariableCount, j => program.Hessian.RowValues(j)[^1]), 1);
-        isStrictlyConvex = leastDiagonal > 1e-6 && newton.IsDefinite(-1e-6);
-        IsConvex = isStrictlyConvex || largest == 0 || (leastDiagonal >= 0 && newton.IsDefinite(1e-12 * largest));
+        double[] slopes = Vectors.Build(program.VariableCount, j => program.Linear[j] == 0 ? 1 : Math.Abs(program.Linear[j]));
+        faintSlope = Math.Max(1e-13, 1e-3 * Vectors.Min(slopes, 1));
+
+        // Each variable is judged against its own curvature, so that a faint saddle cannot hide behind a steep bowl.
+        double[] diagonal = Vectors.Build(program.VariableCount, j => program.Hessian.RowValues(j)[^1]);
+        double least = Vectors.Min(diagonal, 1);
+        bool mayBeConvex = least >= 0 && !CouplesFlatVariable(diagonal);
+        bool IsDefinite(double share) => mayBeConvex && newton.IsDefinite(j => diagonal[j] > 0 ? share * diagonal[j] : 1);
+        bool isCurved = IsDefinite(-LeastCurvature);
+        curvatures = Vectors.Build(diagonal.Length, j => isCurved ? LeastCurvature * diagonal[j] : 0);
+        (isStrictlyConvex, IsConvex) = (isCurved && least > 1e-3, isCurved || IsDefinite(1e-12));
     }
 
     public QuadraticProgram Program => newton.Program;
@@ -84,18 +92,27 @@ internal sealed class NewtonSolver
     }
 
     /// <summary>Solves the quadratic program with the held sides at 0 and the other pairs relaxed to g, h ≥ 0.</summary>
-    public Trial Solve(Trial start, Held[] held, double cutoff, bool isCold = false)
+    public Trial Solve(Trial start, Held[] held, double cutoff, bool isCold = false, bool forProof = false)
     {
         Load(start, held, !isCold);
         SetWeight(isCold ? 1 : branchWeight);
-        var goal = QuadraticModel.Goal(problem, tolerance, Vectors.MaxAbs(Program.Linear)) with
+        var goal = QuadraticModel.Goal(problem, tolerance, Vectors.MaxAbs(Program.Linear));
+        goal = goal with
         {
+            Dual = Math.Min(goal.Dual, forProof && IsConvex && !isStrictlyConvex ? Math.Min(faintSlope, 1e-12) : faintSlope),
             Cutoff = IsConvex ? (cutoff * problem.ObjectiveScale) - constant : double.PositiveInfinity,
         };
         var end = newton.Solve(goal);
+
+        // An estimate is enough to drop a trial, but a proof needs the multipliers that back it.
+        bool isUnproven = forProof && end == QuadraticEnd.CutOff && DualBound.Of(newton, curvatures) < goal.Cutoff;
+        end = isUnproven ? newton.Solve(goal with { Cutoff = double.PositiveInfinity }) : end;
         branchWeight = end == QuadraticEnd.Solved ? Math.Clamp(newton.Weight, 1e3, 1e6) : branchWeight;
+        double bound = IsConvex && end is QuadraticEnd.Solved or QuadraticEnd.CutOff
+            ? (DualBound.Of(newton, curvatures) + constant) / problem.ObjectiveScale
+            : double.NegativeInfinity;
         QuadraticModel.SnapToBounds(newton, newton.Values);
-        return Result(end switch
+        var trial = Result(end switch
         {
             QuadraticEnd.Solved => TrialEnd.Converged,
             QuadraticEnd.Infeasible => TrialEnd.Infeasible,
@@ -103,6 +120,24 @@ internal sealed class NewtonSolver
             QuadraticEnd.CutOff => TrialEnd.CutOff,
             _ => TrialEnd.Unfinished,
         });
+        return trial with { CertainBound = end == QuadraticEnd.Infeasible ? double.PositiveInfinity : bound };
+    }
+
+    private bool CouplesFlatVariable(double[] diagonal)
+    {
+        var (pattern, values) = (Program.Hessian.Pattern, Program.Hessian.Values);
+        for (int i = 0; i < diagonal.Length; i++)
+        {
+            for (int e = pattern.RowStarts[i]; e < pattern.RowStarts[i + 1]; e++)
+            {
+                if (values[e] != 0 && (diagonal[i] == 0 || diagonal[pattern.Columns[e]] == 0))
+                {
+                    return true;
+                }
+            }
+        }
+
+        return false;
     }
 
     private void Load(Trial start, Held[] held, bool warm)

@@ -35,10 +35,14 @@ internal static class QuadraticModel
     }
 
     /// <summary>Accuracies in scaled units that meet the tolerance both there and in the user's units.</summary>
-    public static QuadraticGoal Goal(ScaledProblem problem, double tolerance, double slope) => new(
-        Math.Max(1e-15, 0.02 * tolerance * Vectors.Min(problem.Scales, 1)),
-        Math.Max(1e-13, tolerance * Math.Min(1, 10 * Math.Max(problem.ObjectiveScale, 1e-3 * slope))),
-        100 + (problem.Form.VariableCount / 4));
+    public static QuadraticGoal Goal(ScaledProblem problem, double tolerance, double slope)
+    {
+        // A loose tolerance saves next to nothing here, and could hide a small slope over a long way.
+        tolerance = Math.Min(tolerance, 1e-8);
+        double primal = 0.02 * tolerance * Vectors.Min(problem.Scales, 1);
+        double dual = tolerance * Math.Min(1, 10 * Math.Max(problem.ObjectiveScale, 1e-3 * slope));
+        return new QuadraticGoal(Math.Max(1e-15, primal), Math.Max(1e-13, dual), 100 + (problem.Form.VariableCount / 4));
+    }
 
     /// <summary>Puts each variable that has a multiplier exactly on its bound, and all within them.</summary>
     public static void SnapToBounds(EnvelopeNewton newton, Span<double> x)

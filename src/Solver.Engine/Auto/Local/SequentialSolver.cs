@@ -37,9 +37,13 @@ internal sealed class SequentialSolver
         double least = double.PositiveInfinity, reach = 1;
         long lastStep = newton.Steps + mostSteps;
         newton.Weight = 1e5;
-        for (int step = 0, failures = 0; step < MostSteps && QuadraticModel.Fill(
-            model, problem, x, y.AsSpan(n), out double objective); step++)
+        for (int step = 0, failures = 0; step < MostSteps; step++)
         {
+            if (!QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out double objective))
+            {
+                break;
+            }
+
             resources.Spend(1000 + (12 * model.ProductWork));
             var goal = QuadraticModel.Goal(problem, tolerance, 1e3 * Vectors.MaxAbs(model.Linear));
             double[] values = [.. x, .. model.Offsets];
@@ -48,12 +52,8 @@ internal sealed class SequentialSolver
             bool good = primal <= Math.Max(5 * goal.Primal, 2e-15 * Vectors.MaxAbs(x)) && dual <= 3 * goal.Dual;
             if (good || (step > 0 && error < least))
             {
-                best = Trial.Of(
-                    good || (primal <= 50 * goal.Primal && dual <= 10 * goal.Dual) ? TrialEnd.Converged : TrialEnd.Unfinished,
-                    problem,
-                    values,
-                    y,
-                    objective);
+                bool converged = good || (primal <= 50 * goal.Primal && dual <= 10 * goal.Dual);
+                best = Trial.Of(converged ? TrialEnd.Converged : TrialEnd.Unfinished, problem, values, y, objective);
             }
 
             failures = step == 0 || error < 0.9 * least ? 0 : failures + 1;
@@ -66,8 +66,8 @@ internal sealed class SequentialSolver
 
             // There is no point in solving the model much more closely than it describes the problem.
             double slack = Math.Min(1e-7, 1e-3 * error * error);
-            if (!Step(
-                x, y, upper, reach, new QuadraticGoal(Math.Max(goal.Primal, slack), Math.Max(goal.Dual, slack), lastStep - newton.Steps)))
+            goal = new QuadraticGoal(Math.Max(goal.Primal, slack), Math.Max(goal.Dual, slack), lastStep - newton.Steps);
+            if (!StepDownhill(x, y, upper, objective, ref reach, goal))
             {
                 break;
             }
@@ -139,6 +139,37 @@ internal sealed class SequentialSolver
         }
 
         return (primal, dual);
+    }
+
+    /// <summary>
+    /// Shrinks the box until a step lowers f + penalty × violation, so that the method cannot leap to a stationary point higher up.
+    /// Short steps are taken on trust: near a solution that measure rejects good ones.
+    /// </summary>
+    private bool StepDownhill(double[] x, double[] y, double[] upper, double objective, ref double reach, QuadraticGoal goal)
+    {
+        double[] rows = new double[model.Offsets.Length];
+        double Violation(double[] at) => Vectors.SumAbs(
+            Vectors.Build(at.Length, i => Judging.Violation.OfInterval(at[i], problem.Lower[n + i], upper[n + i])));
+        for (int tries = 0; tries < 4; tries++, reach /= 4)
+        {
+            double[] nextX = [.. x], nextY = [.. y];
+            if (!Step(nextX, nextY, upper, reach, goal))
+            {
+                return false;
+            }
+
+            double penalty = 2 * Vectors.MaxAbs(nextY.AsSpan(n));
+            bool isShort = Vectors.MaxAbs(newton.X) <= 0.02 * (1 + Vectors.MaxAbs(x));
+            if (problem.Evaluate(nextX, out double next, rows)
+                && (isShort || next + (penalty * Violation(rows)) <= objective + (penalty * Violation(model.Offsets))))
+            {
+                nextX.CopyTo(x, 0);
+                nextY.CopyTo(y, 0);
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>Solves the model for a step within a box, which keeps an indefinite model from running away.</summary>

@@ -29,6 +29,9 @@ internal enum TrialEnd
 /// </summary>
 internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[] Y, double Objective, double[]? Ray = null)
 {
+    /// <summary>No point within the limits that were solved for has a lower objective, by a certificate.</summary>
+    public double CertainBound { get; init; } = double.NegativeInfinity;
+
     /// <summary>A bare starting point.</summary>
     public static Trial At(double[] x, StandardForm form) =>
         new(TrialEnd.Unfinished, x, [.. x, .. new double[form.Rows.Length]], new double[form.SlotCount], double.NaN);
@@ -56,6 +59,9 @@ internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[]
 /// <summary>A trial on a branch, with what the user's own functions say about its point.</summary>
 internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Point)
 {
+    /// <summary>It ends a walk along which the objective falls without end.</summary>
+    public bool IsRayWitness { get; init; }
+
     public bool IsConverged => Point.IsFeasible && Trial.End == TrialEnd.Converged;
 
     /// <summary>

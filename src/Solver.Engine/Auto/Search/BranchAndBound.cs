@@ -11,17 +11,35 @@ internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMov
     private const int MostPairsWithoutBounds = 60, MostStoredSlots = 10_000_000;
 
     private readonly PriorityQueue<Node, (double Bound, int Order)> open = new();
-    private Node? next = new(root.Open, null, double.NegativeInfinity);
-    private bool everyNodeDecided = true;
+    private Node? next = new(root.Open, null, double.NegativeInfinity, double.NegativeInfinity);
     private int created;
 
-    /// <summary>The least objective of a leaf whose point could not be made feasible to the tolerance.</summary>
-    private double doubtful = double.PositiveInfinity;
+    /// <summary>
+    /// The least certain bound of all the nodes that are closed. Pruning goes by estimates, and only the proof by certificates.
+    /// </summary>
+    private double closedBound = double.PositiveInfinity;
 
     /// <summary>With many pairs a tree seldom closes, and its dives are long.</summary>
     public double Share => (boundsAreTrue ? 20.0 : 5.0) / Math.Max(10, root.Open.Length);
 
-    public bool HasProved(Candidate best) => boundsAreTrue && everyNodeDecided && IsEmpty(best) && doubtful >= Cutoff(best);
+    public bool HasProved(Candidate best)
+    {
+        double needed = best.Point.IsFeasible ? best.Point.Objective - (10 * Margin(best.Point.Objective)) - 1e-8 : double.PositiveInfinity;
+        if (!boundsAreTrue || !IsEmpty(best) || closedBound < needed || next?.CertainBound < needed)
+        {
+            return false;
+        }
+
+        foreach (var (node, _) in open.UnorderedItems)
+        {
+            if (node.CertainBound < needed)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 
     public bool CanGoOn(Candidate best) => !IsEmpty(best) && (boundsAreTrue || root.Open.Length <= MostPairsWithoutBounds)
         && open.Count * (long)root.Problem.Form.SlotCount < MostStoredSlots;
@@ -30,37 +48,26 @@ internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMov
     {
         double cutoff = Cutoff(best);
         var node = next?.Bound < cutoff ? next : open.Dequeue();
+        closedBound = ReferenceEquals(node, next) ? closedBound : Math.Min(closedBound, next?.CertainBound ?? closedBound);
         next = null;
         var start = node.Parent ?? (best.Point.IsFeasible ? best.Trial : lane.Start);
         var trial = lane.Relax(start, node.Held, cutoff, isCold: node.Parent is null);
-        if (trial.End is TrialEnd.Infeasible or TrialEnd.CutOff || (trial.End == TrialEnd.Converged && trial.Objective >= cutoff))
-        {
-            return null;
-        }
-
-        int pair = MostViolated(lane, trial, node.Held, out var nearer, out double gap);
         bool bounded = trial.End == TrialEnd.Converged;
-        Candidate? found = null;
-        if (pair < 0 || (gap <= 1e-7 && trial.End != TrialEnd.Unfinished))
+        bool isClosed = trial.End is TrialEnd.Infeasible or TrialEnd.CutOff || (bounded && trial.Objective >= cutoff);
+        int pair = MostViolated(lane, trial, node.Held, out var nearer, out double gap);
+        var found = !isClosed && (pair < 0 || (gap <= 1e-7 && trial.End != TrialEnd.Unfinished)) ? lane.Finish(trial) : null;
+        double certain = Math.Max(node.CertainBound, trial.CertainBound);
+        if (isClosed || pair < 0
+            || (bounded && found?.IsConverged == true && found.Point.Objective <= trial.Objective + Margin(trial.Objective)))
         {
-            found = lane.Finish(trial);
-            if (bounded && found.IsConverged && found.Point.Objective <= trial.Objective + Margin(trial.Objective))
-            {
-                return found;
-            }
-        }
-
-        if (pair < 0)
-        {
-            everyNodeDecided &= bounded;
-            doubtful = Math.Min(doubtful, trial.Objective);
+            closedBound = Math.Min(closedBound, certain);
             return found;
         }
 
         var parent = trial.End == TrialEnd.Diverged ? node.Parent : trial;
         double bound = bounded ? trial.Objective : node.Bound;
-        next = new Node(With(node.Held, pair, nearer), parent, bound);
-        open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound), (bound, -++created));
+        next = new Node(With(node.Held, pair, nearer), parent, bound, certain);
+        open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound, certain), (bound, -++created));
         return found;
     }
 
@@ -98,5 +105,5 @@ internal sealed class BranchAndBound(Lane root, bool boundsAreTrue) : ISearchMov
         return worst;
     }
 
-    private sealed record Node(Held[] Held, Trial? Parent, double Bound);
+    private sealed record Node(Held[] Held, Trial? Parent, double Bound, double CertainBound);
 }
