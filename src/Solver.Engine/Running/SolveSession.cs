@@ -55,10 +55,10 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
         var context =
             new MethodContext(problem, options, stop, ownThreads, unchecked(options.Seed + index), index == 0 ? Record : _ => { });
         double[] start = StartingPoints.Numbered(problem, options.Seed, index);
+        var (startObjective, startViolation) = context.Offer(start);
         MethodOutcome outcome;
         try
         {
-            context.Offer(start);
             outcome = StartingPoints.Repair(problem, start, context.Seed, stop) is { } defined
                 ? MethodCatalog.Find(options.Method).Run(context, defined)
                 : new MethodOutcome(start, null, Ending.Finished);
@@ -80,6 +80,13 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
             && new EvaluatedPoint(problem, seen, options.Tolerance).Violation < verdict.Point.Violation)
         {
             verdict = Judge.Assess(problem, options, outcome with { X = seen, RowMultipliers = context.BestMultipliers }, stop, ownThreads);
+        }
+
+        // The method began elsewhere if a derivative is missing at the start, and auto promises never to be worse than a feasible one.
+        if (options.Method == SolverMethod.Auto && startViolation <= options.Tolerance && startObjective < verdict.Point.Objective
+            && Judge.Assess(problem, options, outcome with { X = start }, stop, ownThreads) is var unmoved && unmoved.IsBetterThan(verdict))
+        {
+            verdict = unmoved;
         }
 
         return new Attempt(context, verdict);

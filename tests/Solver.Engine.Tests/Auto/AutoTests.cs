@@ -105,6 +105,14 @@ public class AutoTests
     }
 
     [Fact]
+    public void A_feasible_start_is_kept_even_where_it_has_no_derivative()
+    {
+        var result = MpccSolver.Solve(TwoVariables((x, y) => Pow(x, 0.1) + Pow(y, 0.1) - (0.5 * Tanh(x))), Fast);
+
+        Assert.Equal((SolveStatus.Feasible, 0), (result.Status, result.Objective));
+    }
+
+    [Fact]
     public void A_start_where_a_function_is_undefined_is_moved_inside()
     {
         var result = MpccSolver.Solve(TwoVariables((x, y) => x - (2 * Log(x)) + y));
@@ -157,8 +165,8 @@ public class AutoTests
     {
         var before = RandomQpcc.Draw(seed, variables: 60, constraints: 5, pairs: 25);
         var random = new Random(seed);
-        var after = (before with { C = before.C.Map(
-            value => value * (1 + (0.02 * (random.NextDouble() - 0.5)))), H0 = 1.01 * before.H0 }).AsMatrices();
+        var costs = before.C.Map(value => value * (1 + (0.02 * (random.NextDouble() - 0.5))));
+        var after = (before with { C = costs, H0 = 1.01 * before.H0 }).AsMatrices();
 
         var cold = MpccSolver.Solve(after);
         var warm = MpccSolver.Solve(after.WithStart(MpccSolver.Solve(before.AsMatrices()).X), new SolverOptions { WarmStart = true });
