@@ -37,13 +37,7 @@ internal static class CommandLine
 
     private static ExitCode Dispatch(string[] words, Screen screen)
     {
-        bool isAmplCall = words.Contains("-AMPL");
-        if (isAmplCall || words is ["solve", ..])
-        {
-            WarmUp.Start();
-        }
-
-        if (isAmplCall)
+        if (words.Contains("-AMPL"))
         {
             return AmplCommand.Run(words, screen);
         }
