@@ -38,7 +38,10 @@ internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent i
         }
 
         far ??= StartSecondSearcher();
-        double round = Math.Min(budget, 4 * Budget(SearchEffort.Balanced)) / RoundsInBudget;
+
+        // A round must hold some work, or the loop would never end. The balanced budget is 0 on a huge problem.
+        double balanced = Budget(SearchEffort.Balanced);
+        double round = (balanced > 0 ? Math.Min(budget, 4 * balanced) : budget) / RoundsInBudget;
         while (horizon < limit && !incumbent.IsFinal && !HasProof && (Share(near!).CanGoOn | Share(far).CanGoOn))
         {
             horizon += round;
