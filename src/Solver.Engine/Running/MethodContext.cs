@@ -47,7 +47,9 @@ internal sealed class MethodContext(
         }
 
         double violation = Violation.Of(problem, x, rows);
-        if (violation <= options.Tolerance ? bestViolation > options.Tolerance || objective < bestObjective : violation < bestViolation)
+
+        // The later of two equals wins: it is the same point again, now with its multipliers.
+        if (violation <= options.Tolerance ? bestViolation > options.Tolerance || objective <= bestObjective : violation < bestViolation)
         {
             (BestPoint, BestMultipliers, bestObjective, bestViolation) = (x.ToArray(), rowMultipliers, objective, violation);
         }
