@@ -1,7 +1,7 @@
 using Perp.Formats.Ampl;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Expressions;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Sets;
 using V1 = Perp.Contracts.V1;
 
 namespace Perp.Formats;

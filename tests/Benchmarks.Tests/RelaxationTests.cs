@@ -1,6 +1,6 @@
 using Perp.Benchmarks.Comparison;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Benchmarks.Tests;
 

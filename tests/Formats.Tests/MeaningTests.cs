@@ -1,5 +1,5 @@
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Sets;
 using static Perp.Formats.Tests.Support.Reading;
 
 namespace Perp.Formats.Tests;

@@ -1,5 +1,5 @@
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Benchmarks.Comparison;
 

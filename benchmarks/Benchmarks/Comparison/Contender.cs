@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Text.Json;
 using Perp.Benchmarks.Suites;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Benchmarks.Comparison;
 
@@ -50,7 +50,7 @@ internal static class Contender
         {
             problem.Functions.EvaluateAsWritten(
                 answer.X, out objective, rows.AsSpan(0, problem.FirstSetRow), new double[problem.FirstSetRow]);
-            violation = Violation.Of(problem, answer.X, rows);
+            violation = Violations.Of(problem, answer.X, rows);
         }
 
         var key = new RunKey(instance.Suite, instance.Name, instance.Start);

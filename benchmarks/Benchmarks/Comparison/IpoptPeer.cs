@@ -1,8 +1,8 @@
 using Perp.Benchmarks.Native;
 using Perp.Benchmarks.Suites;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Judging;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Benchmarks.Comparison;
 
@@ -36,7 +36,7 @@ internal static class IpoptPeer
             var status = ipopt.Solve();
             program.MoveTo(ipopt.X, isNew: true);
             bool done = instance.IsGenerated || settings.EarlyStop
-                ? Enumerable.Range(0, problem.PairCount).All(pair => Violation.OfPair(problem, pair, program.ProblemRows) <= Run.Feasible)
+                ? Enumerable.Range(0, problem.PairCount).All(pair => Violations.OfPair(problem, pair, program.ProblemRows) <= Run.Feasible)
                 : program.LargestProduct < SmallestProduct;
             if (done || exponent == LastExponent || cap.IsStopped)
             {
@@ -54,7 +54,7 @@ internal static class IpoptPeer
         double[] x = ipopt.X[..problem.VariableCount];
         string status = !program.MoveTo(ipopt.X, isNew: true) ? "evaluationError"
             : last == IpoptStatus.Diverging && program.Objective <= -1e19 ? "unbounded"
-            : !(Violation.Of(problem, x, program.ProblemRows) <= Run.Feasible) ? "infeasible"
+            : !(Violations.Of(problem, x, program.ProblemRows) <= Run.Feasible) ? "infeasible"
             : last is IpoptStatus.Solved or IpoptStatus.Acceptable ? "solved"
             : "feasible";
         return new Answer(status, x, ipopt.Iterations);

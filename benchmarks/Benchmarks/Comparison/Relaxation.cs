@@ -1,7 +1,8 @@
 using System.Numerics.Tensors;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Methods.Reference.FirstOrder;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Benchmarks.Comparison;
 

@@ -1,6 +1,7 @@
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Expressions;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Expressions;
+using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Benchmarks.Experiments;
 

@@ -2,9 +2,9 @@ using MathNet.Numerics;
 using MathNet.Numerics.LinearAlgebra;
 using Perp.Benchmarks.Native;
 using Perp.Benchmarks.Reports;
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.LinearAlgebra.Dense;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Dense;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Benchmarks.Kernels;
 

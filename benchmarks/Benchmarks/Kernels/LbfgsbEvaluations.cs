@@ -2,8 +2,8 @@ using MathNet.Numerics.Statistics;
 using Perp.Benchmarks.Native;
 using Perp.Benchmarks.Reports;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Minimizers;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.InnerSolvers.BoundConstrained;
+using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Benchmarks.Kernels;
 

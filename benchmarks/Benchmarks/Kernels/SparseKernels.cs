@@ -2,9 +2,9 @@ using CSparse.Double;
 using CSparse.Double.Factorization;
 using CSparse.Storage;
 using Perp.Benchmarks.Reports;
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.LinearAlgebra.Sparse;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Numerics.Sparse;
 
 namespace Perp.Benchmarks.Kernels;
 

@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
-using Perp.Solver.Engine.Minimizers;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.InnerSolvers.BoundConstrained;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Benchmarks.Native;
 

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Perp.Benchmarks.Comparison;
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Benchmarks.Native;
 

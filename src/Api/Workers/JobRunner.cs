@@ -10,7 +10,7 @@ using Perp.Persistence.Model;
 using Perp.Persistence.Signals;
 using Perp.Persistence.Storages;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
 using V1 = Perp.Contracts.V1;
 
 namespace Perp.Api.Workers;

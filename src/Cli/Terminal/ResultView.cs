@@ -1,7 +1,7 @@
 using Perp.Formats;
 using Perp.Formats.Text;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Cli.Terminal;
 

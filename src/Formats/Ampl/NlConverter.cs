@@ -2,7 +2,7 @@ using System.Text;
 using Perp.Formats.Documents;
 using Perp.Formats.Expressions;
 using Perp.Formats.Text;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Formats.Ampl;
 

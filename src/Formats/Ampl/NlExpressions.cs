@@ -1,5 +1,6 @@
 using Perp.Formats.Expressions;
-using Perp.Solver.Engine.Expressions;
+using Perp.Solver.Engine.Numerics.Sparse;
+using Perp.Solver.Engine.Problems.Expressions;
 
 namespace Perp.Formats.Ampl;
 

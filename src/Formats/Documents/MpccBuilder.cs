@@ -1,8 +1,9 @@
 using Perp.Formats.Expressions;
 using Perp.Formats.Text;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Expressions;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Expressions;
+using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Formats.Documents;
 

@@ -1,6 +1,7 @@
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Formats.Documents;
 

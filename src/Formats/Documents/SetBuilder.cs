@@ -1,6 +1,6 @@
 using Perp.Formats.Expressions;
 using Perp.Formats.Text;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Formats.Documents;
 

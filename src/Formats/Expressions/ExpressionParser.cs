@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Perp.Formats.Text;
-using Perp.Solver.Engine.Expressions;
+using Perp.Solver.Engine.Problems.Expressions;
 
 namespace Perp.Formats.Expressions;
 

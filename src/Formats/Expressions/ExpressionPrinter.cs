@@ -1,7 +1,7 @@
 using System.Text;
 using Perp.Formats.Documents;
 using Perp.Formats.Text;
-using Perp.Solver.Engine.Expressions;
+using Perp.Solver.Engine.Problems.Expressions;
 
 namespace Perp.Formats.Expressions;
 

@@ -1,4 +1,4 @@
-using Perp.Solver.Engine.Expressions;
+using Perp.Solver.Engine.Problems.Expressions;
 
 namespace Perp.Formats.Expressions;
 

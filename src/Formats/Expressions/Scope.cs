@@ -1,5 +1,5 @@
 using Perp.Formats.Text;
-using Perp.Solver.Engine.Expressions;
+using Perp.Solver.Engine.Problems.Expressions;
 
 namespace Perp.Formats.Expressions;
 

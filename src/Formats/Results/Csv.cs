@@ -1,7 +1,7 @@
 using System.Globalization;
 using Perp.Formats.Text;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Sets;
 using V1 = Perp.Contracts.V1;
 
 namespace Perp.Formats;

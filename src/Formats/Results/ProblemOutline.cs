@@ -1,6 +1,6 @@
 using Perp.Formats.Json;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Formats;
 

@@ -1,4 +1,5 @@
-using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Judging;
 

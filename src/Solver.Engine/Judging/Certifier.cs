@@ -1,5 +1,5 @@
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Judging;
 

@@ -1,6 +1,6 @@
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Quadratic;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.InnerSolvers.Newton;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Judging;
 

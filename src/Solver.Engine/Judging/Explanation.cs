@@ -1,4 +1,4 @@
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Problems.Definition;
 using static System.FormattableString;
 
 namespace Perp.Solver.Engine.Judging;
@@ -49,7 +49,7 @@ internal static class Explanation
     private static string WorstViolations(Problem problem, EvaluatedPoint point)
     {
         int pairs = problem.PairCount;
-        double Size(int row) => row < pairs ? Violation.OfPair(problem, row, point.Rows) : Violation.OfRow(problem, row, point.Rows);
+        double Size(int row) => row < pairs ? Violations.OfPair(problem, row, point.Rows) : Violations.OfRow(problem, row, point.Rows);
         var worst = Enumerable.Range(0, problem.RowCount)
             .Where(row => Size(row) > 1e-3 * point.Violation)
             .OrderByDescending(Size)

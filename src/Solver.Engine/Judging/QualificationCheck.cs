@@ -1,6 +1,7 @@
 using MathNet.Numerics.LinearAlgebra;
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Numerics.Sparse;
 
 namespace Perp.Solver.Engine.Judging;
 

@@ -1,6 +1,7 @@
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Model;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine.Presolve;
 
@@ -155,7 +156,7 @@ internal sealed class Presolver
 
     private bool TryDropConstant(Restriction restriction, double value, double rounding)
     {
-        double excess = Judging.Violation.OfInterval(value, restriction.Lower, restriction.Upper);
+        double excess = Violations.OfInterval(value, restriction.Lower, restriction.Upper);
         if (excess > rounding)
         {
             contradictory |= excess > 1e-6;

@@ -1,5 +1,5 @@
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Solver.Engine.Presolve;
 

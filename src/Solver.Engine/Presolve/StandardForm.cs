@@ -1,5 +1,6 @@
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine.Presolve;
 

@@ -1,4 +1,4 @@
-using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Presolve;
 

@@ -1,6 +1,6 @@
 using Perp.Formats.Ampl;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.LinearAlgebra;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Formats.Tests.Ampl;
 

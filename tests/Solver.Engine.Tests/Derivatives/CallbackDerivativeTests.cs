@@ -1,6 +1,5 @@
-using Perp.Solver.Engine.Model;
-using Perp.Solver.Engine.Modelling;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Problems.Functions;
 using static Perp.Solver.Engine.Tests.Derivatives.DerivativeCheck;
 
 namespace Perp.Solver.Engine.Tests.Derivatives;

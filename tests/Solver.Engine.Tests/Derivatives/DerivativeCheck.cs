@@ -1,6 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
-using Perp.Solver.Engine.LinearAlgebra;
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Solver.Engine.Tests.Derivatives;
 

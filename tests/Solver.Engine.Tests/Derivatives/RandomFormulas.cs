@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.Problems.Expressions;
+
 namespace Perp.Solver.Engine.Tests.Derivatives;
 
 /// <summary>An operation as the modelling API and as System.Math compute it, and where it is safely smooth.</summary>

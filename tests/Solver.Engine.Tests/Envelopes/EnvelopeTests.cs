@@ -1,4 +1,4 @@
-using Perp.Solver.Engine.Model;
+using Perp.Solver.Engine.Problems.Sets;
 using static Perp.Solver.Engine.Tests.Derivatives.DerivativeCheck;
 
 namespace Perp.Solver.Engine.Tests.Envelopes;

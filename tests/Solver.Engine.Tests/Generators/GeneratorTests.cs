@@ -1,5 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using Perp.Solver.Engine.Generators;
+using Perp.Solver.Engine.Problems.Definition;
 using static Perp.Solver.Engine.Tests.Derivatives.DerivativeCheck;
 
 namespace Perp.Solver.Engine.Tests.Generators;
@@ -71,7 +72,7 @@ public class GeneratorTests
         Assert.InRange(model.Quadratic.Enumerate().Count(value => value != 0) / (120.0 * 120), 0.85 * density, 1.15 * density);
         Assert.True(spectrum.Min() < -1 && spectrum.Max() > 1);
         Assert.Equal((120, 0, 50), (problem.VariableCount, problem.ConstraintCount, problem.PairCount));
-        Assert.Equal(0, Engine.Judging.Violation.Of(problem, problem.Start, Values(problem.CreateEvaluator(), problem.Start).AsSpan(..^1)));
+        Assert.Equal(0, Violations.Of(problem, problem.Start, Values(problem.CreateEvaluator(), problem.Start).AsSpan(..^1)));
         Assert.All(model.Upper!.Skip(20), upper => Assert.Equal(20, upper));
     }
 

@@ -1,5 +1,6 @@
 using Perp.Solver.Engine.Judging;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Solving;
 using static Perp.Solver.Engine.Expr;
 
 namespace Perp.Solver.Engine.Tests.Judging;

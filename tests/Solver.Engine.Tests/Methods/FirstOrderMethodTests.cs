@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Generators;
-using Perp.Solver.Engine.Methods.FirstOrder;
-using Perp.Solver.Engine.Running;
+using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Methods.Reference.FirstOrder;
+using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Tests.Derivatives;
 using static Perp.Solver.Engine.Expr;
 
@@ -231,7 +232,7 @@ public class FirstOrderMethodTests
         var x = model.AddVariables("x", 20, start: -1);
         int calls = 0;
         var trigger = Callback([x[0]], _ => 0, (_, _) => (++calls == 100 ? cancellation : null)?.Cancel());
-        var objective = Minimizers.TestFunction.Rosenbrock([.. x]);
+        var objective = InnerSolvers.BoundConstrained.TestFunction.Rosenbrock([.. x]);
         model.Minimize(objective + trigger);
 
         var result = MpccSolver.Solve(model.Build(), new() { Method = method }, history, cancellation.Token);

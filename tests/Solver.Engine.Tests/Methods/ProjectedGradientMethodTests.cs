@@ -1,6 +1,6 @@
 using Perp.Solver.Engine.Generators;
 using static Perp.Solver.Engine.Expr;
-using static Perp.Solver.Engine.Tests.Modelling.ProblemBuilderTests;
+using static Perp.Solver.Engine.Tests.Builders.ProblemBuilderTests;
 
 namespace Perp.Solver.Engine.Tests.Methods;
 

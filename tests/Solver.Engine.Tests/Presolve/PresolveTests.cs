@@ -1,5 +1,5 @@
+using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Presolve;
-using Perp.Solver.Engine.Running;
 using static Perp.Solver.Engine.Expr;
 
 namespace Perp.Solver.Engine.Tests.Presolve;

@@ -1,0 +1,143 @@
+using Perp.Solver.Engine.Numerics.Matrices;
+
+namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
+
+/// <summary>
+/// Backtracks along the Newton step until the filter accepts the point, with second-order corrections against the Maratos effect.
+/// A point where a function or a derivative is undefined is simply a rejected one.
+/// </summary>
+internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
+{
+    private const double Armijo = 1e-8, SmallestStep = 1e-12;
+    private const int MostCorrections = 3;
+
+    private readonly double[] gradient = new double[point.V.Length], origin = new double[point.V.Length];
+    private readonly double[] step = new double[point.V.Length], correctedStep = new double[point.V.Length];
+    private readonly double[] multiplierStep =
+        new double[point.M], correctedMultiplierStep = new double[point.M], correctedResidual = new double[point.M];
+    private double mu, tau, violation, objective, slope, smallViolation;
+
+    public Filter Filter { get; } = new();
+
+    /// <summary>The share of the Newton step that the last search took.</summary>
+    public double Length { get; private set; }
+
+    public int Backtracks { get; private set; }
+
+    /// <summary>The last step was lost in the rounding of the point.</summary>
+    public bool WasTiny { get; private set; }
+
+    public static double Violation(ReadOnlySpan<double> residual) => Vectors.SumAbs(residual);
+
+    public void Start()
+    {
+        double scale = Math.Max(1, Violation(point.Residual));
+        (Filter.MostViolation, smallViolation) = (1e4 * scale, 1e-4 * scale);
+        Filter.Clear();
+    }
+
+    /// <summary>Takes one step with the factored system. False, with the iterate unchanged, if no length is acceptable.</summary>
+    public bool TryStep(double barrier)
+    {
+        (mu, tau, Backtracks) = (barrier, Math.Max(0.99, 1 - Math.Max(barrier, 1e-8)), 0);
+        point.BarrierGradient(1, mu, gradient);
+        if (!kkt.Solve(gradient, point.Residual, step, multiplierStep))
+        {
+            return false;
+        }
+
+        point.V.CopyTo(origin, 0);
+        (violation, objective, slope) =
+            (Violation(point.Residual), point.Objective + point.Barrier(point.V, mu), Vectors.Dot(gradient, step));
+        WasTiny = IsTiny();
+        double shortest = Math.Max(SmallestStep, 0.05 * (slope < 0 ? Math.Min(1e-5, 1e-8 * violation / -slope) : 1e-5));
+        for (double length = point.LongestStep(step, tau); Backtracks == 0 || length >= shortest; length /= Backtracks++ < 4 ? 2 : 4)
+        {
+            if (point.EvaluateTrial(step, length)
+                && (TryAccept(length, length, step, multiplierStep) || (Backtracks == 0 && TryCorrections(length))))
+            {
+                return true;
+            }
+        }
+
+        point.Reevaluate();
+        return false;
+    }
+
+    private bool IsTiny()
+    {
+        for (int k = 0; k < step.Length; k++)
+        {
+            if (Math.Abs(step[k]) > 1e-14 * (1e-3 + Math.Abs(origin[k])))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    private bool TryAccept(double newtonLength, double length, double[] direction, double[] multipliers)
+    {
+        double trialViolation = Violation(point.TrialResidual), trialObjective = point.TrialObjective + point.Barrier(point.Trial, mu);
+        bool descends = slope < 0 && newtonLength * Math.Pow(-slope, 2.3) > Math.Pow(violation, 1.1);
+        bool armijo = Filter.AtMost(trialObjective, objective + (Armijo * newtonLength * slope));
+        bool progress = descends && violation <= smallViolation
+            ? armijo
+            : Filter.Improves(trialViolation, trialObjective, violation, objective);
+        bool soars = trialObjective - objective > 1e5 * Math.Max(10, Math.Abs(objective));
+
+        // Near the end both measures change by less than their rounding, and then they cannot judge a step.
+        bool inNoise = Math.Abs(slope) <= 1e-13 * (1 + Math.Abs(objective)) && trialViolation <= Math.Max(violation, 1e-13 * (1 + point.M))
+            && trialObjective <= objective + (1e-11 * (1 + Math.Abs(objective)));
+        if (!(WasTiny || inNoise || (progress && !soars && Filter.Accepts(trialViolation, trialObjective))) || !point.AcceptTrial())
+        {
+            return false;
+        }
+
+        if (!(descends && armijo) && !inNoise)
+        {
+            Filter.Add(violation, objective);
+        }
+
+        Vectors.AddScaled(length, multipliers, point.Y);
+        point.StepBoundMultipliers(origin, direction, mu, tau);
+        Length = length;
+        return true;
+    }
+
+    private bool TryCorrections(double newtonLength)
+    {
+        double previous = Violation(point.TrialResidual), length = newtonLength;
+        if (previous < violation || previous == 0)
+        {
+            return false;
+        }
+
+        point.Residual.CopyTo(correctedResidual, 0);
+        for (int k = 0; k < MostCorrections; k++)
+        {
+            Vectors.Combine(length, correctedResidual, point.TrialResidual, correctedResidual);
+            if (!kkt.Solve(gradient, correctedResidual, correctedStep, correctedMultiplierStep)
+                || !point.EvaluateTrial(correctedStep, length = point.LongestStep(correctedStep, tau)))
+            {
+                return false;
+            }
+
+            double corrected = Violation(point.TrialResidual);
+            if (TryAccept(newtonLength, length, correctedStep, correctedMultiplierStep))
+            {
+                return true;
+            }
+
+            if (corrected > 0.99 * previous)
+            {
+                return false;
+            }
+
+            previous = corrected;
+        }
+
+        return false;
+    }
+}

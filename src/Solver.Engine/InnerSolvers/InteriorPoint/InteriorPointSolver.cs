@@ -1,0 +1,243 @@
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Functions;
+
+namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
+
+internal enum BarrierEnd
+{
+    Solved,
+
+    /// <summary>Nearly feasible, but rounding, degeneracy or a kink allows no further progress.</summary>
+    Stalled,
+
+    /// <summary>At a local minimum of the violation.</summary>
+    Infeasible,
+
+    Diverged,
+    IterationLimit,
+
+    /// <summary>The functions are undefined just inside the limits.</summary>
+    Undefined,
+}
+
+/// <summary>Solved means that μ has reached <c>FinalMu</c> and that the violation and ‖∇L‖ are at most <c>Tolerance</c>.</summary>
+internal readonly record struct BarrierGoal(double FinalMu, double Tolerance, int MostIterations);
+
+/// <summary>
+/// A primal-dual interior-point method for smooth nonlinear programs, after Wächter and Biegler (2006): exact Hessians, inertia correction,
+/// a filter line search and feasibility restoration. The caller sets the limits and x in <see cref="Point"/>, then starts and solves.
+/// </summary>
+internal sealed class InteriorPointSolver
+{
+    private const double Divergence = 1e12;
+
+    /// <summary>
+    /// The equations give way by this × μ for each unit that their multipliers move. Where the limits have no interior, as is common
+    /// with pairs, the multipliers would otherwise grow without bound.
+    /// </summary>
+    private const double Softness = 1e-6;
+
+    private readonly Resources resources;
+    private readonly KktSystem kkt;
+    private readonly FilterLineSearch lineSearch;
+    private readonly Restoration restoration;
+    private double damping;
+
+    public InteriorPointSolver(IEvaluator functions, Resources resources)
+    {
+        this.resources = resources;
+        Point = new BarrierIterate(functions);
+        kkt = new KktSystem(Point, resources);
+        lineSearch = new FilterLineSearch(Point, kkt);
+        restoration = new Restoration(Point, kkt, resources);
+    }
+
+    public BarrierIterate Point { get; }
+
+    /// <summary>The barrier parameter.</summary>
+    public double Mu { get; private set; }
+
+    public double DualError { get; private set; }
+
+    /// <summary>Set from the revising callback to end the run as if at its iteration limit.</summary>
+    public bool Abandon { get; set; }
+
+    /// <summary>Starts well inside the limits, with least-squares multipliers.</summary>
+    public bool StartCold(double mu)
+    {
+        if (!Start(mu, Math.Min(1e-2, mu)))
+        {
+            return false;
+        }
+
+        Point.FillBoundMultipliers(1);
+        EstimateMultipliers();
+        return true;
+    }
+
+    /// <summary>Starts next to the given point, with estimates of all slots' multipliers, or with zeros to have them guessed.</summary>
+    public bool StartWarm(double mu, ReadOnlySpan<double> multipliers)
+    {
+        if (!Start(mu, Math.Min(1e-2, mu)))
+        {
+            return false;
+        }
+
+        multipliers = multipliers.ContainsAnyExcept(0.0) ? multipliers : GuessMultipliers();
+        multipliers[Point.N..].CopyTo(Point.Y);
+        Point.CentreMultipliers(mu, multipliers);
+        return true;
+    }
+
+    /// <summary>
+    /// Follows the barrier path. <paramref name="revise"/> is called before each step, and told whether the barrier problem is solved;
+    /// it answers true if it has changed the functions, which keeps μ where it is.
+    /// </summary>
+    public BarrierEnd Solve(BarrierGoal goal, Func<bool, bool>? revise = null)
+    {
+        long lastIteration = resources.Iterations + goal.MostIterations;
+        double reach = Divergence * (1 + Vectors.MaxAbs(Point.X));
+        var progress = new ProgressWatch();
+        while (resources.Iterations < lastIteration && !resources.IsSpent)
+        {
+            if (LowerBarrier(goal, revise, progress) is { } finished)
+            {
+                return finished;
+            }
+
+            resources.CountIteration(2000 + kkt.EvaluationWork);
+            bool stepped = TakeStep();
+            double violation = Vectors.MaxAbs(Point.Residual);
+            if (Vectors.MaxAbs(Point.X) > reach || Point.Objective < -1e30)
+            {
+                return BarrierEnd.Diverged;
+            }
+
+            progress.Record(stepped, lineSearch.Length, lineSearch.WasTiny, FilterLineSearch.Violation(Point.Residual), Point.Objective);
+            if ((!stepped || progress.IsCrawling) && violation > Math.Max(goal.Tolerance, Math.Min(Mu, 1e-6))
+                && Restore(lastIteration, progress) is { } failure)
+            {
+                return failure;
+            }
+        }
+
+        return BarrierEnd.IterationLimit;
+    }
+
+    private bool Start(double mu, double push)
+    {
+        (Mu, damping, Abandon) = (mu, 0, false);
+        kkt.Forget();
+        bool defined = Point.MoveInside(push) || Point.MoveInside(1e-3 * push) || Point.MoveInside(1e-12) || Point.MoveInside(0.3);
+        lineSearch.Start();
+        return defined;
+    }
+
+    /// <summary>Lowers μ for as long as the point solves the barrier problem, or can come no nearer to doing so.</summary>
+    private BarrierEnd? LowerBarrier(BarrierGoal goal, Func<bool, bool>? revise, ProgressWatch progress)
+    {
+        while (true)
+        {
+            DualError = Point.DualError(1);
+            double error = Math.Max(DualError, Vectors.MaxAbs(Point.Residual)), allowed = 10 * Mu;
+            bool last = Mu <= goal.FinalMu;
+            bool solved = error <= (last ? goal.Tolerance : Math.Max(allowed, goal.Tolerance)) && Point.CentralityError(Mu) <= allowed;
+            bool done = solved || progress.IsStuck;
+            if (revise?.Invoke(done) == true)
+            {
+                lineSearch.Filter.Clear();
+                progress.Restart();
+                return Point.Reevaluate() ? null : BarrierEnd.Undefined;
+            }
+
+            if (Abandon || !done)
+            {
+                return Abandon ? BarrierEnd.IterationLimit : null;
+            }
+
+            if (last)
+            {
+                return solved ? BarrierEnd.Solved : BarrierEnd.Stalled;
+            }
+
+            Mu = Math.Max(goal.FinalMu, Math.Max(0.02 * Mu, Math.Min(0.2 * Mu, Math.Pow(Mu, 1.5))));
+            lineSearch.Filter.Clear();
+            progress.Restart();
+        }
+    }
+
+    /// <summary>
+    /// A step that had to be cut far back came from a model trusted too far, so the next is damped as by Levenberg and Marquardt.
+    /// </summary>
+    private bool TakeStep()
+    {
+        for (int attempt = 0; attempt < 2; attempt++)
+        {
+            if (kkt.Factor(1, damping, Softness * Mu) && lineSearch.TryStep(Mu))
+            {
+                damping = lineSearch.Backtracks >= 4 ? Math.Max(1e-7, 10 * kkt.Shift)
+                    : lineSearch.Backtracks > 1 ? damping
+                    : damping > 1e-9 ? damping / 10
+                    : 0;
+                damping = Math.Min(damping, 1e4);
+                return true;
+            }
+
+            damping = Math.Min(Math.Max(1e-4, 100 * kkt.Shift), 1e4);
+        }
+
+        return false;
+    }
+
+    private BarrierEnd? Restore(long lastIteration, ProgressWatch progress)
+    {
+        lineSearch.Filter.Add(FilterLineSearch.Violation(Point.Residual), Point.Objective + Point.Barrier(Point.V, Mu));
+        if (restoration.Run(lineSearch.Filter, Mu, lastIteration) is { } failure)
+        {
+            return failure;
+        }
+
+        if (!lineSearch.Filter.Accepts(FilterLineSearch.Violation(Point.Residual), Point.Objective + Point.Barrier(Point.V, Mu)))
+        {
+            lineSearch.Filter.Clear();
+        }
+
+        damping = 0;
+        kkt.Forget();
+        Point.CentreMultipliers(Mu, []);
+        EstimateMultipliers();
+        progress.Restart();
+        return null;
+    }
+
+    private void EstimateMultipliers()
+    {
+        double[] estimate = LeastSquaresMultipliers(keepBarrier: false);
+        (Vectors.MaxAbs(estimate) <= 1e3 ? estimate : new double[Point.M]).CopyTo(Point.Y, 0);
+    }
+
+    /// <summary>All slots' multipliers, taking the limits that the point is close to as the active ones.</summary>
+    private double[] GuessMultipliers()
+    {
+        Point.CentreMultipliers(Mu, []);
+        double[] rows = LeastSquaresMultipliers(keepBarrier: true), sum = [.. Point.Gradient];
+        Point.Jacobian.AddTransposed(rows, sum);
+        Vectors.Scale(-1, sum, sum);
+        return [.. sum, .. rows];
+    }
+
+    private double[] LeastSquaresMultipliers(bool keepBarrier)
+    {
+        Array.Clear(Point.Y);
+        double[] gradient = new double[Point.V.Length], estimate = new double[Point.M];
+        for (int k = 0; k < gradient.Length; k++)
+        {
+            gradient[k] = (k < Point.N ? Point.Gradient[k] : 0) + Point.BoundMultiplier(k);
+        }
+
+        return Point.M > 0 && kkt.FactorProjection(keepBarrier) && kkt.Solve(gradient, [], new double[gradient.Length], estimate)
+            ? estimate
+            : new double[Point.M];
+    }
+}

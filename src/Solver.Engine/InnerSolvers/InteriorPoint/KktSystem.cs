@@ -1,0 +1,183 @@
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Numerics.Sparse;
+
+namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
+
+/// <summary>
+/// The Newton equations with the slacks and the bounds' multipliers eliminated:
+/// [H + Σₓ + δI, Jᵀ; J, -(Σₛ + δI)⁻¹ - softness I] [dx; dy] = -[∇ₓφ + Jᵀy; residual + (Σₛ + δI)⁻¹(∇ₛφ - y)].
+/// δ grows until the inertia is (n, m), which makes dx a descent direction on the linearised constraints.
+/// </summary>
+internal sealed class KktSystem
+{
+    /// <summary>About √ε: a pivot this small amplifies rounding no more than refinement can mend.</summary>
+    private const double StaticRegularisation = 1e-9;
+
+    private readonly BarrierIterate point;
+    private readonly QuasiDefiniteSystem system;
+    private readonly SparsePattern hessianPattern;
+    private readonly double[] curvature, hessianDiagonal, slackCompliance, solution;
+    private readonly int n, m;
+    private double lastShift;
+    private int streak;
+
+    public KktSystem(BarrierIterate point, Resources resources)
+    {
+        (this.point, n, m, hessianPattern) = (point, point.N, point.M, point.Functions.HessianPattern!);
+        var jacobian = point.Jacobian.Pattern;
+        int[] starts = [.. hessianPattern.RowStarts, .. new int[m]], columns = [.. hessianPattern.Columns, .. new int[jacobian.Count + m]];
+        for (int i = 0; i < m; i++)
+        {
+            starts[n + i + 1] = starts[n + i] + jacobian.Row(i).Length + 1;
+            jacobian.Row(i).CopyTo(columns.AsSpan(starts[n + i]));
+            columns[starts[n + i + 1] - 1] = n + i;
+        }
+
+        system = new QuasiDefiniteSystem(new SparsePattern(n + m, starts, columns), n, resources);
+        (curvature, hessianDiagonal, slackCompliance, solution) = (new double[n + m], new double[n], new double[m], new double[n + m]);
+    }
+
+    /// <summary>The δ of the last factorisation.</summary>
+    public double Shift { get; private set; }
+
+    public double EvaluationWork => 12.0 * (system.Matrix.Values.Length + (4 * solution.Length));
+
+    public void Forget() => (lastShift, Shift, streak) = (0, 0, 0);
+
+    /// <summary>Factors at the iterate, with δ at least <paramref name="leastShift"/>. False if no δ gives the right inertia.</summary>
+    public bool Factor(double objectiveWeight, double leastShift, double softness)
+    {
+        var hessian = system.Matrix.Values.AsSpan(0, hessianPattern.Count);
+        if (!point.Functions.Hessian(objectiveWeight, point.Y, hessian))
+        {
+            Vectors.ZeroNonFinite(hessian);
+        }
+
+        point.BarrierCurvature(curvature);
+        Load();
+
+        // After a step that needed much correction the next will too, so none is tried only every fourth time.
+        double shift = Shift > leastShift && Shift > 1e-5 && (streak++ & 3) != 3 ? Math.Max(leastShift, Shift / 3) : leastShift;
+        while (!FactorWith(shift, softness))
+        {
+            shift = shift <= leastShift
+                ? Math.Max(4 * leastShift, lastShift == 0 ? 1e-4 : Math.Max(1e-10, lastShift / 3))
+                : shift * (lastShift == 0 ? 100 : 8);
+            if (shift > 1e30)
+            {
+                return false;
+            }
+        }
+
+        (Shift, lastShift) = (shift, shift > leastShift ? shift : lastShift);
+        return true;
+    }
+
+    /// <summary>
+    /// Factors with I in place of H, which makes a solve a least-squares estimate of the multipliers.
+    /// With Σ kept, a slot that is close to its limit hardly counts in it.
+    /// </summary>
+    public bool FactorProjection(bool keepBarrier)
+    {
+        system.Matrix.Values.AsSpan(0, hessianPattern.Count).Clear();
+        point.BarrierCurvature(curvature);
+        for (int k = 0; k < curvature.Length; k++)
+        {
+            curvature[k] = keepBarrier ? 1 + curvature[k] : 1;
+        }
+
+        Load();
+        return FactorWith(0, 1e-8);
+    }
+
+    /// <summary>The step in all slots and in the rows' multipliers, for the merit function's gradient ∇φ over the slots.</summary>
+    public bool Solve(double[] gradient, ReadOnlySpan<double> residual, double[] slotStep, double[] multiplierStep)
+    {
+        gradient.AsSpan(0, n).CopyTo(solution);
+        point.Jacobian.AddTransposed(point.Y, solution);
+        for (int j = 0; j < n; j++)
+        {
+            solution[j] = point.Fixed[j] ? 0 : -solution[j];
+        }
+
+        for (int i = 0; i < m; i++)
+        {
+            solution[n + i] = -((residual.IsEmpty ? 0 : residual[i]) + (slackCompliance[i] * (gradient[n + i] - point.Y[i])));
+        }
+
+        system.Solve(solution, 6, 1e-9);
+        solution.AsSpan(0, n).CopyTo(slotStep);
+        solution.AsSpan(n).CopyTo(multiplierStep);
+        for (int i = 0; i < m; i++)
+        {
+            // Each formula is the accurate one on its own side: the multiplier's for a slack near its limit, the row's for a loose one.
+            slotStep[n + i] = slackCompliance[i] < 1e6 || residual.IsEmpty
+                ? slackCompliance[i] * (multiplierStep[i] + point.Y[i] - gradient[n + i])
+                : point.Jacobian.Dot(i, slotStep) + residual[i];
+        }
+
+        return Vectors.AllFinite(slotStep) && Vectors.AllFinite(multiplierStep);
+    }
+
+    /// <summary>Copies the Jacobian in, and cuts the fixed variables out of both blocks.</summary>
+    private void Load()
+    {
+        var matrix = system.Matrix;
+        for (int i = 0; i < m; i++)
+        {
+            point.Jacobian.RowValues(i).CopyTo(matrix.RowValues(n + i));
+        }
+
+        bool[] isFixed = point.Fixed;
+        if (isFixed.AsSpan(0, n).Contains(true))
+        {
+            int[] columns = matrix.Pattern.Columns;
+            for (int e = 0; e < columns.Length; e++)
+            {
+                matrix.Values[e] = columns[e] < n && isFixed[columns[e]] ? 0 : matrix.Values[e];
+            }
+        }
+
+        for (int j = 0; j < n; j++)
+        {
+            if (isFixed[j])
+            {
+                matrix.RowValues(j).Clear();
+            }
+
+            hessianDiagonal[j] = isFixed[j] ? 1 : system.Diagonal(j) + curvature[j];
+        }
+    }
+
+    private bool FactorWith(double shift, double softness)
+    {
+        double[] weights = system.ResidualWeights, values = system.Matrix.Values;
+        for (int j = 0; j < n; j++)
+        {
+            system.Diagonal(j) = hessianDiagonal[j] + shift;
+            system.Regularisation[j] = StaticRegularisation;
+            weights[j] = 1 / Math.Sqrt(Math.Max(1, Math.Abs(system.Diagonal(j))));
+        }
+
+        // A row is regularised in proportion to its diagonal in the Schur complement, which also covers redundant equations.
+        var pattern = system.Matrix.Pattern;
+        for (int i = 0; i < m; i++)
+        {
+            double schur = 1e-30;
+            for (int e = pattern.RowStarts[n + i]; e < pattern.RowStarts[n + i + 1] - 1; e++)
+            {
+                double term = values[e] * weights[pattern.Columns[e]];
+                schur += term * term;
+            }
+
+            schur = schur <= 1e-30 ? 1 : schur;
+            slackCompliance[i] = point.Fixed[n + i] ? 0 : 1 / (curvature[n + i] + shift + 1e-20);
+            system.Diagonal(n + i) = -(slackCompliance[i] + softness);
+            system.Regularisation[n + i] = StaticRegularisation * schur;
+            weights[n + i] = 1 / Math.Sqrt(schur + slackCompliance[i] + softness);
+        }
+
+        return system.Factor();
+    }
+}

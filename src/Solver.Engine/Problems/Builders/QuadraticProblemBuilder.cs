@@ -1,0 +1,180 @@
+using MathNet.Numerics.LinearAlgebra;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Builders;
+using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Sets;
+
+namespace Perp.Solver.Engine;
+
+/// <summary>
+/// Builds a <see cref="Problem"/> from dense or sparse MathNet matrices: minimise ½ xᵀQx + cᵀx + constant subject to bounds,
+/// limits on A x, and 0 ≤ G x + g₀ ⊥ H x + h₀ ≥ 0. Every part is optional, and the sizes are those that the parts agree on.
+/// A limit of magnitude 1e20 or more is absent.
+/// </summary>
+public sealed class QuadraticProblemBuilder
+{
+    private readonly SetList sets = new();
+
+    /// <summary>The whole of Q, which may be indefinite. One that is not symmetric means (Q + Qᵀ)/2, and the result warns of it.</summary>
+    public Matrix<double>? Quadratic { get; set; }
+
+    /// <summary>c.</summary>
+    public IList<double>? Linear { get; set; }
+
+    /// <summary>The objective's constant.</summary>
+    public double Constant { get; set; }
+
+    /// <summary>Maximise the objective instead.</summary>
+    public bool Maximize { get; set; }
+
+    /// <summary>The variables' lower bounds.</summary>
+    public IList<double>? Lower { get; set; }
+
+    /// <summary>The variables' upper bounds.</summary>
+    public IList<double>? Upper { get; set; }
+
+    /// <summary>The starting point; by default 0.</summary>
+    public IList<double>? Start { get; set; }
+
+    /// <summary>A.</summary>
+    public Matrix<double>? Constraints { get; set; }
+
+    /// <summary>The lower limits of A x.</summary>
+    public IList<double>? ConstraintLower { get; set; }
+
+    /// <summary>The upper limits of A x.</summary>
+    public IList<double>? ConstraintUpper { get; set; }
+
+    /// <summary>G, with one row for each pair.</summary>
+    public Matrix<double>? G { get; set; }
+
+    /// <summary>g₀.</summary>
+    public IList<double>? GOffset { get; set; }
+
+    /// <summary>For mixed pairs lower ≤ g ≤ upper ⊥ h, the lower limits; by default 0.</summary>
+    public IList<double>? GLower { get; set; }
+
+    /// <summary>For mixed pairs, the upper limits; by default none.</summary>
+    public IList<double>? GUpper { get; set; }
+
+    /// <summary>H, with one row for each pair.</summary>
+    public Matrix<double>? H { get; set; }
+
+    /// <summary>h₀.</summary>
+    public IList<double>? HOffset { get; set; }
+
+    /// <summary>Keeps the variables of these zero-based indices within a distance of a center, by default 0.</summary>
+    public void AddBall(IEnumerable<int> variables, double radius, IEnumerable<double>? center = null) =>
+        sets.AddBall([.. variables], radius, center);
+
+    /// <summary>Makes the variables of these zero-based indices at least 0 with a given sum.</summary>
+    public void AddSimplex(IEnumerable<int> variables, double total = 1) => sets.AddSimplex([.. variables], total);
+
+    /// <summary>The problem, with copies of all data.</summary>
+    /// <exception cref="ProblemException">
+    /// Sizes disagree, limits cross or a number is not finite. Its path is the property's name.
+    /// </exception>
+    public Problem Build()
+    {
+        var (n, m, p) = Sizes();
+        double sign = Maximize ? -1 : 1;
+        var quadratic = Convert(nameof(Quadratic), Quadratic, n, n, sign).SymmetricPart(out bool symmetric);
+        var rows = RowMatrix.Stack(
+            n, Convert(nameof(G), G, p, n), Convert(nameof(H), H, p, n), Convert(nameof(Constraints), Constraints, m, n));
+        var functions = new CompiledFunctions(
+            sign * InputChecks.Finite(nameof(Constant), Constant, "The constant"),
+            [.. Copy(nameof(Linear), Linear, n).Select(slope => sign * slope)],
+            quadratic,
+            rows,
+            [.. Copy(nameof(GOffset), GOffset, p), .. Copy(nameof(HOffset), HOffset, p), .. new double[m]]);
+        var bounds = LimitsOf(nameof(Lower), Lower, Upper, n, double.NegativeInfinity);
+        return new Problem(
+            functions,
+            bounds,
+            Copy(nameof(Start), Start, n),
+            LimitsOf(nameof(ConstraintLower), ConstraintLower, ConstraintUpper, m, double.NegativeInfinity),
+            LimitsOf(nameof(GLower), GLower, GUpper, p, 0),
+            Maximize,
+            sets.For(bounds),
+            symmetric ? [] : ["The quadratic matrix is not symmetric, so (Q + Qᵀ)/2 is used. Give the whole matrix, not a triangle."]);
+    }
+
+    private static int Agree(string things, params (string Path, int? Size)[] parts)
+    {
+        var given = Array.FindAll(parts, part => part.Size is not null);
+        foreach (var (path, size) in given.Where(part => part.Size != given[0].Size))
+        {
+            throw InputChecks.Error(path, $"{path} is sized for {size} {things}, but {given[0].Path} for {given[0].Size}.");
+        }
+
+        return given.FirstOrDefault().Size ?? 0;
+    }
+
+    private static RowMatrix Convert(string path, Matrix<double>? matrix, int rows, int columns, double sign = 1)
+    {
+        var entries = new Coordinates();
+        foreach (var (i, j, value) in matrix?.EnumerateIndexed(Zeros.AllowSkip) ?? [])
+        {
+            if (value != 0)
+            {
+                entries.Add(i, j, sign * (double.IsFinite(value) ? value : InputChecks.Finite($"{path}[{i},{j}]", value, "Each entry")));
+            }
+        }
+
+        return entries.ToMatrix(rows, columns);
+    }
+
+    private static double[] Copy(string path, IList<double>? vector, int length) => vector is null
+        ? new double[length]
+        : [.. vector.Select((value, i) => double.IsFinite(value) ? value : InputChecks.Finite($"{path}[{i}]", value, "Each entry"))];
+
+    private static Limits LimitsOf(string path, IList<double>? lower, IList<double>? upper, int count, double defaultLower)
+    {
+        var limits = new Limits(new double[count], new double[count]);
+        for (int i = 0; i < count; i++)
+        {
+            (limits.Lower[i], limits.Upper[i]) =
+                InputChecks.Interval($"{path}[{i}]", lower?[i] ?? defaultLower, upper?[i] ?? double.PositiveInfinity);
+        }
+
+        return limits;
+    }
+
+    private (int Variables, int Constraints, int Pairs) Sizes()
+    {
+        if (Quadratic is not null && Quadratic.RowCount != Quadratic.ColumnCount)
+        {
+            throw InputChecks.Error(nameof(Quadratic), $"Q must be square, but it is {Quadratic.RowCount} × {Quadratic.ColumnCount}.");
+        }
+
+        int n = Agree(
+            "variables",
+            (nameof(Quadratic), Quadratic?.ColumnCount),
+            (nameof(Linear), Linear?.Count),
+            (nameof(Lower), Lower?.Count),
+            (nameof(Upper), Upper?.Count),
+            (nameof(Start), Start?.Count),
+            (nameof(Constraints), Constraints?.ColumnCount),
+            (nameof(G), G?.ColumnCount),
+            (nameof(H), H?.ColumnCount));
+        int m = Agree(
+            "constraints",
+            (nameof(Constraints), Constraints?.RowCount),
+            (nameof(ConstraintLower), ConstraintLower?.Count),
+            (nameof(ConstraintUpper), ConstraintUpper?.Count));
+        int p = Agree(
+            "pairs",
+            (nameof(G), G?.RowCount),
+            (nameof(GOffset), GOffset?.Count),
+            (nameof(GLower), GLower?.Count),
+            (nameof(GUpper), GUpper?.Count),
+            (nameof(H), H?.RowCount),
+            (nameof(HOffset), HOffset?.Count));
+        string? missing = m > 0 && Constraints is null ? nameof(Constraints)
+            : p > 0 && G is null && GOffset is null ? nameof(G)
+            : p > 0 && H is null && HOffset is null ? nameof(H) : null;
+        return missing is not null ? throw new ProblemException(missing, $"{missing} is missing, though other parts of its rows are given.")
+            : n == 0 ? throw new ProblemException(nameof(Linear), "A problem needs at least one variable.")
+            : (n, m, p);
+    }
+}

@@ -1,0 +1,76 @@
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Expressions;
+
+namespace Perp.Solver.Engine.Problems.Functions;
+
+/// <summary>
+/// f = ½ xᵀQx + linearᵀx + constant + tape, and rows = A x + offsets + tape. Without a tape this is a QPCC, however it was written.
+/// Q is held as its lower triangle with every diagonal entry (see <see cref="RowMatrix.SymmetricPart"/>).
+/// </summary>
+internal sealed class CompiledFunctions(
+    double constant, double[] linear, RowMatrix quadratic, RowMatrix rows, double[] offsets, Tape? tape = null)
+    : IProblemFunctions
+{
+    private readonly Lazy<DerivativeLayout>? layout = tape is null
+        ? null
+        : new(() => new DerivativeLayout(tape!, rows.Pattern, quadratic.Pattern));
+    private bool[]? occurs;
+
+    public double Constant => constant;
+
+    public double[] Linear => linear;
+
+    public RowMatrix Quadratic => quadratic;
+
+    public RowMatrix Rows => rows;
+
+    public double[] Offsets => offsets;
+
+    public bool IsQuadratic => tape is null;
+
+    public bool HasConstantObjective { get; } =
+        linear.All(slope => slope == 0) && quadratic.Values.All(entry => entry == 0)
+            && tape?.Outputs.Pattern.Row(tape.ObjectiveOutput).IsEmpty != false;
+
+    public bool IsLinearRow(int row) => tape is null || tape.Outputs.Pattern.Row(row).IsEmpty;
+
+    public IEvaluator CreateEvaluator() =>
+        new CompiledEvaluator(this, layout?.Value, tape is null ? null : new TapeEvaluator(tape, layout!.Value));
+
+    public void EvaluateAsWritten(ReadOnlySpan<double> x, out double objective, Span<double> rowValues, Span<double> largestTerms)
+    {
+        CreateEvaluator().Evaluate(x, out objective, rowValues);
+        for (int i = 0; i < offsets.Length; i++)
+        {
+            largestTerms[i] = Math.Abs(offsets[i]);
+            for (int k = rows.Pattern.RowStarts[i]; k < rows.Pattern.RowStarts[i + 1]; k++)
+            {
+                largestTerms[i] = Math.Max(largestTerms[i], Math.Abs(rows.Values[k] * x[rows.Pattern.Columns[k]]));
+            }
+        }
+    }
+
+    public bool IsInObjectiveOrNonlinear(int variable) => (occurs ??= FindOccurrences())[variable];
+
+    private bool[] FindOccurrences()
+    {
+        bool[] found = [.. linear.Select(slope => slope != 0)];
+        for (int i = 0; i < found.Length; i++)
+        {
+            for (int k = quadratic.Pattern.RowStarts[i]; k < quadratic.Pattern.RowStarts[i + 1]; k++)
+            {
+                if (quadratic.Values[k] != 0)
+                {
+                    found[i] = found[quadratic.Pattern.Columns[k]] = true;
+                }
+            }
+        }
+
+        foreach (int slot in tape?.EdgeSlots.Where(slot => slot < found.Length) ?? [])
+        {
+            found[slot] = true;
+        }
+
+        return found;
+    }
+}

@@ -1,0 +1,20 @@
+namespace Perp.Solver.Engine.Problems.Sets;
+
+/// <summary>The intervals of a list of variables, constraints or pairs. An absent limit is an infinity; a name may be absent too.</summary>
+internal sealed record Limits(double[] Lower, double[] Upper, string?[]? Names = null)
+{
+    public static Limits None { get; } = new([], []);
+
+    public int Count => Lower.Length;
+
+    public string Describe(string kind, int index) => Names?[index] is { Length: > 0 } name ? $"{kind} '{name}'" : $"{kind} {index}";
+
+    /// <summary>Moves each value to the nearest point of its interval.</summary>
+    public void Project(Span<double> values)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = Math.Min(Math.Max(values[i], Lower[i]), Upper[i]);
+        }
+    }
+}

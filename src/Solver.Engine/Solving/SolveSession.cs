@@ -1,0 +1,121 @@
+using Perp.Solver.Engine.Contract;
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Problems.Definition;
+using static System.FormattableString;
+
+namespace Perp.Solver.Engine.Solving;
+
+/// <summary>
+/// One call of the solver: runs the method from each start, has each final point judged, and keeps the best. Starts run across threads
+/// but are compared in their order, so the result and the history do not depend on the number of threads.
+/// </summary>
+internal sealed class SolveSession(Problem problem, SolverOptions options, StopSignal stop, IProgress<Iteration>? progress)
+{
+    private readonly int threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
+    private int sequence, outerIterations;
+    private long innerIterations;
+
+    public SolveResult Run()
+    {
+        var best = Tally(RunStart(0, threads))!;
+        using var team = new WorkTeam(threads, StopSignal.Never, options.ThreadAllowance);
+        int next = 1;
+        while (next < options.Starts && !stop.IsStopped && !IsFinal(best))
+        {
+            var batch = new Attempt[Math.Min(4 * threads, options.Starts - next)];
+            int first = next;
+            team.For(batch.Length, k => batch[k] = stop.IsStopped ? default : RunStart(first + k, 1));
+            foreach (var attempt in batch.TakeWhile(attempt => attempt.Context is not null && !IsFinal(best)))
+            {
+                next++;
+                if (Tally(attempt) is { } verdict && verdict.IsBetterThan(best))
+                {
+                    best = verdict;
+                    Record(Summary(attempt, next));
+                }
+            }
+        }
+
+        if (next < options.Starts && !IsFinal(best) && best.Outcome.Ending != Ending.Stopped)
+        {
+            best = best with
+            {
+                Status = best.Status == SolveStatus.Infeasible ? SolveStatus.LimitReached : best.Status,
+                Outcome = best.Outcome with { Reason = Invariant($"{StopReason()} {next} of {options.Starts} starts ran.") },
+            };
+        }
+
+        var diagnostics = Judge.Diagnose(problem, options, best, stop);
+        return ResultBuilder.Build(problem, options, best, diagnostics, new Effort(outerIterations, innerIterations, stop.ElapsedSeconds));
+    }
+
+    private static bool IsFinal(Verdict verdict) => verdict.Status == SolveStatus.Unbounded;
+
+    private Attempt RunStart(int index, int ownThreads)
+    {
+        var context =
+            new MethodContext(problem, options, stop, ownThreads, unchecked(options.Seed + index), index == 0 ? Record : _ => { });
+        double[] start = StartingPoints.Numbered(problem, options.Seed, index);
+        var (startObjective, startViolation) = context.Offer(start);
+        MethodOutcome outcome;
+        try
+        {
+            outcome = StartingPoints.Repair(problem, start, context.Seed, stop) is { } defined
+                ? MethodCatalog.Find(options.Method).Run(context, defined)
+                : new MethodOutcome(start, null, Ending.Finished);
+        }
+        catch (OperationCanceledException) when (stop.IsStopped)
+        {
+            outcome = new MethodOutcome(context.BestPoint ?? start, context.BestMultipliers, Ending.Stopped, StopReason());
+        }
+        catch (ProblemException) when (index > 0)
+        {
+            // A method may refuse a start, and the user did not choose this one.
+            return new Attempt(context, null);
+        }
+
+        var verdict = Judge.Assess(problem, options, outcome, stop, ownThreads);
+
+        // To say that nothing feasible was found would be false if the run passed through a feasible point.
+        if (!verdict.Point.IsFeasible && context.BestPoint is { } seen
+            && new EvaluatedPoint(problem, seen, options.Tolerance).Violation < verdict.Point.Violation)
+        {
+            verdict = Judge.Assess(problem, options, outcome with { X = seen, RowMultipliers = context.BestMultipliers }, stop, ownThreads);
+        }
+
+        // The method began elsewhere if a derivative is missing at the start, and auto promises never to be worse than a feasible one.
+        if (options.Method == SolverMethod.Auto && startViolation <= options.Tolerance && startObjective < verdict.Point.Objective
+            && Judge.Assess(problem, options, outcome with { X = start }, stop, ownThreads) is var unmoved && unmoved.IsBetterThan(verdict))
+        {
+            verdict = unmoved;
+        }
+
+        return new Attempt(context, verdict);
+    }
+
+    private Verdict? Tally(Attempt attempt)
+    {
+        outerIterations = (int)Math.Min(int.MaxValue, (long)outerIterations + attempt.Context.OuterIterations);
+        innerIterations += attempt.Context.InnerIterations;
+        return attempt.Verdict;
+    }
+
+    private Iteration Summary(Attempt attempt, int number) => new()
+    {
+        Stage = Invariant($"start {number}"),
+        Objective = Figures.OrNull(problem.Maximize ? -attempt.Verdict!.Point.Objective : attempt.Verdict!.Point.Objective),
+        Violation = Figures.OrNull(attempt.Verdict.Point.Violation),
+        StationarityResidual = Figures.OrNull(attempt.Verdict.Certificate?.Best.Residual),
+        InnerIterations = attempt.Context.InnerIterations,
+        ElapsedSeconds = stop.ElapsedSeconds,
+    };
+
+    private void Record(Iteration line) => progress?.Report(line with { Sequence = ++sequence });
+
+    private string StopReason() =>
+        stop.IsCancelled ? "The run was cancelled." : Invariant($"The time limit of {options.TimeLimitSeconds} s passed.");
+
+    private readonly record struct Attempt(MethodContext Context, Verdict? Verdict);
+}
