@@ -85,7 +85,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
             verdict = Judge.Assess(problem, options, outcome with { X = seen, RowMultipliers = context.BestMultipliers }, stop, ownThreads);
         }
 
-        // The method began elsewhere if a derivative is missing at the start, and auto promises never to be worse than a feasible one.
+        // Auto promises never to be worse than a feasible start, even if it began elsewhere because a derivative is missing there.
         if (options.Method == SolverMethod.Auto && startViolation <= options.Tolerance && startObjective < verdict.Point.Objective
             && Judge.Assess(problem, options, outcome with { X = start }, stop, ownThreads) is var unmoved && unmoved.IsBetterThan(verdict))
         {

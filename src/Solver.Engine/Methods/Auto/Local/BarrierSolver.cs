@@ -11,21 +11,34 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// </summary>
 internal sealed class BarrierSolver
 {
+    /// <summary>At this μ a side with a multiplier of 1e-6 is within 1e-8 of its limit.</summary>
+    public const double ExactMu = 1e-14;
+
+    /// <summary>Ipopt's first μ, and one at which the active set shows.</summary>
+    private const double ColdMu = 0.1, ActiveSetMu = 1e-7;
+
+    /// <summary>The residuals of a solved run: a tenth of the default tolerance, or so many times μ.</summary>
+    private const double LeastError = 1e-9, ErrorPerMu = 10;
+
+    /// <summary>A run that has not ended by then is crawling. On a small problem it pays to restart sooner.</summary>
+    private const int SmallIterations = 200, Iterations = 600;
+
+    private readonly ProblemStructure structure;
     private readonly ScaledProblem problem;
     private readonly LiftedProblem lifted;
     private readonly InteriorPointSolver solver;
 
-    public BarrierSolver(ScaledProblem problem, Resources resources)
+    public BarrierSolver(ScaledProblem problem, ProblemStructure structure, Resources resources)
     {
-        this.problem = problem;
+        (this.problem, this.structure) = (problem, structure);
         lifted = new LiftedProblem(problem, Placement.Objective);
         solver = new InteriorPointSolver(lifted, resources);
     }
 
     /// <summary>A small problem goes on to an active-set method early. For a large one the last barrier steps are much cheaper.</summary>
-    private double FinalMu => problem.Form.VariableCount < 100 ? 1e-7 : 1e-14;
+    private double FinalMu => structure.IsSmall ? ActiveSetMu : ExactMu;
 
-    private int MostIterations => problem.Form.VariableCount < 100 ? 200 : 600;
+    private int MostIterations => structure.IsSmall ? SmallIterations : Iterations;
 
     /// <summary>A run whose subproblem has no minimum starts again with a smaller λ.</summary>
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
@@ -50,7 +63,7 @@ internal sealed class BarrierSolver
     public Trial Solve(Trial start, Held[] held, double? warmMu, double finalMu)
     {
         lifted.Weight = 0;
-        return Run(start, held, warmMu ?? 0.1, warmMu is not null, finalMu, null);
+        return Run(start, held, warmMu ?? ColdMu, warmMu is not null, finalMu, null);
     }
 
     private Trial Run(Trial start, Held[] held, double mu, bool warm, double finalMu, Func<bool, bool>? revise)
@@ -64,15 +77,19 @@ internal sealed class BarrierSolver
             return start with { End = TrialEnd.Unfinished };
         }
 
-        var end = solver.Solve(new BarrierGoal(finalMu, Math.Max(10 * finalMu, 1e-9), MostIterations), revise);
+        var end = solver.Solve(new BarrierGoal(finalMu, Math.Max(ErrorPerMu * finalMu, LeastError), MostIterations), revise);
         var (values, slotMultipliers) = lifted.Read(point);
         double objective = point.Objective - (lifted.Weight * lifted.Sum());
-        bool runsAway = end == BarrierEnd.Diverged
-            || (end == BarrierEnd.IterationLimit && Vectors.MaxAbs(point.X) > 1e6 * (1 + Vectors.MaxAbs(start.X)));
-        var trialEnd = runsAway ? TrialEnd.Diverged
-            : end == BarrierEnd.Solved ? TrialEnd.Converged
-            : end == BarrierEnd.Infeasible ? TrialEnd.Infeasible : TrialEnd.Unfinished;
-        return Trial.Of(trialEnd, problem, values, slotMultipliers, objective, runsAway ? Vectors.Build(
-            start.X.Length, j => values[j] - start.X[j]) : null);
+        bool isFarOut = Vectors.MaxAbs(point.X) > AutoTolerances.RunawayFactor * (1 + Vectors.MaxAbs(start.X));
+        var trialEnd = end switch
+        {
+            BarrierEnd.Diverged => TrialEnd.Diverged,
+            BarrierEnd.IterationLimit when isFarOut => TrialEnd.Diverged,
+            BarrierEnd.Solved => TrialEnd.Converged,
+            BarrierEnd.Infeasible => TrialEnd.Infeasible,
+            _ => TrialEnd.Unfinished,
+        };
+        double[]? ray = trialEnd == TrialEnd.Diverged ? Vectors.Build(start.X.Length, j => values[j] - start.X[j]) : null;
+        return Trial.Of(trialEnd, problem, values, slotMultipliers, objective, ray);
     }
 }

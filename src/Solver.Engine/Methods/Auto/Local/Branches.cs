@@ -5,6 +5,9 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>Between choices of sides and limits on slots.</summary>
 internal static class Branches
 {
+    /// <summary>Two scaled sides below this differ only by the solvers' error.</summary>
+    private const double Indistinct = 1e-10;
+
     /// <summary>The upper limits with each held side brought down to its lower limit.</summary>
     public static double[] UpperLimits(this ScaledProblem problem, Held[] held)
     {
@@ -47,7 +50,7 @@ internal static class Branches
         for (int pair = 0; pair < branch.Length; pair++)
         {
             double first = problem.SideValue(trial, pair, Held.First), second = problem.SideValue(trial, pair, Held.Second);
-            bool holdFirst = Math.Max(first, second) > 1e-10
+            bool holdFirst = Math.Max(first, second) > Indistinct
                 ? first <= second
                 : problem.SideMultiplier(trial, pair, Held.First) <= problem.SideMultiplier(trial, pair, Held.Second);
             branch[pair] = holdFirst ? Held.First : Held.Second;

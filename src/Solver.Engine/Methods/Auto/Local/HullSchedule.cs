@@ -8,7 +8,17 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// </summary>
 internal sealed class HullSchedule(LiftedProblem lifted, InteriorPointSolver solver, HomotopySettings settings, int variableCount)
 {
-    private const double LargestPenalty = 1e8, ProductsPerMu = 30;
+    /// <summary>Beyond this the objective is lost in the tolerance of the products.</summary>
+    private const double LargestPenalty = 1e8;
+
+    /// <summary>Penalised products, in units of μ: above the first λ is too large, and above the others the path has been left.</summary>
+    private const double ProductsPerMu = 30, RunawayProductsPerMu = 1e3, StuckProductsPerMu = 1e5;
+
+    /// <summary>A run is running away once its products have grown by this factor and its scaled objective has fallen by that much.</summary>
+    private const double RunawayGrowth = 100, RunawayGain = 10;
+
+    /// <summary>The smaller side of a pair that holds, and of one that a finish on the nearest branch could not mend.</summary>
+    private const double ClosedGap = 1e-9, OpenGap = 1e-4;
 
     private int subproblems, stalls;
     private double leastProduct, previousGap;
@@ -25,7 +35,7 @@ internal sealed class HullSchedule(LiftedProblem lifted, InteriorPointSolver sol
     public bool TryStrongerStart()
     {
         bool again = ranAway && lifted.Weight < LargestPenalty;
-        lifted.Weight = again ? Math.Min(LargestPenalty, 30 * lifted.Weight) : lifted.Weight;
+        lifted.Weight = again ? Math.Min(LargestPenalty, AutoTolerances.PenaltyJump * lifted.Weight) : lifted.Weight;
         return again;
     }
 
@@ -43,12 +53,14 @@ internal sealed class HullSchedule(LiftedProblem lifted, InteriorPointSolver sol
             subproblems++;
         }
 
-        ranAway = product > 100 * Math.Max(1, leastProduct) && excess > 1e3 && point.Objective < firstObjective - 10;
-        bool tooWeak = solved && gap > 1e-9 && excess > ProductsPerMu;
+        ranAway = product > RunawayGrowth * Math.Max(1, leastProduct) && excess > RunawayProductsPerMu
+            && point.Objective < firstObjective - RunawayGain;
+        bool tooWeak = solved && gap > ClosedGap && excess > ProductsPerMu;
         if (tooWeak)
         {
-            stalls = gap > 0.9 * previousGap ? stalls + 1 : 0;
-            IsStuck = gap > 1e-4 && (lifted.Weight >= LargestPenalty || (lifted.Weight >= 1e4 && stalls >= 2 && excess > 1e5));
+            stalls = gap > AutoTolerances.StallShare * previousGap ? stalls + 1 : 0;
+            bool hasStalled = lifted.Weight >= AutoTolerances.StiffPenalty && stalls >= 2 && excess > StuckProductsPerMu;
+            IsStuck = gap > OpenGap && (lifted.Weight >= LargestPenalty || hasStalled);
         }
 
         solver.Abandon = ranAway || IsStuck || subproblems >= settings.MostSubproblems;

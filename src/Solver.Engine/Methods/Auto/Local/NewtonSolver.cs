@@ -8,17 +8,43 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>A QPCC's homotopy and branches, both by Newton's method on the shifted envelope, sharing one factor.</summary>
 internal sealed class NewtonSolver
 {
-    private const double LargestPenalty = 1e9, LeastCurvature = 1e-6;
+    /// <summary>Beyond this a Cholesky factor loses the objective's curvature.</summary>
+    private const double LargestPenalty = 1e9;
+
+    /// <summary>A branch starts with a weight in this range: enough to show the active set, and not too stiff to change it.</summary>
+    private const double LeastBranchWeight = 1e3, MostBranchWeight = 1e6;
+
+    /// <summary>With the right active set, two steps at this weight solve a branch.</summary>
+    private const double WarmWeight = 1e7;
+
+    /// <summary>With a scaled curvature above this in every variable, no proximal term is needed.</summary>
+    private const double StrictCurvature = 1e-3;
+
+    /// <summary>A subproblem only has to show which way the pairs lean, so it ends at this gradient or after these steps plus n/2.</summary>
+    private const double SubproblemGradient = 1e-3;
+    private const int SubproblemSteps = 50;
+
+    /// <summary>The violation, relative to x, at which the homotopy hands over: with every pair on a side, and with some undecided.</summary>
+    private const double DecidedViolation = 1e-5, UndecidedViolation = 1e-7;
+
+    /// <summary>A violation that has stalled while the penalty grew by this many decades is at a local minimum.</summary>
+    private const double StalledDecades = 2;
+
+    /// <summary>The gradient must fall to this share of the faintest cost, but need not go below its own rounding.</summary>
+    private const double FaintShare = 1e-3, GradientRounding = 1e-13;
+
+    /// <summary>Without curvature a certificate rests on columns that cancel, so its gradient must be this small.</summary>
+    private const double ProofGradient = 1e-12;
 
     private readonly ScaledProblem problem;
     private readonly Resources resources;
     private readonly EnvelopeNewton newton;
     private readonly double constant, tolerance, faintSlope;
     private readonly double[] curvatures;
-    private readonly bool isStrictlyConvex;
-    private double branchWeight = 1e3;
+    private readonly bool isConvex, isStrictlyConvex;
+    private double branchWeight = LeastBranchWeight;
 
-    public NewtonSolver(ScaledProblem problem, Resources resources, double tolerance)
+    public NewtonSolver(ScaledProblem problem, ProblemStructure structure, Resources resources, double tolerance)
     {
         (this.problem, this.resources, this.tolerance) = (problem, resources, tolerance);
         var program = QuadraticModel.Create(problem, problem.Form.Pairs);
@@ -26,25 +52,17 @@ internal sealed class NewtonSolver
         newton = new EnvelopeNewton(program, resources);
         problem.Lower.CopyTo(newton.Lower, 0);
         double[] slopes = Vectors.Build(program.VariableCount, j => program.Linear[j] == 0 ? 1 : Math.Abs(program.Linear[j]));
-        faintSlope = Math.Max(1e-13, 1e-3 * Vectors.Min(slopes, 1));
-
-        // Each variable is judged against its own curvature, so that a faint saddle cannot hide behind a steep bowl.
+        faintSlope = Math.Max(GradientRounding, FaintShare * Vectors.Min(slopes, 1));
         double[] diagonal = Vectors.Build(program.VariableCount, j => program.Hessian.RowValues(j)[^1]);
-        double least = Vectors.Min(diagonal, 1);
-        bool mayBeConvex = least >= 0 && !CouplesFlatVariable(diagonal);
-        bool IsDefinite(double share) => mayBeConvex && newton.IsDefinite(j => diagonal[j] > 0 ? share * diagonal[j] : 1);
-        bool isCurved = IsDefinite(-LeastCurvature);
-        curvatures = Vectors.Build(diagonal.Length, j => isCurved ? LeastCurvature * diagonal[j] : 0);
-        (isStrictlyConvex, IsConvex) = (isCurved && least > 1e-3, isCurved || IsDefinite(1e-12));
+        double spareShare = structure.Convexity?.SpareShare ?? 0;
+        curvatures = Vectors.Build(diagonal.Length, j => spareShare * diagonal[j]);
+        (isConvex, isStrictlyConvex) = (structure.IsConvex, spareShare > 0 && Vectors.Min(diagonal, 1) > StrictCurvature);
     }
 
     public QuadraticProgram Program => newton.Program;
 
-    /// <summary>Then every branch and every relaxation is solved to its global optimum.</summary>
-    public bool IsConvex { get; }
-
-    /// <summary>The next branch starts with a weight so large that, with the right active set, two steps solve it.</summary>
-    public void ExpectFewChanges() => branchWeight = 1e7;
+    /// <summary>The next branch starts from a point whose active set is likely to be right.</summary>
+    public void ExpectFewChanges() => branchWeight = WarmWeight;
 
     /// <summary>
     /// Minimises the shifted envelope for shrinking λ, until every pair that is not held has chosen a side and the limits nearly hold.
@@ -57,7 +75,7 @@ internal sealed class NewtonSolver
         for (int outer = 0, stalls = 0; outer < settings.MostSubproblems && !resources.IsSpent; outer++)
         {
             SetWeight(penalty);
-            if (newton.Minimize(1e-3, 50 + (newton.X.Length / 2), couple: true) == SubproblemEnd.Diverged)
+            if (newton.Minimize(SubproblemGradient, SubproblemSteps + (newton.X.Length / 2), couple: true) == SubproblemEnd.Diverged)
             {
                 // The objective may be unbounded off the feasible set, which a smaller λ cures.
                 if (penalty >= LargestPenalty)
@@ -66,21 +84,21 @@ internal sealed class NewtonSolver
                 }
 
                 Load(start, held, warm: false);
-                penalty = Math.Min(LargestPenalty, 30 * penalty);
+                penalty = Math.Min(LargestPenalty, AutoTolerances.PenaltyJump * penalty);
                 continue;
             }
 
-            double previous = violation, size = 1 + Math.Min(Vectors.MaxAbs(newton.X), 1e3);
+            double previous = violation, size = 1 + Math.Min(Vectors.MaxAbs(newton.X), AutoTolerances.LargestTypicalSize);
             violation = Math.Max(newton.PrimalResidual, newton.Program.Pairs.Gap(newton.Values, newton.Lower));
             settings.Observer?.Invoke(1 / (penalty * (1 - settings.Beta)), newton.X, newton.DualResidual);
-            if (violation <= (newton.WedgeCount == 0 ? 1e-5 : 1e-7) * size)
+            if (violation <= (newton.WedgeCount == 0 ? DecidedViolation : UndecidedViolation) * size)
             {
-                branchWeight = Math.Clamp(penalty, 1e3, 1e6);
+                branchWeight = Math.Clamp(penalty, LeastBranchWeight, MostBranchWeight);
                 return Result(TrialEnd.Converged);
             }
 
-            stalls = violation > 0.9 * previous && penalty >= 1e4 ? stalls + 1 : 0;
-            if (penalty >= LargestPenalty || stalls * Math.Log10(settings.Growth) >= 2)
+            stalls = violation > AutoTolerances.StallShare * previous && penalty >= AutoTolerances.StiffPenalty ? stalls + 1 : 0;
+            if (penalty >= LargestPenalty || stalls * Math.Log10(settings.Growth) >= StalledDecades)
             {
                 return Result(TrialEnd.Infeasible);
             }
@@ -99,16 +117,16 @@ internal sealed class NewtonSolver
         var goal = QuadraticModel.Goal(problem, tolerance, Vectors.MaxAbs(Program.Linear));
         goal = goal with
         {
-            Dual = Math.Min(goal.Dual, forProof && IsConvex && !isStrictlyConvex ? Math.Min(faintSlope, 1e-12) : faintSlope),
-            Cutoff = IsConvex ? (cutoff * problem.ObjectiveScale) - constant : double.PositiveInfinity,
+            Dual = Math.Min(goal.Dual, forProof && isConvex && !isStrictlyConvex ? Math.Min(faintSlope, ProofGradient) : faintSlope),
+            Cutoff = isConvex ? (cutoff * problem.ObjectiveScale) - constant : double.PositiveInfinity,
         };
         var end = newton.Solve(goal);
 
         // An estimate is enough to drop a trial, but a proof needs the multipliers that back it.
         bool isUnproven = forProof && end == QuadraticEnd.CutOff && DualBound.Of(newton, curvatures) < goal.Cutoff;
         end = isUnproven ? newton.Solve(goal with { Cutoff = double.PositiveInfinity }) : end;
-        branchWeight = end == QuadraticEnd.Solved ? Math.Clamp(newton.Weight, 1e3, 1e6) : branchWeight;
-        double bound = IsConvex && end is QuadraticEnd.Solved or QuadraticEnd.CutOff
+        branchWeight = end == QuadraticEnd.Solved ? Math.Clamp(newton.Weight, LeastBranchWeight, MostBranchWeight) : branchWeight;
+        double bound = isConvex && end is QuadraticEnd.Solved or QuadraticEnd.CutOff
             ? (DualBound.Of(newton, curvatures) + constant) / problem.ObjectiveScale
             : double.NegativeInfinity;
         QuadraticModel.SnapToBounds(newton, newton.Values);
@@ -121,23 +139,6 @@ internal sealed class NewtonSolver
             _ => TrialEnd.Unfinished,
         });
         return trial with { CertainBound = end == QuadraticEnd.Infeasible ? double.PositiveInfinity : bound };
-    }
-
-    private bool CouplesFlatVariable(double[] diagonal)
-    {
-        var (pattern, values) = (Program.Hessian.Pattern, Program.Hessian.Values);
-        for (int i = 0; i < diagonal.Length; i++)
-        {
-            for (int e = pattern.RowStarts[i]; e < pattern.RowStarts[i + 1]; e++)
-            {
-                if (values[e] != 0 && (diagonal[i] == 0 || diagonal[pattern.Columns[e]] == 0))
-                {
-                    return true;
-                }
-            }
-        }
-
-        return false;
     }
 
     private void Load(Trial start, Held[] held, bool warm)

@@ -8,6 +8,27 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>The second-order model of a scaled problem around a point. Around 0, a QPCC's model is the QPCC.</summary>
 internal static class QuadraticModel
 {
+    /// <summary>A looser tolerance saves next to nothing here, and could hide a small slope over a long way.</summary>
+    private const double LoosestTolerance = 1e-8;
+
+    /// <summary>The share of the tolerance that a row may use up: putting the variables on their bounds moves it again.</summary>
+    private const double PrimalShare = 0.02;
+
+    /// <summary>The judge allows 100 tolerances in the gradient, relative to the slope; a tenth of that is aimed at.</summary>
+    private const double DualTolerances = 10;
+
+    /// <summary>The share of the slope at 0 that is counted on to be left at the solution.</summary>
+    private const double SlopeShare = 1e-3;
+
+    /// <summary>The rounding of a scaled row and of a scaled gradient.</summary>
+    private const double PrimalRounding = 1e-15, DualRounding = 1e-13;
+
+    /// <summary>A program may take these steps, and one more for so many variables.</summary>
+    private const int LeastSteps = 100, VariablesPerStep = 4;
+
+    /// <summary>A variable with a multiplier that is this near its bound belongs on it.</summary>
+    private const double SnapDistance = 1e-9;
+
     public static QuadraticProgram Create(ScaledProblem problem, SlotPairs pairs) => new(
         new RowMatrix(problem.HessianPattern, new double[problem.HessianPattern.Count]),
         new double[problem.Form.VariableCount],
@@ -37,11 +58,11 @@ internal static class QuadraticModel
     /// <summary>Accuracies in scaled units that meet the tolerance both there and in the user's units.</summary>
     public static QuadraticGoal Goal(ScaledProblem problem, double tolerance, double slope)
     {
-        // A loose tolerance saves next to nothing here, and could hide a small slope over a long way.
-        tolerance = Math.Min(tolerance, 1e-8);
-        double primal = 0.02 * tolerance * Vectors.Min(problem.Scales, 1);
-        double dual = tolerance * Math.Min(1, 10 * Math.Max(problem.ObjectiveScale, 1e-3 * slope));
-        return new QuadraticGoal(Math.Max(1e-15, primal), Math.Max(1e-13, dual), 100 + (problem.Form.VariableCount / 4));
+        tolerance = Math.Min(tolerance, LoosestTolerance);
+        double primal = PrimalShare * tolerance * Vectors.Min(problem.Scales, 1);
+        double dual = tolerance * Math.Min(1, DualTolerances * Math.Max(problem.ObjectiveScale, SlopeShare * slope));
+        int steps = LeastSteps + (problem.Form.VariableCount / VariablesPerStep);
+        return new QuadraticGoal(Math.Max(PrimalRounding, primal), Math.Max(DualRounding, dual), steps);
     }
 
     /// <summary>Puts each variable that has a multiplier exactly on its bound, and all within them.</summary>
@@ -50,7 +71,7 @@ internal static class QuadraticModel
         for (int j = 0; j < newton.X.Length; j++)
         {
             double limit = newton.Y[j] < 0 ? newton.Lower[j] : newton.Upper[j];
-            x[j] = newton.Y[j] != 0 && Math.Abs(x[j] - limit) <= 1e-9 ? limit : Math.Clamp(x[j], newton.Lower[j], newton.Upper[j]);
+            x[j] = newton.Y[j] != 0 && Math.Abs(x[j] - limit) <= SnapDistance ? limit : Math.Clamp(x[j], newton.Lower[j], newton.Upper[j]);
         }
     }
 }

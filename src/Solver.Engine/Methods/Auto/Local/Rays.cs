@@ -5,64 +5,91 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>Turns a run that diverged into a witness of unboundedness, where there is one.</summary>
 internal static class Rays
 {
+    /// <summary>A far point that is feasible only by the allowance for rounding is kept up to this violation.</summary>
+    private const double TrustedViolation = 1e-6;
+
+    /// <summary>A ray's entries below this share of its largest are noise.</summary>
+    private const double RayNoise = 1e-9;
+
+    /// <summary>The violation of a point on the walk, and the gain for each unit of a step that this violation could not fake.</summary>
+    private const double WalkViolation = 1e-8, ClearSlope = 1e-7;
+
+    /// <summary>The objective of a witness: twice the contract's, so that rounding cannot bring it back.</summary>
+    private const double WitnessObjective = -2e20;
+
+    /// <summary>Steps grow tenfold until one fails and twofold after, which reaches 1e40 in these rounds.</summary>
+    private const int Growth = 10, CautiousGrowth = 2, MostRounds = 150, MostMisses = 4;
+
     /// <summary>
     /// Unboundedness is claimed only with a witness. From a trial that ran away, this takes ever longer steps, each projected back on
     /// the branch, until a feasible point has an objective past 1e20.
     /// </summary>
-    public static Candidate FollowIfDiverged(this Lane lane, Candidate start)
+    public static Candidate FollowIfDiverged(this Workspace workspace, Candidate start)
     {
-        double[] x = start.Trial.X, origin = lane.Start.X;
+        double[] x = start.Trial.X, origin = workspace.Start.X;
         bool diverged = start.Trial.End == TrialEnd.Diverged;
 
         // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary.
-        bool isFarOut = start.Point.IsFeasible && Vectors.MaxAbs(x) > 1e6 * (1 + Vectors.MaxAbs(origin));
+        bool isFarOut = start.Point.IsFeasible && Vectors.MaxAbs(x) > AutoTolerances.RunawayFactor * (1 + Vectors.MaxAbs(origin));
         if (start.IsRayWitness || !(diverged || isFarOut))
         {
             return start;
         }
 
-        var witness = Follow(lane, diverged ? start.Trial.Ray! : Vectors.Build(x.Length, j => x[j] - origin[j]), x);
+        var witness = Follow(workspace, diverged ? start.Trial.Ray! : Vectors.Build(x.Length, j => x[j] - origin[j]), x);
         bool isTrusted = start.IsConverged
-            || (!start.Point.IsBeyondAllBounds && (!start.Point.IsFeasible || start.Point.Violation <= 1e-6));
-        return witness ?? (isTrusted ? start with { Trial = start.Trial with { End = diverged ? TrialEnd.Unfinished : start.Trial.End } }
-            : lane.AssessPoint(origin));
+            || (!start.Point.IsBeyondAllBounds && (!start.Point.IsFeasible || start.Point.Violation <= TrustedViolation));
+        var kept = diverged ? start with { Trial = start.Trial with { End = TrialEnd.Unfinished } } : start;
+        return witness ?? (isTrusted ? kept : workspace.AssessPoint(origin));
     }
 
     /// <summary>
     /// Far out, rounding hides violations that would rule a point out nearer home. So the walk begins at a modest distance, and counts
     /// only if some of its steps gain clearly between points that are feasible to the plain tolerance.
     /// </summary>
-    private static Candidate? Follow(Lane lane, double[] ray, double[] from)
+    private static Candidate? Follow(Workspace workspace, double[] ray, double[] from)
     {
-        double length = Vectors.MaxAbs(ray), home = 1 + Vectors.MaxAbs(lane.Start.X), previous = double.PositiveInfinity;
+        double length = Vectors.MaxAbs(ray), home = 1 + Vectors.MaxAbs(workspace.Start.X), previous = double.PositiveInfinity;
         if (!(length > 0 && double.IsFinite(length + Vectors.MaxAbs(from))))
         {
             return null;
         }
 
-        double[] step = Vectors.Build(ray.Length, j => Math.Abs(ray[j]) < 1e-9 * length ? 0 : ray[j] / length * home);
+        double[] step = Vectors.Build(ray.Length, j => Math.Abs(ray[j]) < RayNoise * length ? 0 : ray[j] / length * home);
         double reach = 1 + Vectors.MaxAbs(from);
-        var branch = lane.AssessPoint(Vectors.Build(ray.Length, j => from[j] + (reach * step[j]))).Branch;
+        var branch = workspace.AssessPoint(Vectors.Build(ray.Length, j => from[j] + (reach * step[j]))).Branch;
 
         // What the ray does not move stays where it ended, and what it does comes back.
-        double[] x = Vectors.Build(ray.Length, j => Math.Abs(from[j]) > 1e3 * home ? 1e3 * step[j] : from[j]);
-        for (int round = 0, misses = 0, clearGains = 0; round < 150 && misses < 4; round++)
+        const double Far = AutoTolerances.LargestTypicalSize;
+        double[] x = Vectors.Build(ray.Length, j => Math.Abs(from[j]) > Far * home ? Far * step[j] : from[j]);
+        for (int round = 0, misses = 0, clearGains = 0; round < MostRounds && misses < MostMisses; round++)
         {
             double[] next = [.. x];
             Vectors.AddScaled(1, step, next);
-            lane.Sequential.Project(next, branch);
-            var candidate = lane.Assess(Trial.At(next, lane.Problem.Form), branch);
+            workspace.Sequential.Project(next, branch);
+            var candidate = workspace.Assess(Trial.At(next, workspace.Problem.Form), branch);
             var point = candidate.Point;
-            if (point.IsFeasible && point.Objective < -2e20)
+            if (point.IsFeasible && point.Objective < WitnessObjective)
             {
                 return clearGains >= 2 ? candidate with { IsRayWitness = true } : null;
             }
 
-            bool gains = point.Objective < previous && point.Violation <= 1e-8 * (1 + Vectors.MaxAbs(next));
-            clearGains += round > 0 && point.Violation <= 1e-8 && previous - point.Objective > 1e-7 * Vectors.MaxAbs(step) ? 1 : 0;
-            double growth = misses == 0 ? 10 : 2;
-            step = Vectors.Build(x.Length, j => !gains ? step[j] / 10 : growth * (round == 0 ? step[j] : next[j] - x[j]));
-            (x, previous, misses) = gains ? (next, point.Objective, misses) : (x, previous, misses + 1);
+            if (!(point.Objective < previous && point.Violation <= WalkViolation * (1 + Vectors.MaxAbs(next))))
+            {
+                Vectors.Scale(1.0 / Growth, step, step);
+                misses++;
+                continue;
+            }
+
+            bool isClear = point.Violation <= WalkViolation && previous - point.Objective > ClearSlope * Vectors.MaxAbs(step);
+            clearGains += round > 0 && isClear ? 1 : 0;
+            if (round > 0)
+            {
+                Vectors.Combine(-1, x, next, step);
+            }
+
+            Vectors.Scale(misses == 0 ? Growth : CautiousGrowth, step, step);
+            (x, previous) = (next, point.Objective);
         }
 
         return null;

@@ -13,7 +13,41 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// </summary>
 internal sealed class SequentialSolver
 {
-    private const int MostSteps = 25;
+    /// <summary>Newton's method needs a handful of steps, and a degenerate problem some more. Three that fail in a row end it.</summary>
+    private const int MostSteps = 25, MostFailures = 3, MostShrinks = 4;
+
+    /// <summary>A model starts with a weight that shows its active set at once, and keeps at most the second from the last model.</summary>
+    private const double FirstWeight = 1e5, MostKeptWeight = 1e7;
+
+    /// <summary>The proximal term that keeps a singular model's step finite.</summary>
+    private const double LeastProximal = 1e-6;
+
+    /// <summary>An evaluation with second derivatives costs about this many products with the matrices.</summary>
+    private const double ProductsPerEvaluation = 12;
+
+    /// <summary>The model's slope is the one at x, so all of it counts where a QPCC's goal counts on this small a part.</summary>
+    private const double SlopeFactor = 1e3;
+
+    /// <summary>Errors, in units of the model's goal, that end the run; and those that still pass the judge if no step does better.</summary>
+    private const double GoodPrimal = 5, GoodDual = 3, PassingPrimal = 50, PassingDual = 10;
+
+    /// <summary>The rounding of a unit row, relative to x.</summary>
+    private const double RowRounding = 2e-15;
+
+    /// <summary>A model is solved to this share of the squared error, which keeps Newton's rate, and at least to the second figure.</summary>
+    private const double ModelShare = 1e-3, LoosestModel = 1e-7;
+
+    /// <summary>A variable this near its bound may have a multiplier.</summary>
+    private const double AtBound = 1e-9;
+
+    /// <summary>A step of this share of x is short, and the box gives each variable at least that share of the largest.</summary>
+    private const double ShortStep = 0.02, TypicalShare = 0.1;
+
+    /// <summary>A row's length is taken as at least this, so that a constant row divides to no NaN.</summary>
+    private const double LeastNorm = 1e-100;
+
+    /// <summary>A projection is repeated, so each one need only remove most of the violation.</summary>
+    private static readonly QuadraticGoal ProjectionGoal = new(1e-6, 1e-4, 50);
 
     private readonly ScaledProblem problem;
     private readonly Resources resources;
@@ -37,7 +71,7 @@ internal sealed class SequentialSolver
         var best = start with { End = TrialEnd.Unfinished };
         double least = double.PositiveInfinity, reach = 1;
         long lastStep = newton.Steps + mostSteps;
-        newton.Weight = 1e5;
+        newton.Weight = FirstWeight;
         for (int step = 0, failures = 0; step < MostSteps; step++)
         {
             if (!QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out double objective))
@@ -45,28 +79,28 @@ internal sealed class SequentialSolver
                 break;
             }
 
-            resources.Spend(1000 + (12 * model.ProductWork));
-            var goal = QuadraticModel.Goal(problem, tolerance, 1e3 * Vectors.MaxAbs(model.Linear));
+            resources.Spend(AutoTolerances.SetUpWork + (ProductsPerEvaluation * model.ProductWork));
+            var goal = QuadraticModel.Goal(problem, tolerance, SlopeFactor * Vectors.MaxAbs(model.Linear));
             double[] values = [.. x, .. model.Offsets];
             var (primal, dual) = Errors(values, y, upper);
             double error = Math.Max(primal, dual);
-            bool good = primal <= Math.Max(5 * goal.Primal, 2e-15 * Vectors.MaxAbs(x)) && dual <= 3 * goal.Dual;
+            bool good = primal <= Math.Max(GoodPrimal * goal.Primal, RowRounding * Vectors.MaxAbs(x)) && dual <= GoodDual * goal.Dual;
             if (good || (step > 0 && error < least))
             {
-                bool converged = good || (primal <= 50 * goal.Primal && dual <= 10 * goal.Dual);
+                bool converged = good || (primal <= PassingPrimal * goal.Primal && dual <= PassingDual * goal.Dual);
                 best = Trial.Of(converged ? TrialEnd.Converged : TrialEnd.Unfinished, problem, values, y, objective);
             }
 
-            failures = step == 0 || error < 0.9 * least ? 0 : failures + 1;
+            failures = step == 0 || error < AutoTolerances.StallShare * least ? 0 : failures + 1;
             least = step == 0 ? least : Math.Min(least, error);
             reach *= failures > 0 ? 0.5 : 1;
-            if (good || failures >= 3 || newton.Steps >= lastStep)
+            if (good || failures >= MostFailures || newton.Steps >= lastStep)
             {
                 break;
             }
 
             // There is no point in solving the model much more closely than it describes the problem.
-            double slack = Math.Min(1e-7, 1e-3 * error * error);
+            double slack = Math.Min(LoosestModel, ModelShare * error * error);
             goal = new QuadraticGoal(Math.Max(goal.Primal, slack), Math.Max(goal.Dual, slack), lastStep - newton.Steps);
             if (!StepDownhill(x, y, upper, objective, ref reach, goal))
             {
@@ -90,7 +124,7 @@ internal sealed class SequentialSolver
             }
 
             double violation = QuadraticModel.Fill(model, problem, x, noMultipliers, out _) ? MakeProjection(x, upper) : 0;
-            if (violation == 0 || violation > 0.9 * previous)
+            if (violation == 0 || violation > AutoTolerances.StallShare * previous)
             {
                 return;
             }
@@ -98,7 +132,7 @@ internal sealed class SequentialSolver
             // The step is found in units of the violation, which may be 1e20 or 1e-10.
             Vectors.Scale(1 / violation, newton.Lower, newton.Lower);
             Vectors.Scale(1 / violation, newton.Upper, newton.Upper);
-            newton.Solve(new QuadraticGoal(1e-6, 1e-4, 50));
+            newton.Solve(ProjectionGoal);
             Vectors.AddScaled(previous = violation, newton.X, x);
         }
     }
@@ -113,7 +147,7 @@ internal sealed class SequentialSolver
         for (int k = 0; k < upper.Length; k++)
         {
             var row = k < n ? model.Hessian.RowValues(k)[^1..] : model.Rows.RowValues(k - n);
-            double value = k < n ? x[k] : model.Offsets[k - n], norm = k < n ? row[0] = 1 : Math.Max(Vectors.Norm(row), 1e-100);
+            double value = k < n ? x[k] : model.Offsets[k - n], norm = k < n ? row[0] = 1 : Math.Max(Vectors.Norm(row), LeastNorm);
             Vectors.Scale(1 / norm, row, row);
             (newton.Lower[k], newton.Upper[k]) = ((problem.Lower[k] - value) / norm, (upper[k] - value) / norm);
             violation = Math.Max(violation, Math.Max(newton.Lower[k], -newton.Upper[k]));
@@ -121,7 +155,7 @@ internal sealed class SequentialSolver
 
         Array.ForEach([model.Linear, model.Offsets, newton.X, newton.Y], vector => Array.Clear(vector));
         newton.Reload();
-        (newton.Weight, newton.Proximal) = (1e5, 0);
+        (newton.Weight, newton.Proximal) = (FirstWeight, 0);
         return violation;
     }
 
@@ -134,9 +168,10 @@ internal sealed class SequentialSolver
         for (int k = 0; k < values.Length; k++)
         {
             double below = problem.Lower[k] - values[k], above = values[k] - upper[k];
-            double multiplier = k < n ? -sum[k] : y[k], slack = multiplier < 0 ? -below : multiplier > 0 ? -above : 0;
+            double multiplier = k < n ? -sum[k] : y[k];
+            double slack = multiplier < 0 ? -below : -above;
             primal = Math.Max(primal, Math.Max(below, above));
-            dual = Math.Max(dual, k < n && slack > 1e-9 ? Math.Abs(multiplier) : Math.Min(slack, Math.Abs(multiplier)));
+            dual = Math.Max(dual, k < n && slack > AtBound ? Math.Abs(multiplier) : Math.Min(slack, Math.Abs(multiplier)));
         }
 
         return (primal, dual);
@@ -151,7 +186,7 @@ internal sealed class SequentialSolver
         double[] rows = new double[model.Offsets.Length];
         double Violation(double[] at) => Vectors.SumAbs(
             Vectors.Build(at.Length, i => Violations.OfInterval(at[i], problem.Lower[n + i], upper[n + i])));
-        for (int tries = 0; tries < 4; tries++, reach /= 4)
+        for (int tries = 0; tries < MostShrinks; tries++, reach /= 4)
         {
             double[] nextX = [.. x], nextY = [.. y];
             if (!Step(nextX, nextY, upper, reach, goal))
@@ -160,7 +195,7 @@ internal sealed class SequentialSolver
             }
 
             double penalty = 2 * Vectors.MaxAbs(nextY.AsSpan(n));
-            bool isShort = Vectors.MaxAbs(newton.X) <= 0.02 * (1 + Vectors.MaxAbs(x));
+            bool isShort = Vectors.MaxAbs(newton.X) <= ShortStep * (1 + Vectors.MaxAbs(x));
             if (problem.Evaluate(nextX, out double next, rows)
                 && (isShort || next + (penalty * Violation(rows)) <= objective + (penalty * Violation(model.Offsets))))
             {
@@ -178,7 +213,7 @@ internal sealed class SequentialSolver
     {
         problem.Lower.CopyTo(newton.Lower, 0);
         upper.CopyTo(newton.Upper, 0);
-        double typical = 0.1 * Vectors.MaxAbs(x);
+        double typical = TypicalShare * Vectors.MaxAbs(x);
         for (int j = 0; j < n; j++)
         {
             double radius = reach * (1 + typical + Math.Abs(x[j]));
@@ -189,8 +224,8 @@ internal sealed class SequentialSolver
         y.CopyTo(newton.Y, 0);
         newton.ForgetWildMultipliers();
         newton.Reload();
-        newton.Weight = Math.Min(newton.Weight, 1e7);
-        newton.Proximal = Math.Max(1e-6, MultiplierMethod.ProximalFor(newton.Weight));
+        newton.Weight = Math.Min(newton.Weight, MostKeptWeight);
+        newton.Proximal = Math.Max(LeastProximal, MultiplierMethod.ProximalFor(newton.Weight));
         if (newton.Solve(goal) is QuadraticEnd.Infeasible or QuadraticEnd.Unbounded)
         {
             return false;
@@ -200,7 +235,8 @@ internal sealed class SequentialSolver
         for (int j = 0; j < n; j++)
         {
             double move = newton.X[j];
-            x[j] = move <= problem.Lower[j] - x[j] ? problem.Lower[j] : move >= upper[j] - x[j] ? upper[j] : x[j] + move;
+            double belowUpper = move >= upper[j] - x[j] ? upper[j] : x[j] + move;
+            x[j] = move <= problem.Lower[j] - x[j] ? problem.Lower[j] : belowUpper;
         }
 
         newton.Y.CopyTo(y, 0);

@@ -64,18 +64,31 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
 
     public bool IsConverged => Point.IsFeasible && Trial.End == TrialEnd.Converged;
 
+    /// <summary>Nothing could be better: the problem is unbounded, or has no objective and this is a solution.</summary>
+    public bool IsFinal(ProblemStructure structure) => Point.IsBeyondAllBounds || (IsConverged && !structure.HasObjective);
+
     /// <summary>
     /// Feasible before infeasible, then by objective or violation. A gain must be more than the tolerances could fake,
     /// and more still to give up a converged point for one that is not.
     /// </summary>
     public bool IsBetterThan(Candidate? other)
     {
-        if (other is null || !Point.IsFeasible || !other.Point.IsFeasible)
+        if (other is null || Point.IsFeasible != other.Point.IsFeasible)
         {
-            return other is null || Point.IsFeasible || (!other.Point.IsFeasible && Point.Violation < 0.99 * other.Point.Violation);
+            return other is null || Point.IsFeasible;
         }
 
-        double size = Math.Abs(other.Point.Objective), gain = other.Point.Objective - Point.Objective;
-        return IsConverged == other.IsConverged ? gain > (1e-9 * size) + 1e-11 : gain > (IsConverged ? -1 : 1) * ((1e-6 * size) + 1e-8);
+        if (!Point.IsFeasible)
+        {
+            return Point.Violation < AutoTolerances.ViolationGain * other.Point.Violation;
+        }
+
+        double size = Math.Abs(other.Point.Objective) + AutoTolerances.ObjectiveFloor, gain = other.Point.Objective - Point.Objective;
+        if (IsConverged == other.IsConverged)
+        {
+            return gain > AutoTolerances.ConvergedGain * size;
+        }
+
+        return gain > (IsConverged ? -1 : 1) * AutoTolerances.UnconvergedGain * size;
     }
 }

@@ -1,127 +1,119 @@
 using Perp.Solver.Engine.Methods.Auto.Local;
+using Perp.Solver.Engine.Methods.Auto.Routes;
 using Perp.Solver.Engine.Methods.Common;
 
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>
-/// The search for a better branch. One searcher works near the best point, by enumeration and flips, and another restarts the homotopy.
-/// They run in rounds of fixed work, side by side if there is a second thread, and exchange their best points between rounds.
+/// The search for a better branch. One thread works near the best point, by enumeration and flips, and another restarts the homotopy.
+/// They run in rounds of fixed work, side by side if there is a second core, and exchange their best points between rounds.
 /// So the result does not depend on the number of threads.
 /// </summary>
-internal sealed class BranchSearch(MethodContext context, Lane lane, Incumbent incumbent)
+internal sealed class BranchSearch(MethodContext context, Workspace workspace, Incumbent incumbent)
 {
-    private const int RoundsInBudget = 4;
+    /// <summary>Beyond this many slots a node costs too much to be certified, and beyond the other too much for a head start.</summary>
+    private const int MostCertifiedSlots = 50_000, MostHeadStartSlots = 900;
 
-    /// <summary>A search that keeps finding better points may overrun its budget by this factor.</summary>
-    private const double MostExtension = 10;
+    /// <summary>A thorough search restarts this many times longer than the stopping rule asks.</summary>
+    private const int ThoroughPatience = 8;
 
-    /// <summary>A round with less work than this is not worth waking a thread for.</summary>
-    private const double ParallelWork = 3e6;
-
-    private readonly double firstRunWork = lane.Resources.Work;
+    private readonly SearchBudget budgets = new(workspace.Structure, workspace.Resources.Work);
     private readonly Restarts restarts = new(context.Seed);
     private readonly FlipSearch flips = new();
     private BranchAndBound? tree;
-    private Searcher? near, far;
+    private SearchThread? near, far;
     private double horizon;
 
     /// <summary>No better point exists, or if the best one is infeasible, no feasible point.</summary>
     public bool HasProof => tree?.HasProved(incumbent.Best) == true;
 
+    private bool IsFeasible => incumbent.Best.Point.IsFeasible;
+
     public void Run(SearchEffort level)
     {
-        double budget = Budget(level), begin = horizon, limit = begin + budget;
-        restarts.Patience = level == SearchEffort.Thorough ? 8 : 1;
+        if (CoordinateRoute.AppliesTo(workspace.Structure))
+        {
+            incumbent.Offer("search", workspace.FollowIfDiverged(CoordinateRoute.Search(workspace, incumbent, incumbent.Best.Trial.X, level)));
+        }
+
+        if (!CoordinateRoute.IsEnoughFor(workspace.Structure))
+        {
+            RunRounds(level);
+        }
+    }
+
+    private void RunRounds(SearchEffort level)
+    {
+        double budget = budgets.Of(level, IsFeasible), round = budgets.Round(level, IsFeasible), begin = horizon, limit = begin + budget;
+        restarts.Patience = level == SearchEffort.Thorough ? ThoroughPatience : 1;
         if (budget == 0 || (near is null && ProvesQuickly()))
         {
             return;
         }
 
-        far ??= StartSecondSearcher();
-
-        // A round must hold some work, or the loop would never end. The balanced budget is 0 on a huge problem.
-        double balanced = Budget(SearchEffort.Balanced);
-        double round = (balanced > 0 ? Math.Min(budget, 4 * balanced) : budget) / RoundsInBudget;
-        while (horizon < limit && !incumbent.IsFinal && !HasProof && (Share(near!).CanGoOn | Share(far).CanGoOn))
+        far ??= StartSecondThread();
+        while (horizon < limit && !incumbent.IsFinal && !HasProof && (Updated(near!).CanGoOn | Updated(far).CanGoOn))
         {
             horizon += round;
-            bool wasFeasible = incumbent.Best.Point.IsFeasible;
-            if (RunRound(round >= ParallelWork, near!, far) && incumbent.Best.Point.IsFeasible)
+            bool wasFeasible = IsFeasible;
+            if (!RunRound(round >= SearchBudget.ParallelWork, near!, far) || !IsFeasible)
             {
-                // The larger budget for finding any feasible point ends with the first.
-                budget = Budget(level);
-                limit = wasFeasible
-                    ? Math.Min(begin + (MostExtension * budget), Math.Max(limit, horizon + (budget / 2)))
-                    : (begin = horizon) + budget;
+                continue;
             }
+
+            // A gain buys half a budget more. The larger budget for finding any feasible point ends with the first.
+            budget = budgets.Of(level, isFeasible: true);
+            begin = wasFeasible ? begin : horizon;
+            double extended = Math.Min(begin + (SearchBudget.MostExtension * budget), Math.Max(limit, horizon + (budget / 2)));
+            limit = wasFeasible ? extended : begin + budget;
         }
     }
-
-    /// <summary>
-    /// Each searcher's work. Small problems get milliseconds, which buys dozens of runs; large ones get little more than the first run
-    /// took; and where that alone took many seconds, a balanced search is left out.
-    /// </summary>
-    private double Budget(SearchEffort level)
-    {
-        double floor = Math.Min(2e7 + (2e3 * Slots * Slots), lane.FollowsEnvelope ? 4e8 : 2e8);
-        double usual = Math.Max(floor, Math.Min(1.5 * firstRunWork, 2.5e9));
-        bool feasible = incumbent.Best.Point.IsFeasible;
-        return level == SearchEffort.Thorough ? Math.Max(30 * usual, 3 * firstRunWork)
-            : !feasible ? Math.Max(Math.Min(10 * floor, 2e8), usual) * (level == SearchEffort.Fast ? 0.5 : 1)
-            : firstRunWork > 1e10 ? 0 : usual;
-    }
-
-    private int Slots => lane.Problem.Form.SlotCount;
-
-    /// <summary>Runs that succeed do so early, so on a small problem many short tries beat a few long ones.</summary>
-    private double WorkForOneTrial => Math.Max(1.5e6 + (100.0 * Slots * Math.Min(Slots, 1000)), Slots < 100 ? 0 : 3 * firstRunWork);
 
     /// <summary>Many convex problems are settled by a few nodes, so the tree goes first and alone.</summary>
     private bool ProvesQuickly()
     {
-        bool convex = lane.IsQuadratic && Slots <= 50_000 && lane.Newton.IsConvex;
-        tree = new BranchAndBound(lane, convex);
-        near = new Searcher(lane, WorkForOneTrial, tree, flips);
-        if (convex && Slots <= 900)
+        var structure = workspace.Structure;
+        bool isCertified = structure.IsConvex && structure.Slots <= MostCertifiedSlots;
+        tree = new BranchAndBound(workspace, isCertified);
+        near = new SearchThread(workspace, budgets.Trial, tree, flips);
+        if (isCertified && structure.Slots <= MostHeadStartSlots)
         {
-            horizon = Math.Min(Budget(SearchEffort.Balanced) / RoundsInBudget, 1e7);
-            RunRound(parallel: false, Share(new Searcher(lane, WorkForOneTrial, tree)));
+            horizon = budgets.HeadStart(IsFeasible);
+            RunRound(parallel: false, Updated(new SearchThread(workspace, budgets.Trial, tree)));
             horizon = 0;
         }
 
         return HasProof || incumbent.IsFinal;
     }
 
-    private Searcher StartSecondSearcher()
+    private SearchThread StartSecondThread()
     {
-        var second = lane.Twin(context.Options);
+        var second = workspace.ForAnotherThread();
         incumbent.Count(second);
-        return new Searcher(second, WorkForOneTrial, restarts);
+        return new SearchThread(second, budgets.Trial, restarts);
     }
 
-    private Searcher Share(Searcher searcher)
+    private SearchThread Updated(SearchThread thread)
     {
-        searcher.Best = incumbent.Best;
-        return searcher;
+        thread.Best = incumbent.Best;
+        return thread;
     }
 
     /// <summary>True if the best point has improved. What was found is kept even if the round is stopped.</summary>
-    private bool RunRound(bool parallel, params Searcher[] searchers)
+    private bool RunRound(bool parallel, params SearchThread[] threads)
     {
-        bool hasObjective = !context.Problem.Functions.HasConstantObjective, improved;
-        bool IsFinal(Candidate best) => best.Point.IsBeyondAllBounds || (best.IsConverged && !hasObjective);
-        int trialsBefore = searchers.Sum(searcher => searcher.Trials);
+        bool improved;
+        int trialsBefore = threads.Sum(thread => thread.Trials);
         try
         {
-            // A searcher with nothing to do leaves its thread to the other's kernels.
-            parallel &= searchers.All(searcher => searcher.Work < horizon && searcher.CanGoOn);
-            lane.Resources.Team.For(searchers.Length, k => searchers[k].RunUntil(horizon, IsFinal), parallel);
+            // A thread with nothing to do leaves its core to the other's kernels.
+            parallel &= threads.All(thread => thread.Work < horizon && thread.CanGoOn);
+            workspace.Resources.Team.For(threads.Length, k => threads[k].RunUntil(horizon), parallel);
         }
         finally
         {
-            context.OuterIterations += searchers.Sum(searcher => searcher.Trials) - trialsBefore;
-            improved =
-                incumbent.Offer("search", searchers.Select(searcher => searcher.Best!).Aggregate((a, b) => b.IsBetterThan(a) ? b : a));
+            context.OuterIterations += threads.Sum(thread => thread.Trials) - trialsBefore;
+            improved = incumbent.Offer("search", threads.Select(thread => thread.Best!).Aggregate((a, b) => b.IsBetterThan(a) ? b : a));
         }
 
         return improved;

@@ -12,19 +12,29 @@ internal sealed class FlipSearch : ISearchMove
     /// <summary>A loose flip costs about this many plain ones, and waits its turn accordingly.</summary>
     private const int LooseCost = 12;
 
+    /// <summary>Each failure moves a flip back by this many places.</summary>
+    private const int PlacesPerFailure = 10;
+
+    /// <summary>A neighbour is given up once it is worse by this many times the flip's first-order gain.</summary>
+    private const double CutoffGains = 3;
+
+    /// <summary>A loose flip starts stiff, so that only the pairs that it disturbs change sides.</summary>
+    private static readonly HomotopySettings LooseHull = new(100, 10, IsWarm: true) { Beta = 0.995, FirstMu = 1e-3 };
+    private static readonly HomotopySettings LooseEnvelope = LooseHull with { FirstPenalty = 300 };
+
     private readonly Queue<(int Pair, bool Loose)> pending = new();
     private readonly Dictionary<(int Pair, bool Loose), int> attempts = [];
     private Candidate? centre;
 
-    public double Share => 1;
+    public double WorkWeight => 1;
 
     public bool CanGoOn(Candidate best) => best.IsConverged && (!ReferenceEquals(best, centre) || pending.Count > 0);
 
-    public Candidate? Step(Lane lane, Candidate best)
+    public Candidate? Step(Workspace workspace, Candidate best)
     {
         if (!ReferenceEquals(best, centre))
         {
-            Rank(lane, centre = best);
+            Rank(workspace, centre = best);
         }
 
         if (!pending.TryDequeue(out var flip))
@@ -33,33 +43,35 @@ internal sealed class FlipSearch : ISearchMove
         }
 
         attempts[flip] = attempts.GetValueOrDefault(flip) + 1;
-        Held[] held = [.. flip.Loose ? lane.Open : best.Branch];
+        Held[] held = [.. flip.Loose ? workspace.Open : best.Branch];
         held[flip.Pair] = best.Branch[flip.Pair].Other();
         if (flip.Loose)
         {
-            var settings = new HomotopySettings(lane.FollowsEnvelope ? 300 : 100, 10, IsWarm: true) { Beta = 0.995, FirstMu = 1e-3 };
-            return lane.Finish(lane.FollowHomotopy(best.Trial, held, settings));
+            var settings = workspace.Structure.SuitsEnvelope ? LooseEnvelope : LooseHull;
+            return workspace.Finish(workspace.FollowHomotopy(best.Trial, held, settings));
         }
 
         // A neighbour that is a little worse is still solved, since descent from it may end lower.
-        double margin = 3 * Pull(lane, best, flip.Pair) * Distance(lane, best, flip.Pair) / lane.Problem.ObjectiveScale;
-        return lane.SolveBranch(best.Trial, held, best.Point.Objective + margin, isClose: false);
+        double margin = CutoffGains * Pull(workspace, best, flip.Pair) * Distance(workspace, best, flip.Pair)
+            / workspace.Problem.ObjectiveScale;
+        return workspace.SolveBranch(best.Trial, held, best.Point.Objective + margin, isClose: false);
     }
 
-    private static double Pull(Lane lane, Candidate best, int pair) => lane.Problem.SideMultiplier(best.Trial, pair, best.Branch[pair]);
+    private static double Pull(Workspace workspace, Candidate best, int pair) =>
+        workspace.Problem.SideMultiplier(best.Trial, pair, best.Branch[pair]);
 
-    private static double Distance(Lane lane, Candidate best, int pair) =>
-        Math.Max(1e-7, lane.Problem.SideValue(best.Trial, pair, best.Branch[pair].Other()));
+    private static double Distance(Workspace workspace, Candidate best, int pair) =>
+        Math.Max(AutoTolerances.Negligible, workspace.Problem.SideValue(best.Trial, pair, best.Branch[pair].Other()));
 
     /// <summary>A flip that has failed before moves back in the queue, but is not given up: the branch around it has changed.</summary>
-    private void Rank(Lane lane, Candidate best)
+    private void Rank(Workspace workspace, Candidate best)
     {
-        bool[] kinds = lane.FollowsEnvelope ? [false, true] : [true];
+        bool[] kinds = workspace.Structure.SuitsEnvelope ? [false, true] : [true];
         var flips = Enumerable.Range(0, best.Branch.Length)
-            .Where(pair => Pull(lane, best, pair) > 1e-7)
-            .OrderByDescending(pair => Pull(lane, best, pair) / Distance(lane, best, pair))
+            .Where(pair => Pull(workspace, best, pair) > AutoTolerances.Negligible)
+            .OrderByDescending(pair => Pull(workspace, best, pair) / Distance(workspace, best, pair))
             .SelectMany((pair, rank) => kinds.Select(loose => (Flip: (pair, loose), Rank: rank + 1.0)))
-            .OrderBy(item => (item.Rank + (10 * attempts.GetValueOrDefault(item.Flip))) * (item.Flip.loose ? LooseCost : 1));
+            .OrderBy(item => (item.Rank + (PlacesPerFailure * attempts.GetValueOrDefault(item.Flip))) * (item.Flip.loose ? LooseCost : 1));
         pending.Clear();
         foreach (var item in flips)
         {

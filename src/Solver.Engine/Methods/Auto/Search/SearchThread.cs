@@ -2,12 +2,10 @@ using Perp.Solver.Engine.Methods.Auto.Local;
 
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
-/// <summary>A lane and the moves that take turns on it, each in proportion to its share.</summary>
-internal sealed class Searcher(Lane lane, double workForOneTrial, params ISearchMove[] moves)
+/// <summary>A workspace and the moves that take turns on it, each in proportion to its weight.</summary>
+internal sealed class SearchThread(Workspace workspace, double workForOneTrial, params ISearchMove[] moves)
 {
     private readonly double[] spent = new double[moves.Length];
-
-    public Lane Lane => lane;
 
     /// <summary>The best that it has found or been given.</summary>
     public Candidate? Best { get; set; }
@@ -19,21 +17,21 @@ internal sealed class Searcher(Lane lane, double workForOneTrial, params ISearch
 
     public bool CanGoOn => Next() >= 0;
 
-    public void RunUntil(double work, Func<Candidate, bool> isFinal)
+    public void RunUntil(double work)
     {
-        for (int move; Work < work && !isFinal(Best!) && (move = Next()) >= 0; Trials++)
+        for (int move; Work < work && !Best!.IsFinal(workspace.Structure) && (move = Next()) >= 0; Trials++)
         {
-            double before = lane.Resources.Work;
-            lane.Resources.WorkLimit = before + workForOneTrial;
-            lane.Resources.Stop.ThrowIfStopped();
-            if (moves[move].Step(lane, Best!) is { } found)
+            double before = workspace.Resources.Work;
+            workspace.Resources.WorkLimit = before + workForOneTrial;
+            workspace.Resources.Stop.ThrowIfStopped();
+            if (moves[move].Step(workspace, Best!) is { } found)
             {
-                found = lane.FlipBiactivePairs(lane.FollowIfDiverged(found));
+                found = workspace.FlipBiactivePairs(workspace.FollowIfDiverged(found));
                 Best = found.IsBetterThan(Best) ? found : Best;
             }
 
-            double cost = lane.Resources.Work - before + 1000;
-            spent[move] += cost / moves[move].Share;
+            double cost = workspace.Resources.Work - before + AutoTolerances.SetUpWork;
+            spent[move] += cost / moves[move].WorkWeight;
             Work += cost;
         }
     }

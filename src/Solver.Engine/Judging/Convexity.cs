@@ -1,0 +1,77 @@
+using Perp.Solver.Engine.InnerSolvers.Newton;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Sets;
+
+namespace Perp.Solver.Engine.Judging;
+
+/// <summary>
+/// The finding that a QPCC's objective is convex in the variables that are not fixed, made on the user's own Q. Each variable is measured
+/// against its own curvature, so the units do not matter and a faint saddle cannot hide behind a steep bowl.
+/// </summary>
+/// <param name="Diagonal">Q's diagonal, with 0 for the fixed variables.</param>
+/// <param name="SpareShare">Q stays positive semidefinite when this share of its diagonal is taken away.</param>
+internal sealed record Convexity(double[] Diagonal, double SpareShare)
+{
+    /// <summary>The share of the diagonal that a strictly convex Q can spare. It is far above the rounding of a factorisation.</summary>
+    private const double StrictShare = 1e-6;
+
+    /// <summary>A singular Q is factored with this share of its diagonal added, which is the rounding of a large factorisation.</summary>
+    private const double RoundingShare = 1e-12;
+
+    /// <summary>Null if the objective is not convex.</summary>
+    public static Convexity? Of(Problem problem, Func<int, bool> isFixed, Resources resources)
+    {
+        int n = problem.VariableCount;
+        var evaluator = problem.CreateEvaluator();
+        var q = new RowMatrix(evaluator.HessianPattern!, new double[evaluator.HessianPattern!.Count]);
+        evaluator.Evaluate(new double[n], out _, new double[problem.RowCount]);
+        evaluator.Hessian(1, new double[problem.RowCount], q.Values);
+        bool[] isOut = Vectors.Build(n, isFixed);
+        double[] diagonal = Vectors.Build(n, j => isOut[j] ? 0 : q.RowValues(j)[^1]);
+        if (!(Vectors.Min(diagonal, 0) >= 0) || !TryNormalise(q, diagonal, isOut, out bool isDiagonal))
+        {
+            return null;
+        }
+
+        if (isDiagonal)
+        {
+            return new Convexity(diagonal, StrictShare);
+        }
+
+        var system = INewtonSystem.For(new QuadraticProgram(q, new double[n], RowMatrix.Zero(0, n), [], SlotPairs.None), resources);
+        bool IsDefinite(double shift) => system.Factor(Vectors.Filled(n, shift), [], 1, 0);
+        if (IsDefinite(-StrictShare))
+        {
+            return new Convexity(diagonal, StrictShare);
+        }
+
+        return IsDefinite(RoundingShare) ? new Convexity(diagonal, 0) : null;
+    }
+
+    /// <summary>Scales Q to a unit diagonal. False if it couples a variable that has no curvature, which makes a saddle.</summary>
+    private static bool TryNormalise(RowMatrix q, double[] diagonal, bool[] isOut, out bool isDiagonal)
+    {
+        isDiagonal = true;
+        double[] roots = Vectors.Build(diagonal.Length, j => Math.Sqrt(diagonal[j]));
+        for (int i = 0; i < diagonal.Length; i++)
+        {
+            var columns = q.Pattern.Row(i);
+            var values = q.RowValues(i);
+            values[^1] = 1;
+            for (int e = 0; e < columns.Length - 1; e++)
+            {
+                bool counts = values[e] != 0 && !isOut[i] && !isOut[columns[e]];
+                if (counts && (roots[i] == 0 || roots[columns[e]] == 0))
+                {
+                    return false;
+                }
+
+                values[e] = counts ? values[e] / roots[i] / roots[columns[e]] : 0;
+                isDiagonal &= !counts;
+            }
+        }
+
+        return true;
+    }
+}

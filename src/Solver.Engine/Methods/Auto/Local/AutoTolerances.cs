@@ -1,0 +1,41 @@
+namespace Perp.Solver.Engine.Methods.Auto.Local;
+
+/// <summary>The tolerances that several parts of auto share. Distances and multipliers are those of the scaled problem.</summary>
+internal static class AutoTolerances
+{
+    /// <summary>A side or a multiplier below this counts as 0 when a search move is chosen. The inner solvers resolve a tenth of it.</summary>
+    public const double Negligible = 1e-7;
+
+    /// <summary>From a violation below this, Newton steps on the active set can be expected to reach the tolerance.</summary>
+    public const double NearlyFeasible = 1e-3;
+
+    /// <summary>A point this many times further from 0 than its start has run away.</summary>
+    public const double RunawayFactor = 1e6;
+
+    /// <summary>The share of the objective that separates two converged points: a tenth of the inner solvers' accuracy.</summary>
+    public const double ConvergedGain = 1e-9;
+
+    /// <summary>The share of the objective that an unconverged point may be off by.</summary>
+    public const double UnconvergedGain = 1e-6;
+
+    /// <summary>Relative gains are measured against at least this objective, so that rounding near 0 is no gain.</summary>
+    public const double ObjectiveFloor = 0.01;
+
+    /// <summary>An infeasible point replaces another only below this share of its violation, which keeps noise out of the history.</summary>
+    public const double ViolationGain = 0.99;
+
+    /// <summary>The size of x, beyond which tolerances and radii stop growing with it: so far out, x has more likely run away.</summary>
+    public const double LargestTypicalSize = 1e3;
+
+    /// <summary>A subproblem without a minimum is tried again with this many times the penalty, which is two or three usual steps.</summary>
+    public const double PenaltyJump = 30;
+
+    /// <summary>A homotopy's step has stalled if it leaves this share of the violation.</summary>
+    public const double StallShare = 0.9;
+
+    /// <summary>Below this penalty a stall means only that the objective still outweighs the pairs.</summary>
+    public const double StiffPenalty = 1e4;
+
+    /// <summary>The work, in multiply-adds, of setting up any evaluation or trial, however small the problem.</summary>
+    public const double SetUpWork = 1000;
+}

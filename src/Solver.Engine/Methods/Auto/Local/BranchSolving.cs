@@ -1,0 +1,97 @@
+using Perp.Solver.Engine.Presolve;
+
+namespace Perp.Solver.Engine.Methods.Auto.Local;
+
+/// <summary>Solves the smooth problem that is left when sides are held, with whichever local solver suits.</summary>
+internal static class BranchSolving
+{
+    /// <summary>The barrier method's first μ from a homotopy's end, from a neighbouring branch, and from one on a small problem.</summary>
+    private const double CloseMu = 1e-10, NeighbourMu = 1e-7, SmallNeighbourMu = 1e-4;
+
+    /// <summary>A node's parent has other limits, so its point must be moved well inside.</summary>
+    private const double NodeMu = 1e-2;
+
+    /// <summary>The last μ of a QPCC's node, whose multipliers start a certificate, and of a node that only guides the search.</summary>
+    private const double CertifiedNodeMu = 1e-11, GuidingNodeMu = 1e-7;
+
+    /// <summary>The Newton steps that sequential quadratic programming may take, where they are cheap and where they are not.</summary>
+    private const int SmallSequentialSteps = 200, SequentialSteps = 100;
+
+    /// <summary>Solves to full accuracy the branch nearest to where a route ended.</summary>
+    public static Candidate Finish(this Workspace workspace, Trial trial)
+    {
+        var rough = workspace.Assess(trial, workspace.Problem.NearestBranch(trial));
+        bool isDone = workspace.Structure.SuitsBarrier && rough.IsConverged;
+        bool isOutOfReach = workspace.Resources.IsSpent && !rough.IsConverged && rough.Point.Violation > AutoTolerances.NearlyFeasible;
+        if (trial.End is TrialEnd.Diverged or TrialEnd.Infeasible || isDone || isOutOfReach)
+        {
+            return rough;
+        }
+
+        if (!workspace.Structure.IsQuadratic)
+        {
+            workspace.Problem.Rescale(trial.X);
+            workspace.Problem.SharpenObjective(trial.X);
+        }
+
+        var finished = workspace.SolveBranch(trial, rough.Branch, double.PositiveInfinity, isClose: true);
+        rough = rough with { Trial = trial with { End = TrialEnd.Unfinished } };
+        return finished.Point.IsFeasible || !rough.IsBetterThan(finished) ? finished : rough;
+    }
+
+    /// <summary>An active-set method and the barrier method, in the order that suits the problem, until one converges.</summary>
+    public static Candidate SolveBranch(
+        this Workspace workspace, Trial start, Held[] branch, double cutoff, bool isClose, bool activeSetFirst = false)
+    {
+        bool suitsBarrier = workspace.Structure.SuitsBarrier;
+        var first = suitsBarrier && !activeSetFirst ? null : workspace.SolveByActiveSet(start, branch, cutoff);
+        if (first?.Trial.End is not (null or TrialEnd.Unfinished))
+        {
+            return first;
+        }
+
+        double neighbourMu = suitsBarrier ? NeighbourMu : SmallNeighbourMu;
+        var central = workspace.Barrier.Solve(start, branch, isClose ? CloseMu : neighbourMu, BarrierSolver.ExactMu);
+        var second = workspace.Assess(central, branch);
+        bool isNear = central.End is TrialEnd.Converged or TrialEnd.Unfinished && second.Point.Violation < AutoTolerances.NearlyFeasible;
+        if (isNear && !(suitsBarrier && second.IsConverged))
+        {
+            var third = workspace.SolveByActiveSet(central, branch, cutoff);
+            second = third.IsConverged || third.IsBetterThan(second) ? third : second;
+        }
+
+        return first?.IsBetterThan(second) == true ? first : second;
+    }
+
+    public static Candidate SolveByActiveSet(this Workspace workspace, Trial start, Held[] branch, double cutoff)
+    {
+        int mostSteps = workspace.Structure.IsSmall ? SmallSequentialSteps : SequentialSteps;
+        var trial = workspace.Structure.IsQuadratic
+            ? workspace.Newton.Solve(start, branch, cutoff)
+            : workspace.Sequential.Solve(start, branch, mostSteps);
+        return workspace.Assess(trial, branch);
+    }
+
+    /// <summary>Solves the problem with some sides held and the other pairs relaxed.</summary>
+    public static Trial Relax(this Workspace workspace, Trial start, Held[] held, double cutoff, bool isCold)
+    {
+        var structure = workspace.Structure;
+        if (structure.SuitsEnvelope
+            && workspace.Newton.Solve(start, held, cutoff, isCold, forProof: true) is { End: not TrialEnd.Unfinished } trial)
+        {
+            return trial;
+        }
+
+        var central = workspace.Barrier.Solve(start, held, isCold ? null : NodeMu, structure.IsQuadratic ? CertifiedNodeMu : GuidingNodeMu);
+        if (!structure.IsQuadratic || central.End is not (TrialEnd.Infeasible or TrialEnd.Converged))
+        {
+            return central;
+        }
+
+        // A QPCC's tree may end in a proof, so the barrier method's word needs a certificate.
+        bool converged = central.End == TrialEnd.Converged;
+        var guess = converged ? central : central with { Y = new double[central.Y.Length] };
+        var exact = workspace.Newton.Solve(guess, held, cutoff, forProof: true);
+        return converged && exact.End == TrialEnd.Unfinished ? central : exact;
+    }
+}

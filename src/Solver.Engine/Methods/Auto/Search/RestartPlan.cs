@@ -1,0 +1,92 @@
+using Perp.Solver.Engine.Methods.Auto.Local;
+using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Numerics.Matrices;
+
+namespace Perp.Solver.Engine.Methods.Auto.Search;
+
+/// <summary>Where a restart begins and how it runs: three planned runs that differ most from the first, and then random ones.</summary>
+internal sealed class RestartPlan(Workspace workspace, Candidate best, Random random)
+{
+    /// <summary>Below this many variables a barrier run costs about as much as one on the envelope.</summary>
+    private const int CheapBarrierVariables = 300;
+
+    /// <summary>A kick picks among the pairs with the smallest other side: these few, and one in so many of the rest.</summary>
+    private const int LeastKickReach = 10, KickReachDivisor = 8;
+
+    /// <summary>The radius of the noise that goes with a kick, enough to break a symmetry.</summary>
+    private const double KickRadius = 0.05;
+
+    /// <summary>Random runs draw from these ranges, which reach from a run that forgets its start to one that stays beside it.</summary>
+    private static readonly (double, double) Penalties = (0.03, 100), Growths = (3, 10), Mus = (1e-3, 1), BetaGaps = (1e-3, 0.2);
+
+    /// <summary>A slow path, on which the pairs choose their sides late.</summary>
+    private static readonly (double, double) SlowPenalties = (10, 1000), SlowGrowths = (3, 6), SlowBetaGaps = (1e-3, 2e-2);
+
+    /// <summary>The radius around the best point, in units of its size, and those around the start and the origin.</summary>
+    private static readonly (double, double) BestRadii = (0.1, 3), StartRadii = (0.1, 10), OriginRadii = (1, 30);
+
+    /// <summary>The planned runs: slow, stiff, and with products that are measured on the scaled sides.</summary>
+    private static readonly HomotopySettings SlowHull = new(0.03, 3) { Beta = 0.999 }, SlowEnvelope = SlowHull with { FirstPenalty = 30 };
+    private static readonly HomotopySettings Stiff = new(100, 10) { FirstMu = 1e-3, KeepsUserProducts = false, Beta = 0.9 };
+    private static readonly HomotopySettings Scaled = new(1, 3) { KeepsUserProducts = false };
+
+    public (Trial Start, Held[] Held, HomotopySettings Settings) Numbered(int number)
+    {
+        var (structure, open) = (workspace.Structure, workspace.Open);
+        double size = 1 + Math.Min(AutoTolerances.LargestTypicalSize, Vectors.MaxAbs(best.Trial.X));
+        bool barrierIsCheap = structure.Variables < CheapBarrierVariables;
+        var drawn = new HomotopySettings(Draw(Penalties), Draw(Growths))
+        {
+            FirstMu = Draw(Mus),
+            Beta = 1 - Draw(BetaGaps),
+            KeepsUserProducts = random.Next(2) == 0,
+            ByBarrier = barrierIsCheap && random.Next(3) == 0,
+        };
+
+        // A convex problem's homotopy forgets its start, so only kicks and slower paths lead elsewhere.
+        if (number > 1 && structure.SuitsEnvelope && structure.IsConvex && best.IsConverged)
+        {
+            var slow = new HomotopySettings(Draw(SlowPenalties), Draw(SlowGrowths)) { Beta = 1 - Draw(SlowBetaGaps) };
+            return (best.Trial, Kick(), slow);
+        }
+
+        return (number, number % 8) switch
+        {
+            (1, _) => (workspace.Start, open, structure.SuitsEnvelope ? SlowEnvelope : SlowHull),
+            (2, _) => (workspace.Start, open, Stiff),
+            (3, _) => (Around(Vectors.Filled(structure.Variables, 1), 0), open, Scaled with { ByBarrier = barrierIsCheap }),
+            (_, 0 or 4) => (Around(best.Trial.X, size * Draw(BestRadii)), open, drawn),
+            (_, 6) => (Around(best.Trial.X, KickRadius), Kick(), drawn),
+            (_, 2) => (Around(workspace.Start.X, Draw(StartRadii)), open, drawn),
+            _ => (Around(new double[structure.Variables], Draw(OriginRadii)), open, drawn),
+        };
+    }
+
+    /// <summary>Uniform in the logarithm.</summary>
+    private double Draw((double Low, double High) range) => range.Low * Math.Pow(range.High / range.Low, random.NextDouble());
+
+    private Trial Around(double[] centre, double radius)
+    {
+        var form = workspace.Problem.Form;
+        return Trial.At(StartingPoints.Draw(form.Lower, form.Upper, centre, radius, random), form);
+    }
+
+    /// <summary>
+    /// Holds a few random pairs on their other side, which moves a homotopy that would forget its start.
+    /// It prefers those whose other side is small: holding a large one at 0 mostly ends far away and worse.
+    /// </summary>
+    private Held[] Kick()
+    {
+        Held[] held = [.. workspace.Open];
+        double Distance(int pair) => workspace.Problem.SideValue(best.Trial, pair, best.Branch[pair].Other());
+        int[] nearestFirst = [.. Vectors.Where(held.Length, pair => Distance(pair) > AutoTolerances.Negligible).OrderBy(Distance)];
+        int count = nearestFirst.Length, reach = Math.Min(count, LeastKickReach + (count / KickReachDivisor));
+        for (int flips = count == 0 ? 0 : 1 + random.Next(1 + (int)Math.Log2(count)); flips > 0; flips--)
+        {
+            int pair = nearestFirst[random.Next(reach)];
+            held[pair] = best.Branch[pair].Other();
+        }
+
+        return held;
+    }
+}
