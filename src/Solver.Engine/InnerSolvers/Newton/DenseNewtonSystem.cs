@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Numerics.Dense;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using static Perp.Solver.Engine.InnerSolvers.Newton.NewtonSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Newton;
 
@@ -10,8 +11,6 @@ namespace Perp.Solver.Engine.InnerSolvers.Newton;
 /// </summary>
 internal sealed class DenseNewtonSystem : INewtonSystem
 {
-    private const int BlockSize = 128;
-
     private readonly QuadraticProgram program;
     private readonly Resources resources;
     private readonly int n;
@@ -53,7 +52,7 @@ internal sealed class DenseNewtonSystem : INewtonSystem
     {
         factor.Solve(rhs);
         Vectors.Scale(1 / factorWeight, rhs, rhs);
-        resources.Spend(0.3 * n * n);
+        resources.Spend(DenseSolveWork * n * n);
     }
 
     private bool TryUpdate(Blocks wanted)
@@ -73,14 +72,14 @@ internal sealed class DenseNewtonSystem : INewtonSystem
 
         terms.Sort(static (a, b) => b.Weight.CompareTo(a.Weight));
         Gather(0, terms.Count);
-        resources.Spend((0.2 + (0.1 * terms.Count)) * n * n);
+        resources.Spend((DenseUpdateWork + (DenseUpdateWorkPerTerm * terms.Count)) * n * n);
         return factor.Update(vectors.AsSpan(0, terms.Count * n), weights.AsSpan(0, terms.Count));
     }
 
     private bool Refactor(Blocks wanted, double weight, double shift)
     {
         // A smaller weight cannot be reached by subtraction without losing Q to cancellation later.
-        if (!hasMatrix || termsSinceRebuild > 8 * program.SlotCount || weight < 1e-4 * matrixWeight)
+        if (!hasMatrix || termsSinceRebuild > TermsPerSlotBetweenRebuilds * program.SlotCount || weight < LargestWeightDrop * matrixWeight)
         {
             matrix.Clear();
             Array.Clear(inMatrix.Curvature);
@@ -112,7 +111,7 @@ internal sealed class DenseNewtonSystem : INewtonSystem
 
         termsSinceRebuild += terms.Count;
         termsSinceFactor = 0;
-        resources.Spend(n * (double)n * (1 + (0.03 * (terms.Count + (n / 3.0)))));
+        resources.Spend(n * (double)n * (1 + (BlockedWorkPerTerm * (terms.Count + (n / 3.0)))));
         return factor.Factor(matrix, diagonal);
     }
 
@@ -151,7 +150,7 @@ internal sealed class DenseNewtonSystem : INewtonSystem
 
         for (int slot = firstSlot; slot < remainder.Length; slot++)
         {
-            if (Math.Abs(remainder[slot]) > 1e-15)
+            if (Math.Abs(remainder[slot]) > NegligibleCurvature)
             {
                 terms.Add(new Term(slot, -1, remainder[slot]));
             }

@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Sets;
+using static Perp.Solver.Engine.InnerSolvers.Newton.NewtonSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Newton;
 
@@ -23,9 +24,6 @@ internal enum SubproblemEnd
 /// </summary>
 internal sealed class EnvelopeNewton
 {
-    /// <summary>An exact Hessian that was indefinite is likely to be so again, and each try costs a factorisation.</summary>
-    private const int StepsBetweenExactTries = 8;
-
     private readonly Resources resources;
     private readonly INewtonSystem system;
     private readonly SlotPenalty penalty;
@@ -101,7 +99,7 @@ internal sealed class EnvelopeNewton
     /// </summary>
     public void ForgetWildMultipliers()
     {
-        if (!(Vectors.MaxAbs(Y) <= 1e7))
+        if (!(Vectors.MaxAbs(Y) <= LargestStartingMultiplier))
         {
             Array.Clear(Y);
         }
@@ -120,7 +118,7 @@ internal sealed class EnvelopeNewton
         double least = double.PositiveInfinity;
         for (int step = 0, idle = 0; ; step++)
         {
-            double norm = Differentiate(0.01 * tolerance / Weight);
+            double norm = Differentiate(HoldingBandShare * tolerance / Weight);
             if (norm <= tolerance)
             {
                 end = SubproblemEnd.Converged;
@@ -128,15 +126,17 @@ internal sealed class EnvelopeNewton
             }
 
             // Once the gradient is as small as the rounding in its terms, further steps only stir it.
-            idle = norm < 0.5 * least || norm > 1e-12 * (Vectors.MaxAbs(slope) + (Weight * Vectors.MaxAbs(penalty.Excess))) ? 0 : idle + 1;
+            bool gains = norm < GradientDecay * least
+                || norm > GradientRounding * (Vectors.MaxAbs(slope) + (Weight * Vectors.MaxAbs(penalty.Excess)));
+            idle = gains ? 0 : idle + 1;
             least = Math.Min(least, norm);
-            if (step >= mostSteps || IsSpent || idle >= 2 || !double.IsFinite(norm) || !FindDirection())
+            if (step >= mostSteps || IsSpent || idle >= MostIdleSteps || !double.IsFinite(norm) || !FindDirection())
             {
                 break;
             }
 
             double length = SearchLine();
-            if (length * Vectors.MaxAbs(Direction) > 1e13 * (1 + Vectors.MaxAbs(X)) || Vectors.MaxAbs(X) > 1e30)
+            if (length * Vectors.MaxAbs(Direction) > DivergentStep * (1 + Vectors.MaxAbs(X)) || Vectors.MaxAbs(X) > DivergentSize)
             {
                 return SubproblemEnd.Diverged;
             }
@@ -195,8 +195,9 @@ internal sealed class EnvelopeNewton
             double shift = 0;
             while (!system.Factor(penalty.Curvature, penalty.Cross, Weight, Proximal + shift))
             {
-                shift = shift == 0 ? Math.Max(lastShift / 8, 1e-14 * (1 + Weight)) : shift * (lastShift == 0 ? 100 : 8);
-                if (!(shift < 1e20))
+                double growth = lastShift == 0 ? FirstShiftGrowth : ShiftGrowth;
+                shift = shift == 0 ? Math.Max(lastShift / ShiftGrowth, SmallestShiftPerWeight * (1 + Weight)) : shift * growth;
+                if (!(shift < LargestShift))
                 {
                     return false;
                 }
@@ -222,7 +223,7 @@ internal sealed class EnvelopeNewton
             Vectors.Dot(curved, Direction) + (Proximal * Vectors.Dot(Direction, Direction)),
             out int trials);
         Steps++;
-        resources.CountIteration(500 + (2 * Program.ProductWork) + (3.0 * trials * changes.Length));
+        resources.CountIteration(StepOverheadWork + (2 * Program.ProductWork) + (TrialWorkPerSlot * trials * changes.Length));
         return length;
     }
 

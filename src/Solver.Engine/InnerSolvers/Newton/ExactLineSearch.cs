@@ -1,3 +1,5 @@
+using static Perp.Solver.Engine.InnerSolvers.Newton.NewtonSettings;
+
 namespace Perp.Solver.Engine.InnerSolvers.Newton;
 
 /// <summary>
@@ -17,13 +19,13 @@ internal static class ExactLineSearch
             return 0;
         }
 
-        while (++trials < 80)
+        while (++trials < MostTrials)
         {
             var at = penalty.Along(changes, t);
             double value = (t * (slope + (0.5 * t * curvature))) + (weight * (at.Value - origin.Value));
             double derivative = slope + (t * curvature) + (weight * at.Slope), second = curvature + (weight * at.Curvature);
-            bool rose = value > lowValue + (1e-13 * (Math.Abs(t * slope) + (weight * (at.Value + origin.Value))));
-            if (!rose && Math.Abs(derivative) <= (-1e-9 * firstSlope) + (1e-14 * Math.Abs(slope)))
+            bool rose = value > lowValue + (ValueRounding * (Math.Abs(t * slope) + (weight * (at.Value + origin.Value))));
+            if (!rose && Math.Abs(derivative) <= (-FlatSlopeShare * firstSlope) + (SlopeRounding * Math.Abs(slope)))
             {
                 return t;
             }
@@ -37,22 +39,36 @@ internal static class ExactLineSearch
                 (low, lowValue) = (t, value);
             }
 
-            if (low > 1e25)
+            if (low > EndlessStep)
             {
                 return double.PositiveInfinity;
             }
 
-            if (high - low <= 1e-12 * low)
+            if (high - low <= NarrowestBracket * low)
             {
                 break;
             }
 
             double newton = second > 0 ? t - (derivative / second) : double.NaN;
-            t = double.IsFinite(high)
-                ? (newton > low && newton < high ? newton : low == 0 ? high / 4 : (low + high) / 2)
-                : (newton > low ? newton : 4 * low);
+            t = NextTrial(newton, low, high);
         }
 
         return low;
+    }
+
+    /// <summary>Newton's step if it lies in the bracket, and otherwise one that widens the search or splits the bracket.</summary>
+    private static double NextTrial(double newton, double low, double high)
+    {
+        if (!double.IsFinite(high))
+        {
+            return newton > low ? newton : BracketFactor * low;
+        }
+
+        if (newton > low && newton < high)
+        {
+            return newton;
+        }
+
+        return low == 0 ? high / BracketFactor : (low + high) / 2;
     }
 }

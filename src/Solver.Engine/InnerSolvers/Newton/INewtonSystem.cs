@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Execution;
+using static Perp.Solver.Engine.InnerSolvers.Newton.NewtonSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Newton;
 
@@ -22,12 +23,12 @@ internal interface INewtonSystem
     static INewtonSystem For(QuadraticProgram program, Resources resources)
     {
         double n = program.VariableCount;
-        if (n <= 30 || program.Hessian.Values.Length > 0.2 * n * n)
+        if (n <= LargestAlwaysDense || program.Hessian.Values.Length > DenseHessianShare * n * n)
         {
             return new DenseNewtonSystem(program, resources);
         }
 
         var sparse = new SparseNewtonSystem(program, resources);
-        return sparse.StepWork > 3 * n * n ? new DenseNewtonSystem(program, resources) : sparse;
+        return sparse.StepWork > MostSparseStepWork * n * n ? new DenseNewtonSystem(program, resources) : sparse;
     }
 }

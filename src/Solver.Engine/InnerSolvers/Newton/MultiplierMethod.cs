@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Matrices;
+using static Perp.Solver.Engine.InnerSolvers.Newton.NewtonSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Newton;
 
@@ -28,19 +29,21 @@ internal readonly record struct QuadraticGoal(double Primal, double Dual, long M
 /// </summary>
 internal static class MultiplierMethod
 {
-    /// <summary>With unit rows, a Cholesky factor cannot tell a shift below weight × 1e-15 from 0.</summary>
-    private const double LargestWeight = 1e9, SmallestShiftPerWeight = 1e-14;
-
     /// <summary>The proximal term that suits a weight, where Q may be singular.</summary>
-    public static double ProximalFor(double weight) => Math.Max(1e-3 / weight, SmallestShiftPerWeight * weight);
+    public static double ProximalFor(double weight) => Math.Max(ProximalTimesWeight / weight, SmallestShiftPerWeight * weight);
 
     public static QuadraticEnd Solve(this EnvelopeNewton solver, QuadraticGoal goal)
     {
         long lastStep = solver.Steps + goal.MostSteps;
-        double primal = double.PositiveInfinity, dual = double.PositiveInfinity, inexactness = 1e-4;
-        for (int outer = 0, idle = 0; outer < 100 && idle < 4 && solver.Steps < lastStep && (outer == 0 || !solver.IsSpent); outer++)
+        double primal = double.PositiveInfinity, dual = double.PositiveInfinity, inexactness = FirstInexactness;
+        for (int outer = 0, idle = 0; outer < MostSubproblems && idle < MostIdleSubproblems; outer++)
         {
-            var end = solver.Minimize(Math.Max(0.3 * goal.Dual, inexactness), lastStep - solver.Steps, couple: false);
+            if (solver.Steps >= lastStep || (outer > 0 && solver.IsSpent))
+            {
+                break;
+            }
+
+            var end = solver.Minimize(Math.Max(DualGoalShare * goal.Dual, inexactness), lastStep - solver.Steps, couple: false);
             if (end == SubproblemEnd.Diverged)
             {
                 if (solver.Weight >= LargestWeight)
@@ -49,7 +52,7 @@ internal static class MultiplierMethod
                 }
 
                 Vectors.AddScaled(-1, solver.Travel, solver.X);
-                solver.Weight = Math.Min(100 * solver.Weight, LargestWeight);
+                solver.Weight = Math.Min(WeightGrowthOnDivergence * solver.Weight, LargestWeight);
                 continue;
             }
 
@@ -64,14 +67,16 @@ internal static class MultiplierMethod
                 return verdict;
             }
 
-            bool slowPrimal = solver.PrimalResidual > Math.Max(primalGoal, 0.1 * primal);
-            bool slowDual = solver.DualResidual > Math.Max(goal.Dual, 0.1 * dual);
+            bool slowPrimal = solver.PrimalResidual > Math.Max(primalGoal, BriskDecay * primal);
+            bool slowDual = solver.DualResidual > Math.Max(goal.Dual, BriskDecay * dual);
             bool adjusted = Adjust(solver, slowPrimal, slowDual);
-            bool progressed = (solver.PrimalResidual < 0.7 * primal && primal > primalGoal)
-                || (solver.DualResidual < 0.7 * dual && dual > goal.Dual);
+            bool progressed = (solver.PrimalResidual < SlowestDecay * primal && primal > primalGoal)
+                || (solver.DualResidual < SlowestDecay * dual && dual > goal.Dual);
             idle = adjusted || progressed ? 0 : idle + 1;
             (primal, dual) = (solver.PrimalResidual, solver.DualResidual);
-            inexactness = primal <= primalGoal ? 0 : Math.Min(0.1 * inexactness, 1e-3 * primal * solver.Weight);
+            inexactness = primal <= primalGoal
+                ? 0
+                : Math.Min(InexactnessDecay * inexactness, InexactnessPerMultiplierChange * primal * solver.Weight);
         }
 
         return QuadraticEnd.Unfinished;
@@ -94,7 +99,7 @@ internal static class MultiplierMethod
             terms += Math.Abs(solver.Program.Rows.RowValues(worst - n)[e] * solver.X[columns[e]]);
         }
 
-        return 4e-16 * (worst >= 0 && worst < n ? Math.Abs(solver.X[worst]) : terms);
+        return SlotRounding * (worst >= 0 && worst < n ? Math.Abs(solver.X[worst]) : terms);
     }
 
     private static QuadraticEnd? Verdict(EnvelopeNewton solver, QuadraticGoal goal, double primalGoal)
@@ -104,7 +109,8 @@ internal static class MultiplierMethod
             return QuadraticEnd.CutOff;
         }
 
-        if (solver.PrimalResidual > Math.Max(primalGoal, 1e-9) && solver.Weight >= 1e3 && DualBound.ProvesInfeasibility(solver))
+        if (solver.PrimalResidual > Math.Max(primalGoal, LeastViolationForCertificate) && solver.Weight >= LeastWeightForCertificate
+            && DualBound.ProvesInfeasibility(solver))
         {
             return QuadraticEnd.Infeasible;
         }
@@ -115,13 +121,14 @@ internal static class MultiplierMethod
     private static bool Adjust(EnvelopeNewton solver, bool slowPrimal, bool slowDual)
     {
         var before = (solver.Weight, solver.Proximal);
-        solver.Weight = slowPrimal ? Math.Min(10 * solver.Weight, LargestWeight) : solver.Weight;
+        solver.Weight = slowPrimal ? Math.Min(AdjustmentFactor * solver.Weight, LargestWeight) : solver.Weight;
         if (solver.Proximal > 0)
         {
             // A faint slope over a long way needs a smaller proximal term than this weight allows.
             bool isHeldBack = slowDual && !slowPrimal && solver.Proximal <= SmallestShiftPerWeight * solver.Weight;
-            solver.Weight = isHeldBack ? Math.Max(1, solver.Weight / 10) : solver.Weight;
-            solver.Proximal = Math.Max(solver.Proximal / (slowDual || slowPrimal ? 10 : 1), SmallestShiftPerWeight * solver.Weight);
+            solver.Weight = isHeldBack ? Math.Max(1, solver.Weight / AdjustmentFactor) : solver.Weight;
+            double proximal = slowDual || slowPrimal ? solver.Proximal / AdjustmentFactor : solver.Proximal;
+            solver.Proximal = Math.Max(proximal, SmallestShiftPerWeight * solver.Weight);
         }
 
         return before != (solver.Weight, solver.Proximal);
@@ -134,11 +141,14 @@ internal static class MultiplierMethod
         for (int k = 0; k < solver.Y.Length; k++)
         {
             double y = solver.Y[k];
-            bound += y == 0 ? 0 : y * (solver.Values[k] - (y < 0 ? solver.Lower[k] : solver.Upper[k]));
+            double limit = y < 0 ? solver.Lower[k] : solver.Upper[k];
+            bound += y == 0 ? 0 : y * (solver.Values[k] - limit);
             reach += k < solver.X.Length ? 1 + Math.Abs(solver.X[k]) : 0;
         }
 
-        return solver.DualResidual <= 1e-5 ? bound - (10 * reach * solver.DualResidual) : double.NegativeInfinity;
+        return solver.DualResidual <= LargestResidualForBound
+            ? bound - (BoundSafetyFactor * reach * solver.DualResidual)
+            : double.NegativeInfinity;
     }
 
     /// <summary>
@@ -147,7 +157,7 @@ internal static class MultiplierMethod
     private static bool TravelsAlongRay(EnvelopeNewton solver)
     {
         double length = Vectors.MaxAbs(solver.Travel);
-        if (length < 1e5)
+        if (length < ShortestRay)
         {
             return false;
         }
@@ -157,13 +167,13 @@ internal static class MultiplierMethod
         solver.Program.Hessian.MultiplySymmetric(solver.Travel, curved);
         for (int k = 0; k < changes.Length; k++)
         {
-            if (Math.Abs(changes[k]) > 1e-7 * length && double.IsFinite(changes[k] < 0 ? solver.Lower[k] : solver.Upper[k]))
+            if (Math.Abs(changes[k]) > RayDrift * length && double.IsFinite(changes[k] < 0 ? solver.Lower[k] : solver.Upper[k]))
             {
                 return false;
             }
         }
 
         solver.Travel.CopyTo(solver.Direction);
-        return Vectors.Dot(curved, solver.Travel) <= 1e-14 * length * length && solver.Proximal * length > 1e-6;
+        return Vectors.Dot(curved, solver.Travel) <= RayCurvature * length * length && solver.Proximal * length > LeastRaySlope;
     }
 }

@@ -1,5 +1,6 @@
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Sets;
+using static Perp.Solver.Engine.InnerSolvers.Newton.NewtonSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Newton;
 
@@ -14,7 +15,8 @@ internal sealed record QuadraticProgram(RowMatrix Hessian, double[] Linear, RowM
     public int SlotCount => Linear.Length + Offsets.Length;
 
     /// <summary>The work of one product with each matrix. Dense rows run on SIMD.</summary>
-    public double ProductWork => (Entries * (Entries > 16.0 * SlotCount ? 0.4 : 1)) + (10.0 * SlotCount);
+    public double ProductWork =>
+        (Entries * (Entries > LongRowLength * SlotCount ? LongRowEntryWork : 1)) + (ProductWorkPerSlot * SlotCount);
 
     private double Entries => Hessian.Values.Length + Rows.Values.Length;
 

@@ -1,5 +1,6 @@
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Sets;
+using static Perp.Solver.Engine.InnerSolvers.Newton.NewtonSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Newton;
 
@@ -14,7 +15,7 @@ internal sealed class SlotPenalty(int slotCount, SlotPairs pairs)
     private readonly bool[] held = new bool[slotCount];
     private int[] coupled = [];
 
-    public Envelope Envelope { get; set; } = new(0.9);
+    public Envelope Envelope { get; set; } = new(InitialBeta);
 
     /// <summary>∇P.</summary>
     public double[] Excess { get; } = new double[slotCount];
@@ -24,8 +25,6 @@ internal sealed class SlotPenalty(int slotCount, SlotPairs pairs)
 
     /// <summary>Each pair's off-diagonal entry of ∇²P, which is 0 outside the wedge.</summary>
     public double[] Cross { get; } = new double[pairs.Count];
-
-    public bool HasCoupledPairs => coupled.Length > 0;
 
     public int WedgeCount { get; private set; }
 
@@ -66,7 +65,8 @@ internal sealed class SlotPenalty(int slotCount, SlotPairs pairs)
         for (int k = 0; k < below.Length; k++)
         {
             double low = below[k], high = above[k], margin = held[k] ? band : 0;
-            Excess[k] = low < 0 ? low : high > 0 ? high : 0;
+            double overshoot = high > 0 ? high : 0;
+            Excess[k] = low < 0 ? low : overshoot;
             held[k] = low <= margin || high >= -margin;
         }
 
