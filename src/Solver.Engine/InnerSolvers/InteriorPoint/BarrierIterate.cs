@@ -1,5 +1,6 @@
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Functions;
+using static Perp.Solver.Engine.InnerSolvers.InteriorPoint.InteriorPointSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 
@@ -9,12 +10,6 @@ namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 /// </summary>
 internal sealed class BarrierIterate
 {
-    /// <summary>A linear term that keeps a slot with one limit from running away under its barrier.</summary>
-    private const double Damping = 1e-5;
-
-    /// <summary>How far a bound's multiplier may stray from μ/distance.</summary>
-    private const double MultiplierRange = 1e10;
-
     private readonly double[] lowerMultipliers, upperMultipliers, sum;
     private int[] lowerBounded = [], upperBounded = [];
 
@@ -69,7 +64,7 @@ internal sealed class BarrierIterate
     {
         for (int k = 0; k < V.Length; k++)
         {
-            Fixed[k] = Upper[k] - Lower[k] <= 1e-14 * Math.Min(1e14, Math.Abs(Lower[k]));
+            Fixed[k] = Upper[k] - Lower[k] <= FixedWidth * Math.Min(LargestFixedScale, Math.Abs(Lower[k]));
         }
 
         lowerBounded = Vectors.Where(V.Length, k => !Fixed[k] && double.IsFinite(Lower[k]));
@@ -125,11 +120,7 @@ internal sealed class BarrierIterate
     {
         for (int k = 0; k < V.Length; k++)
         {
-            double value = V[k] + (step * direction[k]);
-            Trial[k] = Fixed[k] ? V[k]
-                : value <= Lower[k] ? Math.BitIncrement(Lower[k])
-                : value >= Upper[k] ? Math.BitDecrement(Upper[k])
-                : value;
+            Trial[k] = Fixed[k] ? V[k] : StrictlyInside(k, V[k] + (step * direction[k]));
         }
 
         bool defined = Functions.Evaluate(Trial.AsSpan(0, N), out double objective, TrialResidual);
@@ -179,13 +170,13 @@ internal sealed class BarrierIterate
             double distance = lower ? v[k] - Lower[k] : Upper[k] - v[k];
             drift += double.IsInfinity(Upper[k] - Lower[k]) ? distance : 0;
             product *= distance;
-            if (product is < 1e-100 or > 1e100)
+            if (product is < SmallestProduct or > LargestProduct)
             {
                 (logarithms, product) = (logarithms + Math.Log(product), 1);
             }
         }
 
-        return mu * ((Damping * drift) - logarithms - Math.Log(product));
+        return mu * ((BarrierDrift * drift) - logarithms - Math.Log(product));
     }
 
     /// <summary>objectiveWeight ∇f plus the barrier's gradient, over all slots.</summary>
@@ -195,12 +186,12 @@ internal sealed class BarrierIterate
         gradient[N..].Clear();
         foreach (int k in lowerBounded)
         {
-            gradient[k] += mu * ((double.IsInfinity(Upper[k]) ? Damping : 0) - (1 / (V[k] - Lower[k])));
+            gradient[k] += mu * ((double.IsInfinity(Upper[k]) ? BarrierDrift : 0) - (1 / (V[k] - Lower[k])));
         }
 
         foreach (int k in upperBounded)
         {
-            gradient[k] -= mu * ((double.IsInfinity(Lower[k]) ? Damping : 0) - (1 / (Upper[k] - V[k])));
+            gradient[k] -= mu * ((double.IsInfinity(Lower[k]) ? BarrierDrift : 0) - (1 / (Upper[k] - V[k])));
         }
     }
 
@@ -269,7 +260,7 @@ internal sealed class BarrierIterate
         }
     }
 
-    /// <summary>‖∇L‖∞, divided by the mean multiplier's excess over 100.</summary>
+    /// <summary>‖∇L‖∞, divided by the mean multiplier's excess over <see cref="MultiplierScale"/>.</summary>
     public double DualError(double objectiveWeight)
     {
         Vectors.Scale(objectiveWeight, Gradient, sum);
@@ -282,7 +273,7 @@ internal sealed class BarrierIterate
             total += lowerMultipliers[k] + upperMultipliers[k] + (k < N ? 0 : Math.Abs(sum[k]));
         }
 
-        return error / Math.Max(1, total / (100 * (1 + M + lowerBounded.Length + upperBounded.Length)));
+        return error / Math.Max(1, total / (MultiplierScale * (1 + M + lowerBounded.Length + upperBounded.Length)));
     }
 
     /// <summary>The largest |z × distance - μ|, beyond what the rounding of the distance explains.</summary>
@@ -291,17 +282,28 @@ internal sealed class BarrierIterate
         double error = 0;
         foreach (int k in lowerBounded)
         {
-            error = Math.Max(
-                error, Math.Abs((lowerMultipliers[k] * (V[k] - Lower[k])) - mu) - (1e-15 * lowerMultipliers[k] * Math.Abs(Lower[k])));
+            double rounding = DistanceRounding * lowerMultipliers[k] * Math.Abs(Lower[k]);
+            error = Math.Max(error, Math.Abs((lowerMultipliers[k] * (V[k] - Lower[k])) - mu) - rounding);
         }
 
         foreach (int k in upperBounded)
         {
-            error = Math.Max(
-                error, Math.Abs((upperMultipliers[k] * (Upper[k] - V[k])) - mu) - (1e-15 * upperMultipliers[k] * Math.Abs(Upper[k])));
+            double rounding = DistanceRounding * upperMultipliers[k] * Math.Abs(Upper[k]);
+            error = Math.Max(error, Math.Abs((upperMultipliers[k] * (Upper[k] - V[k])) - mu) - rounding);
         }
 
         return error;
+    }
+
+    /// <summary>The value, or the nearest number inside the limit that rounding has let it reach.</summary>
+    private double StrictlyInside(int k, double value)
+    {
+        if (value <= Lower[k])
+        {
+            return Math.BitIncrement(Lower[k]);
+        }
+
+        return value >= Upper[k] ? Math.BitDecrement(Upper[k]) : value;
     }
 
     private double Inside(int k, double value, double push)

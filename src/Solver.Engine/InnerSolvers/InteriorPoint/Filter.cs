@@ -1,10 +1,10 @@
+using static Perp.Solver.Engine.InnerSolvers.InteriorPoint.InteriorPointSettings;
+
 namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 
 /// <summary>Pairs (violation θ, barrier objective φ) that a new point must beat in one of the two (Wächter and Biegler, 2006).</summary>
 internal sealed class Filter
 {
-    private const double ViolationMargin = 1e-5, ObjectiveMargin = 1e-8;
-
     private readonly List<(double Violation, double Objective)> entries = [];
 
     public double MostViolation { get; set; }
@@ -13,7 +13,7 @@ internal sealed class Filter
         violation < (1 - ViolationMargin) * oldViolation || AtMost(objective, oldObjective - (ObjectiveMargin * oldViolation));
 
     /// <summary>a ≤ b, up to rounding.</summary>
-    public static bool AtMost(double a, double b) => a <= b + (1e-14 * Math.Abs(b));
+    public static bool AtMost(double a, double b) => a <= b + (Rounding * Math.Abs(b));
 
     public void Clear() => entries.Clear();
 

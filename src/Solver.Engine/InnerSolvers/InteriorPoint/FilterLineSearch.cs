@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Matrices;
+using static Perp.Solver.Engine.InnerSolvers.InteriorPoint.InteriorPointSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 
@@ -8,9 +9,6 @@ namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 /// </summary>
 internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
 {
-    private const double Armijo = 1e-8, SmallestStep = 1e-12;
-    private const int MostCorrections = 3;
-
     private readonly double[] gradient = new double[point.V.Length], origin = new double[point.V.Length];
     private readonly double[] step = new double[point.V.Length], correctedStep = new double[point.V.Length];
     private readonly double[] multiplierStep =
@@ -32,14 +30,14 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
     public void Start()
     {
         double scale = Math.Max(1, Violation(point.Residual));
-        (Filter.MostViolation, smallViolation) = (1e4 * scale, 1e-4 * scale);
+        (Filter.MostViolation, smallViolation) = (LargestViolationFactor * scale, SmallViolationFactor * scale);
         Filter.Clear();
     }
 
     /// <summary>Takes one step with the factored system. False, with the iterate unchanged, if no length is acceptable.</summary>
     public bool TryStep(double barrier)
     {
-        (mu, tau, Backtracks) = (barrier, Math.Max(0.99, 1 - Math.Max(barrier, 1e-8)), 0);
+        (mu, tau, Backtracks) = (barrier, Math.Max(LeastBoundaryFraction, 1 - Math.Max(barrier, LeastBoundaryGap)), 0);
         point.BarrierGradient(1, mu, gradient);
         if (!kkt.Solve(gradient, point.Residual, step, multiplierStep))
         {
@@ -50,14 +48,17 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
         (violation, objective, slope) =
             (Violation(point.Residual), point.Objective + point.Barrier(point.V, mu), Vectors.Dot(gradient, step));
         WasTiny = IsTiny();
-        double shortest = Math.Max(SmallestStep, 0.05 * (slope < 0 ? Math.Min(1e-5, 1e-8 * violation / -slope) : 1e-5));
-        for (double length = point.LongestStep(step, tau); Backtracks == 0 || length >= shortest; length /= Backtracks++ < 4 ? 2 : 4)
+        double shortestUseful = slope < 0 ? Math.Min(ViolationMargin, ObjectiveMargin * violation / -slope) : ViolationMargin;
+        double shortest = Math.Max(SmallestStep, ShortestStepSafety * shortestUseful);
+        for (double length = point.LongestStep(step, tau); Backtracks == 0 || length >= shortest; Backtracks++)
         {
             if (point.EvaluateTrial(step, length)
                 && (TryAccept(length, length, step, multiplierStep) || (Backtracks == 0 && TryCorrections(length))))
             {
                 return true;
             }
+
+            length /= Backtracks < ManyBacktracks ? GentleCut : SharpCut;
         }
 
         point.Reevaluate();
@@ -68,7 +69,7 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
     {
         for (int k = 0; k < step.Length; k++)
         {
-            if (Math.Abs(step[k]) > 1e-14 * (1e-3 + Math.Abs(origin[k])))
+            if (Math.Abs(step[k]) > Rounding * (LeastMagnitude + Math.Abs(origin[k])))
             {
                 return false;
             }
@@ -80,16 +81,17 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
     private bool TryAccept(double newtonLength, double length, double[] direction, double[] multipliers)
     {
         double trialViolation = Violation(point.TrialResidual), trialObjective = point.TrialObjective + point.Barrier(point.Trial, mu);
-        bool descends = slope < 0 && newtonLength * Math.Pow(-slope, 2.3) > Math.Pow(violation, 1.1);
+        bool descends = slope < 0 && newtonLength * Math.Pow(-slope, SlopeExponent) > Math.Pow(violation, ViolationExponent);
         bool armijo = Filter.AtMost(trialObjective, objective + (Armijo * newtonLength * slope));
         bool progress = descends && violation <= smallViolation
             ? armijo
             : Filter.Improves(trialViolation, trialObjective, violation, objective);
-        bool soars = trialObjective - objective > 1e5 * Math.Max(10, Math.Abs(objective));
+        bool soars = trialObjective - objective > SoaringRise * Math.Max(LeastSoaringScale, Math.Abs(objective));
 
         // Near the end both measures change by less than their rounding, and then they cannot judge a step.
-        bool inNoise = Math.Abs(slope) <= 1e-13 * (1 + Math.Abs(objective)) && trialViolation <= Math.Max(violation, 1e-13 * (1 + point.M))
-            && trialObjective <= objective + (1e-11 * (1 + Math.Abs(objective)));
+        bool inNoise = Math.Abs(slope) <= NoiseLevel * (1 + Math.Abs(objective))
+            && trialViolation <= Math.Max(violation, NoiseLevel * (1 + point.M))
+            && trialObjective <= objective + (NegligibleChange * (1 + Math.Abs(objective)));
         if (!(WasTiny || inNoise || (progress && !soars && Filter.Accepts(trialViolation, trialObjective))) || !point.AcceptTrial())
         {
             return false;
@@ -130,7 +132,7 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
                 return true;
             }
 
-            if (corrected > 0.99 * previous)
+            if (corrected > CorrectionDecay * previous)
             {
                 return false;
             }

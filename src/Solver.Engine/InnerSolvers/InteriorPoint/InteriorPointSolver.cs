@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Functions;
+using static Perp.Solver.Engine.InnerSolvers.InteriorPoint.InteriorPointSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 
@@ -30,14 +31,6 @@ internal readonly record struct BarrierGoal(double FinalMu, double Tolerance, in
 /// </summary>
 internal sealed class InteriorPointSolver
 {
-    private const double Divergence = 1e12;
-
-    /// <summary>
-    /// The equations give way by this × μ for each unit that their multipliers move. Where the limits have no interior, as is common
-    /// with pairs, the multipliers would otherwise grow without bound.
-    /// </summary>
-    private const double Softness = 1e-6;
-
     private readonly Resources resources;
     private readonly KktSystem kkt;
     private readonly FilterLineSearch lineSearch;
@@ -66,7 +59,7 @@ internal sealed class InteriorPointSolver
     /// <summary>Starts well inside the limits, with least-squares multipliers.</summary>
     public bool StartCold(double mu)
     {
-        if (!Start(mu, Math.Min(1e-2, mu)))
+        if (!Start(mu, Math.Min(LargestPush, mu)))
         {
             return false;
         }
@@ -79,7 +72,7 @@ internal sealed class InteriorPointSolver
     /// <summary>Starts next to the given point, with estimates of all slots' multipliers, or with zeros to have them guessed.</summary>
     public bool StartWarm(double mu, ReadOnlySpan<double> multipliers)
     {
-        if (!Start(mu, Math.Min(1e-2, mu)))
+        if (!Start(mu, Math.Min(LargestPush, mu)))
         {
             return false;
         }
@@ -97,7 +90,7 @@ internal sealed class InteriorPointSolver
     public BarrierEnd Solve(BarrierGoal goal, Func<bool, bool>? revise = null)
     {
         long lastIteration = resources.Iterations + goal.MostIterations;
-        double reach = Divergence * (1 + Vectors.MaxAbs(Point.X));
+        double reach = DivergentGrowth * (1 + Vectors.MaxAbs(Point.X));
         var progress = new ProgressWatch();
         while (resources.Iterations < lastIteration && !resources.IsSpent)
         {
@@ -106,16 +99,16 @@ internal sealed class InteriorPointSolver
                 return finished;
             }
 
-            resources.CountIteration(2000 + kkt.EvaluationWork);
+            resources.CountIteration(IterationOverheadWork + kkt.EvaluationWork);
             bool stepped = TakeStep();
             double violation = Vectors.MaxAbs(Point.Residual);
-            if (Vectors.MaxAbs(Point.X) > reach || Point.Objective < -1e30)
+            if (Vectors.MaxAbs(Point.X) > reach || Point.Objective < DivergentObjective)
             {
                 return BarrierEnd.Diverged;
             }
 
             progress.Record(stepped, lineSearch.Length, lineSearch.WasTiny, FilterLineSearch.Violation(Point.Residual), Point.Objective);
-            if ((!stepped || progress.IsCrawling) && violation > Math.Max(goal.Tolerance, Math.Min(Mu, 1e-6))
+            if ((!stepped || progress.IsCrawling) && violation > Math.Max(goal.Tolerance, Math.Min(Mu, NearlyFeasible))
                 && Restore(lastIteration, progress) is { } failure)
             {
                 return failure;
@@ -129,7 +122,8 @@ internal sealed class InteriorPointSolver
     {
         (Mu, damping, Abandon) = (mu, 0, false);
         kkt.Forget();
-        bool defined = Point.MoveInside(push) || Point.MoveInside(1e-3 * push) || Point.MoveInside(1e-12) || Point.MoveInside(0.3);
+        bool defined = Point.MoveInside(push) || Point.MoveInside(GentlePushFactor * push)
+            || Point.MoveInside(LeastPush) || Point.MoveInside(DeepPush);
         lineSearch.Start();
         return defined;
     }
@@ -140,7 +134,7 @@ internal sealed class InteriorPointSolver
         while (true)
         {
             DualError = Point.DualError(1);
-            double error = Math.Max(DualError, Vectors.MaxAbs(Point.Residual)), allowed = 10 * Mu;
+            double error = Math.Max(DualError, Vectors.MaxAbs(Point.Residual)), allowed = BarrierErrorPerMu * Mu;
             bool last = Mu <= goal.FinalMu;
             bool solved = error <= (last ? goal.Tolerance : Math.Max(allowed, goal.Tolerance)) && Point.CentralityError(Mu) <= allowed;
             bool done = solved || progress.IsStuck;
@@ -161,7 +155,7 @@ internal sealed class InteriorPointSolver
                 return solved ? BarrierEnd.Solved : BarrierEnd.Stalled;
             }
 
-            Mu = Math.Max(goal.FinalMu, Math.Max(0.02 * Mu, Math.Min(0.2 * Mu, Math.Pow(Mu, 1.5))));
+            Mu = Math.Max(goal.FinalMu, Math.Max(FastestMuDecay * Mu, Math.Min(SlowestMuDecay * Mu, Math.Pow(Mu, MuExponent))));
             lineSearch.Filter.Clear();
             progress.Restart();
         }
@@ -172,23 +166,26 @@ internal sealed class InteriorPointSolver
     /// </summary>
     private bool TakeStep()
     {
-        for (int attempt = 0; attempt < 2; attempt++)
+        for (int attempt = 0; attempt < StepAttempts; attempt++)
         {
             if (kkt.Factor(1, damping, Softness * Mu) && lineSearch.TryStep(Mu))
             {
-                damping = lineSearch.Backtracks >= 4 ? Math.Max(1e-7, 10 * kkt.Shift)
-                    : lineSearch.Backtracks > 1 ? damping
-                    : damping > 1e-9 ? damping / 10
-                    : 0;
-                damping = Math.Min(damping, 1e4);
+                damping = Math.Min(DampingAfter(lineSearch.Backtracks), LargestDamping);
                 return true;
             }
 
-            damping = Math.Min(Math.Max(1e-4, 100 * kkt.Shift), 1e4);
+            damping = Math.Min(Math.Max(LeastRetryDamping, RetryDampingFactor * kkt.Shift), LargestDamping);
         }
 
         return false;
     }
+
+    private double DampingAfter(int backtracks) => backtracks switch
+    {
+        >= ManyBacktracks => Math.Max(LeastRaisedDamping, DampingFactor * kkt.Shift),
+        > FewBacktracks => damping,
+        _ => damping > NegligibleDamping ? damping / DampingFactor : 0,
+    };
 
     private BarrierEnd? Restore(long lastIteration, ProgressWatch progress)
     {
@@ -214,7 +211,7 @@ internal sealed class InteriorPointSolver
     private void EstimateMultipliers()
     {
         double[] estimate = LeastSquaresMultipliers(keepBarrier: false);
-        (Vectors.MaxAbs(estimate) <= 1e3 ? estimate : new double[Point.M]).CopyTo(Point.Y, 0);
+        (Vectors.MaxAbs(estimate) <= LargestMultiplierEstimate ? estimate : new double[Point.M]).CopyTo(Point.Y, 0);
     }
 
     /// <summary>All slots' multipliers, taking the limits that the point is close to as the active ones.</summary>

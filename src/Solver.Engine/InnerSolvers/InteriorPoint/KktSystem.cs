@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Numerics.Sparse;
+using static Perp.Solver.Engine.InnerSolvers.InteriorPoint.InteriorPointSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 
@@ -11,9 +12,6 @@ namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 /// </summary>
 internal sealed class KktSystem
 {
-    /// <summary>About √ε: a pivot this small amplifies rounding no more than refinement can mend.</summary>
-    private const double StaticRegularisation = 1e-9;
-
     private readonly BarrierIterate point;
     private readonly QuasiDefiniteSystem system;
     private readonly SparsePattern hessianPattern;
@@ -41,7 +39,7 @@ internal sealed class KktSystem
     /// <summary>The δ of the last factorisation.</summary>
     public double Shift { get; private set; }
 
-    public double EvaluationWork => 12.0 * (system.Matrix.Values.Length + (4 * solution.Length));
+    public double EvaluationWork => EvaluationWorkPerEntry * (system.Matrix.Values.Length + (EntriesPerSlot * solution.Length));
 
     public void Forget() => (lastShift, Shift, streak) = (0, 0, 0);
 
@@ -57,14 +55,13 @@ internal sealed class KktSystem
         point.BarrierCurvature(curvature);
         Load();
 
-        // After a step that needed much correction the next will too, so none is tried only every fourth time.
-        double shift = Shift > leastShift && Shift > 1e-5 && (streak++ & 3) != 3 ? Math.Max(leastShift, Shift / 3) : leastShift;
+        // After a step that needed much correction the next will too, so doing without is tried only now and then.
+        bool keepsCorrection = Shift > leastShift && Shift > PersistentShift && ++streak % StepsPerUncorrectedTry != 0;
+        double shift = keepsCorrection ? Math.Max(leastShift, Shift / ShiftDecay) : leastShift;
         while (!FactorWith(shift, softness))
         {
-            shift = shift <= leastShift
-                ? Math.Max(4 * leastShift, lastShift == 0 ? 1e-4 : Math.Max(1e-10, lastShift / 3))
-                : shift * (lastShift == 0 ? 100 : 8);
-            if (shift > 1e30)
+            shift = NextShift(shift, leastShift);
+            if (shift > LargestShift)
             {
                 return false;
             }
@@ -88,7 +85,7 @@ internal sealed class KktSystem
         }
 
         Load();
-        return FactorWith(0, 1e-8);
+        return FactorWith(0, ProjectionSoftness);
     }
 
     /// <summary>The step in all slots and in the rows' multipliers, for the merit function's gradient ∇φ over the slots.</summary>
@@ -106,18 +103,30 @@ internal sealed class KktSystem
             solution[n + i] = -((residual.IsEmpty ? 0 : residual[i]) + (slackCompliance[i] * (gradient[n + i] - point.Y[i])));
         }
 
-        system.Solve(solution, 6, 1e-9);
+        system.Solve(solution, MostRefinements, RefinementTolerance);
         solution.AsSpan(0, n).CopyTo(slotStep);
         solution.AsSpan(n).CopyTo(multiplierStep);
         for (int i = 0; i < m; i++)
         {
             // Each formula is the accurate one on its own side: the multiplier's for a slack near its limit, the row's for a loose one.
-            slotStep[n + i] = slackCompliance[i] < 1e6 || residual.IsEmpty
+            slotStep[n + i] = slackCompliance[i] < LooseCompliance || residual.IsEmpty
                 ? slackCompliance[i] * (multiplierStep[i] + point.Y[i] - gradient[n + i])
                 : point.Jacobian.Dot(i, slotStep) + residual[i];
         }
 
         return Vectors.AllFinite(slotStep) && Vectors.AllFinite(multiplierStep);
+    }
+
+    /// <summary>The δ to try after one that gave the wrong inertia.</summary>
+    private double NextShift(double failed, double leastShift)
+    {
+        if (failed <= leastShift)
+        {
+            double guess = lastShift == 0 ? FirstShift : Math.Max(LeastShift, lastShift / ShiftDecay);
+            return Math.Max(ShiftOverDamping * leastShift, guess);
+        }
+
+        return failed * (lastShift == 0 ? FirstShiftGrowth : ShiftGrowth);
     }
 
     /// <summary>Copies the Jacobian in, and cuts the fixed variables out of both blocks.</summary>
@@ -164,15 +173,15 @@ internal sealed class KktSystem
         var pattern = system.Matrix.Pattern;
         for (int i = 0; i < m; i++)
         {
-            double schur = 1e-30;
+            double schur = EmptyRowDiagonal;
             for (int e = pattern.RowStarts[n + i]; e < pattern.RowStarts[n + i + 1] - 1; e++)
             {
                 double term = values[e] * weights[pattern.Columns[e]];
                 schur += term * term;
             }
 
-            schur = schur <= 1e-30 ? 1 : schur;
-            slackCompliance[i] = point.Fixed[n + i] ? 0 : 1 / (curvature[n + i] + shift + 1e-20);
+            schur = schur <= EmptyRowDiagonal ? 1 : schur;
+            slackCompliance[i] = point.Fixed[n + i] ? 0 : 1 / (curvature[n + i] + shift + LeastSlackCurvature);
             system.Diagonal(n + i) = -(slackCompliance[i] + softness);
             system.Regularisation[n + i] = StaticRegularisation * schur;
             weights[n + i] = 1 / Math.Sqrt(schur + slackCompliance[i] + softness);

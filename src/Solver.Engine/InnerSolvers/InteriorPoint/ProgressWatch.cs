@@ -1,10 +1,10 @@
+using static Perp.Solver.Engine.InnerSolvers.InteriorPoint.InteriorPointSettings;
+
 namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 
 /// <summary>Notices when the steps on one barrier problem have stopped paying.</summary>
 internal sealed class ProgressWatch
 {
-    private const int Patience = 12;
-
     private int shortSteps, idleSteps;
     private double violationBeforeShortSteps, lastObjective;
 
@@ -18,16 +18,18 @@ internal sealed class ProgressWatch
 
     public void Record(bool stepped, double length, bool tiny, double violation, double objective)
     {
-        if (length > 0.02 || violation < 0.8 * violationBeforeShortSteps || shortSteps == 0)
+        if (length > ShortStep || violation < ShortStepsDecay * violationBeforeShortSteps || shortSteps == 0)
         {
             (shortSteps, violationBeforeShortSteps) = (0, violation);
         }
 
-        shortSteps += length <= 0.02 ? 1 : 0;
-        bool idle = violation < 1e-6 && Math.Abs(objective - lastObjective) <= 1e-11 * (1e-3 + Math.Abs(objective));
-        idleSteps = tiny ? idleSteps + 3 : idle ? idleSteps + 1 : 0;
+        shortSteps += length <= ShortStep ? 1 : 0;
+        bool idle = violation < NearlyFeasible
+            && Math.Abs(objective - lastObjective) <= NegligibleChange * (LeastMagnitude + Math.Abs(objective));
+        int idleness = tiny ? IdleStepsPerTinyStep : 1;
+        idleSteps = tiny || idle ? idleSteps + idleness : 0;
         lastObjective = objective;
-        IsCrawling = shortSteps >= Patience;
-        IsStuck = !stepped || idleSteps >= 6 || shortSteps >= 3 * Patience;
+        IsCrawling = shortSteps >= ShortStepsToCrawl;
+        IsStuck = !stepped || idleSteps >= IdleStepsToStall || shortSteps >= ShortStepsToStall;
     }
 }

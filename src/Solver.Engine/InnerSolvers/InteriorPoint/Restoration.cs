@@ -1,5 +1,6 @@
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using static Perp.Solver.Engine.InnerSolvers.InteriorPoint.InteriorPointSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 
@@ -15,40 +16,42 @@ internal sealed class Restoration(BarrierIterate point, KktSystem kkt, Resources
     /// <summary>Null once the violation has fallen enough for the filter; otherwise why it could not.</summary>
     public BarrierEnd? Run(Filter filter, double outerMu, long lastIteration)
     {
-        double first = FilterLineSearch.Violation(point.Residual), nu = Vectors.MaxAbs(point.Residual), damping = 1e-4;
-        double mu = Math.Min(Math.Max(outerMu, 1e-4 * nu), 0.1 * nu), mark = double.PositiveInfinity;
+        double first = FilterLineSearch.Violation(point.Residual), nu = Vectors.MaxAbs(point.Residual);
+        double damping = FirstRestorationDamping;
+        double mu = Math.Min(Math.Max(outerMu, LeastMuPerResidual * nu), LargestMuPerResidual * nu), mark = double.PositiveInfinity;
         point.CentreMultipliers(mu, []);
         for (int stalls = 0, steps = 1; resources.Iterations < lastIteration && !resources.IsSpent; steps++)
         {
             resources.CountIteration(kkt.EvaluationWork);
             Vectors.Scale(1 / nu, point.Residual, point.Y);
             double size = Vectors.MaxAbs(point.Residual), error = Math.Max(point.DualError(0), point.CentralityError(mu));
-            if (steps % 8 == 0)
+            if (steps % StepsPerStallCheck == 0)
             {
                 double norm = Vectors.Norm(point.Residual);
-                (stalls, mark) = (norm > 0.998 * mark ? stalls + 1 : 0, norm);
+                (stalls, mark) = (norm > StallShare * mark ? stalls + 1 : 0, norm);
                 error = stalls > 0 ? 0 : error;
             }
 
-            if (error <= Math.Max(10 * mu, 1e-7) || size < 0.1 * nu)
+            if (error <= Math.Max(BarrierErrorPerMu * mu, RestorationTolerance) || size < RestorationDecay * nu)
             {
-                if ((mu <= 1e-7 * size && size >= 0.1 * nu) || stalls >= 3)
+                if ((mu <= RestorationTolerance * size && size >= RestorationDecay * nu) || stalls >= MostStalls)
                 {
                     return BarrierEnd.Infeasible;
                 }
 
-                (nu, mu) = (size, Math.Min(0.1 * mu, 0.1 * size));
+                (nu, mu) = (size, Math.Min(RestorationDecay * mu, LargestMuPerResidual * size));
                 Vectors.Scale(1 / nu, point.Residual, point.Y);
             }
 
-            if (!TryStep(nu, mu, ref damping) && damping > 1e8)
+            if (!TryStep(nu, mu, ref damping) && damping > HopelessDamping)
             {
                 return BarrierEnd.Infeasible;
             }
 
             double violation = FilterLineSearch.Violation(point.Residual);
-            if (violation <= 0.5 * first
-                && (violation <= 1e-3 * first || filter.Accepts(violation, point.Objective + point.Barrier(point.V, outerMu))))
+            if (violation <= RestoredShare * first
+                && (violation <= SurelyRestoredShare * first
+                    || filter.Accepts(violation, point.Objective + point.Barrier(point.V, outerMu))))
             {
                 return null;
             }
@@ -57,34 +60,42 @@ internal sealed class Restoration(BarrierIterate point, KktSystem kkt, Resources
         return BarrierEnd.IterationLimit;
     }
 
+    private static double DampingChange(int backtracks) => backtracks switch
+    {
+        0 => RestorationDampingDecay,
+        <= FewBacktracks => 1,
+        _ => RestorationDampingGrowth,
+    };
+
     private bool TryStep(double nu, double mu, ref double damping)
     {
         point.BarrierGradient(0, mu, gradient);
         if (kkt.Factor(0, damping, nu) && kkt.Solve(gradient, [], step, multiplierStep))
         {
             double Merit(double[] v, double[] residual) => (Vectors.Dot(residual, residual) / (2 * nu)) + point.Barrier(v, mu);
-            double merit = Merit(point.V, point.Residual), slope = Vectors.Dot(gradient, step), length = point.LongestStep(step, 0.99);
+            double merit = Merit(point.V, point.Residual), slope = Vectors.Dot(gradient, step);
+            double length = point.LongestStep(step, LeastBoundaryFraction);
             for (int i = 0; i < point.M; i++)
             {
                 slope += point.Y[i] * (point.Jacobian.Dot(i, step) - step[point.N + i]);
             }
 
             point.V.CopyTo(origin, 0);
-            for (int backtracks = 0; backtracks < 12; backtracks++, length /= 3)
+            for (int backtracks = 0; backtracks < MostRestorationTrials; backtracks++, length /= RestorationCut)
             {
                 if (point.EvaluateTrial(step, length)
-                    && Filter.AtMost(Merit(point.Trial, point.TrialResidual), merit + (1e-4 * length * Math.Min(slope, 0)))
+                    && Filter.AtMost(Merit(point.Trial, point.TrialResidual), merit + (RestorationArmijo * length * Math.Min(slope, 0)))
                     && point.AcceptTrial())
                 {
-                    point.StepBoundMultipliers(origin, step, mu, 0.99);
-                    damping = Math.Max(1e-12, damping * (backtracks == 0 ? 0.2 : backtracks < 2 ? 1 : 5));
+                    point.StepBoundMultipliers(origin, step, mu, LeastBoundaryFraction);
+                    damping = Math.Max(LeastRestorationDamping, damping * DampingChange(backtracks));
                     return true;
                 }
             }
         }
 
         point.Reevaluate();
-        damping = Math.Max(1e-6, 1e3 * damping);
+        damping = Math.Max(LeastDampingAfterFailure, DampingGrowthAfterFailure * damping);
         return false;
     }
 }
