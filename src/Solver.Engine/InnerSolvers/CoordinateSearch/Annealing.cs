@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static Perp.Solver.Engine.InnerSolvers.CoordinateSearch.CoordinateSearchSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 
@@ -8,11 +9,6 @@ namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 /// </summary>
 internal static class Annealing
 {
-    /// <summary>The first temperature against the median uphill move at a local minimum, and the last against the lowest tenth.</summary>
-    private const double Hot = 0.35, Cold = 0.3;
-
-    private const double HighestJump = 8, NegligibleGain = 0.01;
-
     /// <summary>Heats a local minimum and cools it geometrically over the given work. Does nothing if no unit can go uphill.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Run(BoxPoint point, long work, SplitMix64 random, double[] scratch)
@@ -48,6 +44,6 @@ internal static class Annealing
         }
 
         Array.Sort(rises, 0, count);
-        return count == 0 ? (0, 0) : (Hot * rises[count / 2], Cold * rises[count / 10]);
+        return count == 0 ? (0, 0) : (FirstTemperature * rises[count / 2], LastTemperature * rises[count / SmallRiseDivisor]);
     }
 }

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Matrices;
+using static Perp.Solver.Engine.InnerSolvers.CoordinateSearch.CoordinateSearchSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 
@@ -11,9 +12,6 @@ internal readonly record struct Axis(double Lower, double Upper, double Curvatur
 /// <summary>A <see cref="BoxProblem"/> arranged for moves. All chains of the search share it.</summary>
 internal sealed class BoxModel
 {
-    /// <summary>The work of looking at a unit, and of a move besides its row. One entry of a row is the unit of work.</summary>
-    public const int VisitWork = 20, MoveWork = 20;
-
     public BoxModel(BoxProblem problem)
     {
         int n = problem.Linear.Length, pairs = problem.First.Length;

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.Numerics.Execution;
+using static Perp.Solver.Engine.InnerSolvers.CoordinateSearch.CoordinateSearchSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 
@@ -11,11 +12,6 @@ internal readonly record struct Move(int Lowered, int Variable, double Value, do
 /// </summary>
 internal sealed class BoxPoint(BoxModel model, StopSignal stop)
 {
-    /// <summary>An objective below this ends the search. A move along an unbounded ray aims well past it.</summary>
-    private const double Bottomless = -1e21, RayDrop = 1e23;
-
-    private const long WorkBetweenPolls = 5_000_000;
-
     private readonly Axis[] axes = model.Axes;
     private readonly double[] gradient = new double[model.Size];
     private long nextPoll = WorkBetweenPolls;
@@ -33,7 +29,7 @@ internal sealed class BoxPoint(BoxModel model, StopSignal stop)
 
     public long Moves { get; private set; }
 
-    public bool IsUnbounded => !(Objective > Bottomless);
+    public bool IsUnbounded => !(Objective > UnboundedObjective);
 
     /// <summary>Goes to x, which may be <see cref="X"/> itself, and computes the gradient and objective afresh.</summary>
     public void Reset(double[] x)
@@ -72,7 +68,7 @@ internal sealed class BoxPoint(BoxModel model, StopSignal stop)
             Objective += Change(i, step, gradient[i]);
             X[i] = value;
             Model.Rows.AddRow(i, step, gradient);
-            Work += BoxModel.MoveWork + Model.Rows.Pattern.Row(i).Length;
+            Work += MoveWork + Model.Rows.Pattern.Row(i).Length;
             Moves++;
         }
     }
@@ -94,7 +90,7 @@ internal sealed class BoxPoint(BoxModel model, StopSignal stop)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Move Propose(int unit, double negligible)
     {
-        Work += BoxModel.VisitWork;
+        Work += VisitWork;
         var (a, b, coupling) = Model.Units[unit];
         if (b >= 0 && X[b] != axes[b].Lower)
         {
@@ -172,9 +168,16 @@ internal sealed class BoxPoint(BoxModel model, StopSignal stop)
         }
 
         double direction = Math.Sign(bound), bend = -axes[i].Curvature, drop = RayDrop + Math.Abs(Objective);
-        double length = bend > 0 ? Math.Sqrt(2 * drop / bend) + (4 * Math.Abs(slope) / bend)
-            : direction * slope < 0 ? drop / (-direction * CertainSlope(i, lowered))
-            : 0;
+        double length = 0;
+        if (bend > 0)
+        {
+            length = Math.Sqrt(2 * drop / bend) + (4 * Math.Abs(slope) / bend);
+        }
+        else if (direction * slope < 0)
+        {
+            length = drop / (-direction * CertainSlope(i, lowered));
+        }
+
         return length > 0 && double.IsFinite(length)
             ? (X[i] + (direction * length), Change(i, direction * length, slope))
             : (X[i], double.PositiveInfinity);
@@ -194,6 +197,6 @@ internal sealed class BoxPoint(BoxModel model, StopSignal stop)
         }
 
         Work += columns.Length;
-        return Math.Abs(slope) > 1e-11 * size ? slope : 0;
+        return Math.Abs(slope) > SlopeRounding * size ? slope : 0;
     }
 }

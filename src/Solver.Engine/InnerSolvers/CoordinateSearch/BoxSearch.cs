@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Execution;
+using static Perp.Solver.Engine.InnerSolvers.CoordinateSearch.CoordinateSearchSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 
@@ -8,16 +9,6 @@ namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 /// </summary>
 internal static class BoxSearch
 {
-    /// <summary>
-    /// A chain's work in a full round, in sweeps that move every variable; small problems need fewer, and huge ones get a cap.
-    /// </summary>
-    private const int SweepsPerRound = 110, SweepsPerUnit = 12;
-
-    private const long MostWorkPerRound = 400_000_000, SharedWork = 300_000;
-
-    /// <summary>The first round is this many times shorter.</summary>
-    private const int FirstRoundDivisor = 4;
-
     /// <summary>
     /// Returns an exactly feasible point that no move of one variable or pair improves, unless descent along a convex valley was too
     /// slow to finish. It is no worse than a feasible start, and its objective is below -1e20 if the problem was found unbounded.
@@ -39,7 +30,7 @@ internal static class BoxSearch
         }
 
         long roundWork = Math.Min(MostWorkPerRound, model.SweepWork * Math.Min(SweepsPerRound, (long)SweepsPerUnit * model.Units.Length));
-        int rounds = model.Units.Length <= 1 ? 0 : effort switch { SearchEffort.Fast => 1, SearchEffort.Balanced => 4, _ => 40 };
+        int rounds = model.Units.Length <= 1 ? 0 : RoundsFor(effort);
         for (int round = 0; round < rounds && !leader.Point.IsUnbounded; round++)
         {
             long work = round == 0 ? roundWork / FirstRoundDivisor : roundWork;
@@ -59,7 +50,7 @@ internal static class BoxSearch
                 return false;
             }
 
-            bool worthTelling = !(objective - leader.Point.Objective <= 1e-9 * Math.Abs(objective));
+            bool worthTelling = !(objective - leader.Point.Objective <= ReportedGain * Math.Abs(objective));
             leader.Point.X.CopyTo(best, 0);
             objective = leader.Point.Objective;
             if (worthTelling)
@@ -70,4 +61,11 @@ internal static class BoxSearch
             return worthTelling;
         }
     }
+
+    private static int RoundsFor(SearchEffort effort) => effort switch
+    {
+        SearchEffort.Fast => FastRounds,
+        SearchEffort.Balanced => BalancedRounds,
+        _ => ThoroughRounds,
+    };
 }

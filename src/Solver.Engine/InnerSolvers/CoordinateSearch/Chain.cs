@@ -1,15 +1,11 @@
 using Perp.Solver.Engine.Numerics.Execution;
+using static Perp.Solver.Engine.InnerSolvers.CoordinateSearch.CoordinateSearchSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 
 /// <summary>One line of the search, with its own point and random numbers, so that it runs the same on any thread.</summary>
 internal sealed class Chain
 {
-    private const double Precision = 1e-15, AnnealingShare = 0.7;
-
-    /// <summary>Coordinate descent that takes longer than this is creeping along a valley, which is a job for Newton's method.</summary>
-    private const int MostSweeps = 60;
-
     private readonly CoordinateDescent descent;
     private readonly Crossover crossover;
     private readonly Kicks kicks;
@@ -30,7 +26,7 @@ internal sealed class Chain
     public void Descend(double[] x)
     {
         Point.Reset(x);
-        descent.RunEverywhere(Precision, MostSweeps * Point.Model.SweepWork);
+        descent.RunEverywhere(DescentPrecision, MostSweeps * Point.Model.SweepWork);
         Point.Reset(Point.X);
     }
 
@@ -40,7 +36,7 @@ internal sealed class Chain
         long annealing = (long)(AnnealingShare * work);
         Point.Reset(incumbent);
         Annealing.Run(Point, annealing, random, scratch);
-        descent.RunEverywhere(Precision, annealing / 2);
+        descent.RunEverywhere(DescentPrecision, annealing / QuenchDivisor);
         TakeFrom(incumbent);
         kicks.Run(work - annealing);
     }

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using static Perp.Solver.Engine.InnerSolvers.CoordinateSearch.CoordinateSearchSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 
@@ -93,7 +94,7 @@ internal sealed class CoordinateDescent(BoxPoint point)
 
         point.Set(variable, value);
         var row = model.Rows.Pattern.Row(variable);
-        if (4 * row.Length > model.Units.Length)
+        if (LongRowDivisor * row.Length > model.Units.Length)
         {
             sweepLeft = model.Units.Length;
             return;

@@ -1,3 +1,5 @@
+using static Perp.Solver.Engine.InnerSolvers.CoordinateSearch.CoordinateSearchSettings;
+
 namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 
 /// <summary>
@@ -6,20 +8,12 @@ namespace Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 /// </summary>
 internal sealed class Kicks(BoxPoint point, CoordinateDescent descent, SplitMix64 random)
 {
-    private const int MostUnits = 4, SweepsToSettle = 20;
-    private const double Precision = 1e-8;
-
-    /// <summary>
-    /// A rise this many times the objective, to a bound that stands for infinity, would leave only rounding error behind.
-    /// </summary>
-    private const double LargestRise = 1e5;
-
     private readonly BoxModel model = point.Model;
     private readonly List<int> held = [];
 
     public void Run(long work)
     {
-        double precision = Precision / model.Size;
+        double precision = KickPrecision / model.Size;
         long settling = Math.Min(work, SweepsToSettle * model.SweepWork);
         for (long limit = point.Work + work; point.MayGoOn(limit);)
         {
@@ -31,7 +25,7 @@ internal sealed class Kicks(BoxPoint point, CoordinateDescent descent, SplitMix6
                 var row = model.Rows.Pattern.Row(model.Units[unit] is var (a, b, _) && b >= 0 && random.Below(2) == 0 ? b : a);
                 unit = model.UnitOf[row[random.Below(row.Length)]];
             }
-            while (held.Count < MostUnits && random.Below(2) == 0);
+            while (held.Count < MostKickedUnits && random.Below(2) == 0);
 
             descent.Run(precision, settling);
             foreach (int variable in held)
