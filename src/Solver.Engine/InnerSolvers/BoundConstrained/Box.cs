@@ -8,8 +8,17 @@ internal static class Box
 {
     /// <summary>Π(x + step) - x in one coordinate.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Clip(this Limits bounds, int j, double x, double step) =>
-        step < bounds.Lower[j] - x ? bounds.Lower[j] - x : step > bounds.Upper[j] - x ? bounds.Upper[j] - x : step;
+    public static double Clip(this Limits bounds, int j, double x, double step)
+    {
+        double down = bounds.Lower[j] - x;
+        if (step < down)
+        {
+            return down;
+        }
+
+        double up = bounds.Upper[j] - x;
+        return step > up ? up : step;
+    }
 
     /// <summary>Whether x + step is on neither bound.</summary>
     public static bool IsInside(this Limits bounds, int j, double x, double step) =>
@@ -17,8 +26,11 @@ internal static class Box
 
     /// <summary>The multiple of a direction that takes x to a bound; ∞ if there is none.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Reach(this Limits bounds, int j, double x, double direction) =>
-        direction == 0 ? double.PositiveInfinity : ((direction < 0 ? bounds.Lower[j] : bounds.Upper[j]) - x) / direction;
+    public static double Reach(this Limits bounds, int j, double x, double direction)
+    {
+        double bound = direction < 0 ? bounds.Lower[j] : bounds.Upper[j];
+        return direction == 0 ? double.PositiveInfinity : (bound - x) / direction;
+    }
 
     /// <summary>target = Π(x + length × direction), exactly on each bound that it reaches.</summary>
     public static void Move(this Limits bounds, ReadOnlySpan<double> x, double length, ReadOnlySpan<double> direction, Span<double> target)
@@ -27,7 +39,8 @@ internal static class Box
         for (int j = 0; j < x.Length; j++)
         {
             double step = length * direction[j];
-            target[j] = step <= lower[j] - x[j] ? lower[j] : step >= upper[j] - x[j] ? upper[j] : x[j] + step;
+            double capped = step >= upper[j] - x[j] ? upper[j] : x[j] + step;
+            target[j] = step <= lower[j] - x[j] ? lower[j] : capped;
         }
     }
 

@@ -39,7 +39,10 @@ internal readonly record struct InnerResult(InnerEnding Ending, double Value, do
 internal readonly record struct StoppingRule(
     double Tolerance, int MaxIterations, double Target = double.NegativeInfinity, double Magnitude = 0)
 {
-    public double Noise(double value) => 1e-14 * Math.Max(Math.Abs(value), Magnitude);
+    /// <summary>The relative rounding of a value that is a sum of many terms: some fifty times ε.</summary>
+    private const double Rounding = 1e-14;
+
+    public double Noise(double value) => Rounding * Math.Max(Math.Abs(value), Magnitude);
 
     /// <summary>
     /// The change of value over a step, given the slopes along the whole step at both its ends. Near a minimum the values differ only

@@ -10,6 +10,12 @@ internal sealed class Lbfgsb : IMinimizer
     /// <summary>On an ill-conditioned function, dozens of steps can pass between gains that the value or the residual shows.</summary>
     private const int Patience = 100;
 
+    /// <summary>The steps that the matrix remembers. An iteration's work and the storage grow with them.</summary>
+    private const int DefaultMemory = 5;
+
+    /// <summary>A pair is kept only if sᵀy is above this share of |sᵀg|. Less is rounding, and could make the matrix indefinite.</summary>
+    private const double CurvatureRounding = 1e-15;
+
     private readonly Limits bounds;
     private readonly bool boxed;
     private readonly LimitedMemoryMatrix matrix;
@@ -17,7 +23,7 @@ internal sealed class Lbfgsb : IMinimizer
     private readonly WolfeSearch search;
     private readonly double[] gradient, step, change;
 
-    public Lbfgsb(Limits bounds, int memory = 5)
+    public Lbfgsb(Limits bounds, int memory = DefaultMemory)
     {
         this.bounds = bounds;
         boxed = Vectors.AllFinite(bounds.Lower) && Vectors.AllFinite(bounds.Upper);
@@ -57,7 +63,7 @@ internal sealed class Lbfgsb : IMinimizer
             }
 
             TensorPrimitives.Subtract(search.Gradient, gradient, change);
-            if (Vectors.Dot(step, change) > 1e-15 * Math.Abs(Vectors.Dot(step, gradient)))
+            if (Vectors.Dot(step, change) > CurvatureRounding * Math.Abs(Vectors.Dot(step, gradient)))
             {
                 matrix.Add(step, change);
             }

@@ -7,6 +7,7 @@ namespace Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 /// <summary>Roughly minimises the model gᵀz + ½ zᵀBz over the steps z that keep x + z within the bounds.</summary>
 internal sealed class LbfgsbDirection(Limits bounds, LimitedMemoryMatrix matrix, int memory)
 {
+    /// <summary>The spacing of doubles at 1. The curvature along the Cauchy path stays above this share of θ‖d‖².</summary>
     private const double Epsilon = 2.220446049250313e-16;
 
     private readonly bool unconstrained = !bounds.Lower.Any(double.IsFinite) && !bounds.Upper.Any(double.IsFinite);

@@ -6,6 +6,9 @@ namespace Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 /// </summary>
 internal struct ProgressWatch(StoppingRule rule, int patience)
 {
+    /// <summary>The share of its record that the residual must fall below, so that mere wavering is not progress.</summary>
+    private const double ResidualDecay = 0.9;
+
     private double valueToBeat = double.PositiveInfinity, residualToBeat = double.PositiveInfinity;
     private int lastProgress;
 
@@ -15,14 +18,25 @@ internal struct ProgressWatch(StoppingRule rule, int patience)
         if (value < valueToBeat || residual < residualToBeat)
         {
             valueToBeat = Math.Min(valueToBeat, value - rule.Noise(value));
-            residualToBeat = Math.Min(residualToBeat, 0.9 * residual);
+            residualToBeat = Math.Min(residualToBeat, ResidualDecay * residual);
             lastProgress = iteration;
         }
 
-        return value <= rule.Target ? InnerEnding.TargetReached
-            : residual <= rule.Tolerance ? InnerEnding.Stationary
-            : iteration - lastProgress >= patience ? InnerEnding.Stalled
-            : iteration >= rule.MaxIterations ? InnerEnding.IterationLimit
-            : null;
+        if (value <= rule.Target)
+        {
+            return InnerEnding.TargetReached;
+        }
+
+        if (residual <= rule.Tolerance)
+        {
+            return InnerEnding.Stationary;
+        }
+
+        if (iteration - lastProgress >= patience)
+        {
+            return InnerEnding.Stalled;
+        }
+
+        return iteration >= rule.MaxIterations ? InnerEnding.IterationLimit : null;
     }
 }

@@ -9,12 +9,35 @@ namespace Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 /// </summary>
 internal sealed class ProjectedGradient(SetProjection set) : IMinimizer
 {
+    /// <summary>The share of the predicted fall that a step must achieve.</summary>
     private const double Decrease = 1e-4;
-    private const int Patience = 200, MostBacktracks = 60;
+
+    /// <summary>Steps without progress that end a run. They are many because values may rise on the way.</summary>
+    private const int Patience = 200;
+
+    /// <summary>Backtracks in one step. Each at least halves it, so these take it below its own rounding.</summary>
+    private const int MostBacktracks = 60;
+
+    /// <summary>
+    /// The shares of a rejected step between which the next lies, so that a poor parabola neither stalls nor ends the search.
+    /// </summary>
+    private const double LeastBacktrackShare = 0.1, MostBacktrackShare = 0.5;
+
+    /// <summary>The recent values whose worst a step must beat, and the recent short lengths whose least is taken.</summary>
+    private const int ValueMemory = 10, ShortLengthMemory = 5;
+
+    /// <summary>The share of the value's rounding by which a step may miss that test.</summary>
+    private const double NoiseAllowance = 0.1;
+
+    /// <summary>The short length over the long is cos² of the angle between s and y. From this on, s is nearly an eigenvector.</summary>
+    private const double EigenvectorAlignment = 0.8;
+
+    /// <summary>The factor on the length where no positive curvature limits it, and the cap that keeps it finite.</summary>
+    private const double LengthGrowth = 10, LongestLength = 1e30;
 
     private readonly double[] gradient = new double[set.Dimension], step = new double[set.Dimension];
     private readonly double[] trial = new double[set.Dimension], trialGradient = new double[set.Dimension];
-    private readonly double[] recentValues = new double[10], recentShortLengths = new double[5];
+    private readonly double[] recentValues = new double[ValueMemory], recentShortLengths = new double[ShortLengthMemory];
 
     public InnerResult Minimize(ISmoothFunction function, Span<double> x, StoppingRule rule)
     {
@@ -54,7 +77,7 @@ internal sealed class ProjectedGradient(SetProjection set) : IMinimizer
     {
         // On a set's boundary the slope can be lost in the projection's rounding; the allowance for noise lets such a step pass.
         double slope = Math.Min(0, Vectors.Dot(gradient, step)), t = 1;
-        double allowance = TensorPrimitives.Max(recentValues) - value + (0.1 * rule.Noise(value));
+        double allowance = TensorPrimitives.Max(recentValues) - value + (NoiseAllowance * rule.Noise(value));
         for (int count = 0; count < MostBacktracks; count++)
         {
             set.Move(x, t, step, trial);
@@ -72,8 +95,8 @@ internal sealed class ProjectedGradient(SetProjection set) : IMinimizer
                 return true;
             }
 
-            // The parabola's minimiser, kept between a tenth and a half of t.
-            t *= Math.Clamp(-0.5 * t * slope / (change - (t * slope)), 0.1, 0.5);
+            // The parabola's minimiser, as a share of t.
+            t *= Math.Clamp(-0.5 * t * slope / (change - (t * slope)), LeastBacktrackShare, MostBacktrackShare);
         }
 
         return false;
@@ -91,10 +114,10 @@ internal sealed class ProjectedGradient(SetProjection set) : IMinimizer
 
         if (!(sy > 0))
         {
-            return Math.Min(10 * length, 1e30);
+            return Math.Min(LengthGrowth * length, LongestLength);
         }
 
         recentShortLengths[iteration % recentShortLengths.Length] = sy / yy;
-        return Math.Min(sy / yy < 0.8 * ss / sy ? TensorPrimitives.Min(recentShortLengths) : ss / sy, 1e30);
+        return Math.Min(sy / yy < EigenvectorAlignment * ss / sy ? TensorPrimitives.Min(recentShortLengths) : ss / sy, LongestLength);
     }
 }

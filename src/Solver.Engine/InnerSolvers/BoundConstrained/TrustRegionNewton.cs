@@ -11,7 +11,13 @@ namespace Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 /// </summary>
 internal sealed class TrustRegionNewton(Limits bounds)
 {
+    /// <summary>Shares of the predicted fall. Below the first the model has failed, and above the second it earns a wider region.</summary>
     private const double Poor = 0.25, Good = 0.75;
+
+    /// <summary>The radius is at least this many times a good step's length, or a failed step's length over this.</summary>
+    private const double RadiusFactor = 4;
+
+    /// <summary>Steps without progress that end a run. Rejected ones count, so it leaves the radius time to shrink.</summary>
     private const int Patience = 60;
 
     private readonly TrustRegionStep model = new(bounds);
@@ -54,7 +60,7 @@ internal sealed class TrustRegionNewton(Limits bounds)
                 : 0;
             if (ratio >= Poor)
             {
-                radius = ratio > Good ? Math.Max(radius, 4 * length) : radius;
+                radius = ratio > Good ? Math.Max(radius, RadiusFactor * length) : radius;
                 value = trialValue;
                 Accept(function, trial, trialGradient, x);
             }
@@ -68,7 +74,7 @@ internal sealed class TrustRegionNewton(Limits bounds)
             }
             else
             {
-                radius = length / 4;
+                radius = length / RadiusFactor;
             }
         }
     }

@@ -10,8 +10,36 @@ namespace Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 /// </summary>
 internal sealed class TrustRegionStep(Limits bounds)
 {
+    /// <summary>The share of its linear term by which the model must fall in a projected search.</summary>
     private const double Decrease = 0.01;
-    private const int MostFaces = 20, MostBacktracks = 60, MostProbes = 100;
+
+    /// <summary>Halvings in that search, which take a length below its own rounding.</summary>
+    private const int MostBacktracks = 60;
+
+    /// <summary>Faces for one step, which need only lower the model and not minimise it.</summary>
+    private const int MostFaces = 20;
+
+    /// <summary>
+    /// The preconditioner's floor, as a share of the largest diagonal entry, so that a flat variable keeps a finite scale.
+    /// </summary>
+    private const double SmallestDiagonalShare = 1e-8;
+
+    /// <summary>The largest share of the gradient's norm that conjugate gradients leave as their residual.</summary>
+    private const double LargestForcing = 1e-3;
+
+    /// <summary>
+    /// Conjugate gradient steps on a face: a few spare ones, and several for each free variable up to a cap. One each would do without
+    /// rounding.
+    /// </summary>
+    private const int SpareSteps = 10, StepsPerVariable = 4, MostSteps = 2000;
+
+    /// <summary>
+    /// Steps in the search for negative curvature, for each free variable and in all. It runs at every stationary point, so it is short.
+    /// </summary>
+    private const int ProbesPerVariable = 2, MostProbes = 100;
+
+    /// <summary>The residual, from entries of unit size, at which that search has no directions left to try.</summary>
+    private const double ProbeTolerance = 1e-8;
 
     // The model's gradient at Step, the way on from there, and the inverse of the Hessian's diagonal.
     private readonly double[] slope = new double[bounds.Count], way = new double[bounds.Count], scaling = new double[bounds.Count];
@@ -28,7 +56,7 @@ internal sealed class TrustRegionStep(Limits bounds)
         double largest = Vectors.MaxAbs(scaling);
         foreach (ref double entry in scaling.AsSpan())
         {
-            entry = largest is > 0 and < double.PositiveInfinity ? largest / Math.Max(entry, 1e-8 * largest) : 1;
+            entry = largest is > 0 and < double.PositiveInfinity ? largest / Math.Max(entry, SmallestDiagonalShare * largest) : 1;
         }
     }
 
@@ -48,7 +76,7 @@ internal sealed class TrustRegionStep(Limits bounds)
         double value = SearchProjected(function, x, curvature > 0 ? Math.Min(radius, norm / curvature) : radius);
 
         // The forcing term shrinks with the gradient, which gives superlinear convergence.
-        double tolerance = norm * Math.Min(1e-3, Math.Sqrt(norm));
+        double tolerance = norm * Math.Min(LargestForcing, Math.Sqrt(norm));
         for (int face = 0, before = -1; face < MostFaces; face++)
         {
             int count = MarkFree(x);
@@ -59,7 +87,7 @@ internal sealed class TrustRegionStep(Limits bounds)
 
             before = count;
             TensorPrimitives.Multiply(slope, free, residual);
-            ConjugateGradients(function, radius, tolerance, 10 + Math.Min(4 * count, 2000));
+            ConjugateGradients(function, radius, tolerance, SpareSteps + Math.Min(StepsPerVariable * count, MostSteps));
             value += SearchProjected(function, x, 1);
         }
 
@@ -80,7 +108,8 @@ internal sealed class TrustRegionStep(Limits bounds)
             residual[j] = free[j] * Math.Sin((j + 1.0) * (j + 1.0));
         }
 
-        double curvature = ConjugateGradients(function, double.PositiveInfinity, 1e-8, Math.Min(2 * count, MostProbes));
+        int probes = Math.Min(ProbesPerVariable * count, MostProbes);
+        double curvature = ConjugateGradients(function, double.PositiveInfinity, ProbeTolerance, probes);
         if (curvature * radius * radius >= -noise)
         {
             return 0;

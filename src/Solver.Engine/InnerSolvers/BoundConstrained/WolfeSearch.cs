@@ -9,8 +9,28 @@ namespace Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 /// </summary>
 internal sealed class WolfeSearch(Limits bounds)
 {
-    private const double Decrease = 1e-3, Flattening = 0.9, NarrowestBracket = 0.1;
+    /// <summary>The shares of φ'(0) in the two conditions. Both are loose, so that a quasi-Newton step mostly passes as it is.</summary>
+    private const double Decrease = 1e-3, Flattening = 0.9;
+
+    /// <summary>The width of a bracket, relative to its far end, at which a better step is not worth more trials.</summary>
+    private const double NarrowestBracket = 0.1;
+
+    /// <summary>Evaluations in one search, which bounds it where no step meets the conditions.</summary>
     private const int MostTrials = 40;
+
+    /// <summary>
+    /// The share of its width that a bracket must shrink to in two trials, or be bisected. No trial goes further across it than this.
+    /// </summary>
+    private const double BracketDecay = 0.66;
+
+    /// <summary>Without a bracket, the next advance is between these multiples of the last, so that steps grow geometrically.</summary>
+    private const double LeastExtrapolation = 1.1, MostExtrapolation = 4;
+
+    /// <summary>The divisor of a step that ended outside the function's domain.</summary>
+    private const double UndefinedCut = 4;
+
+    /// <summary>The longest step where no bound is in the way. It is finite so that widths can be compared.</summary>
+    private const double UnboundedStep = 1e100;
 
     public double[] Point { get; } = new double[bounds.Count];
 
@@ -36,7 +56,7 @@ internal sealed class WolfeSearch(Limits bounds)
                     break;
                 }
 
-                (bracketed, longest, step) = (false, step / 4, step / 4);
+                (bracketed, longest, step) = (false, step / UndefinedCut, step / UndefinedCut);
                 continue;
             }
 
@@ -51,8 +71,22 @@ internal sealed class WolfeSearch(Limits bounds)
             double tilt = !decreased && trial.Change <= best.Change ? Decrease * slope : 0;
             Probe low = best.Tilted(tilt), seen = trial.Tilted(tilt);
             bool higher = seen.Change > low.Change, turned = seen.Slope * Math.Sign(low.Slope) < 0;
-            step = higher ? Retreat(low, seen) : turned ? Between(low, seen) : Advance(low, seen, other.Tilted(tilt), bracketed);
-            (best, other) = higher ? (best, trial) : (trial, turned ? best : other);
+            if (higher)
+            {
+                step = Retreat(low, seen);
+                other = trial;
+            }
+            else if (turned)
+            {
+                step = Between(low, seen);
+                (best, other) = (trial, best);
+            }
+            else
+            {
+                step = Advance(low, seen, other.Tilted(tilt), bracketed);
+                best = trial;
+            }
+
             bracketed |= higher || turned;
             if (bracketed)
             {
@@ -62,7 +96,7 @@ internal sealed class WolfeSearch(Limits bounds)
                     break;
                 }
 
-                step = step > left && step < right && right - left < 0.66 * earlierWidth ? step : 0.5 * (left + right);
+                step = step > left && step < right && right - left < BracketDecay * earlierWidth ? step : 0.5 * (left + right);
                 (earlierWidth, width) = (width, right - left);
             }
 
@@ -77,9 +111,12 @@ internal sealed class WolfeSearch(Limits bounds)
     {
         double span = trial.Step - best.Step, cubic = Cubic(best, trial);
         double parabola = best.Step + (0.5 * span * best.Slope / (((best.Change - trial.Change) / span) + best.Slope));
-        return Math.Abs(cubic - best.Step) < Math.Abs(parabola - best.Step) ? cubic
-            : double.IsNaN(cubic) ? parabola
-            : 0.5 * (cubic + parabola);
+        if (double.IsNaN(cubic))
+        {
+            return parabola;
+        }
+
+        return Math.Abs(cubic - best.Step) < Math.Abs(parabola - best.Step) ? cubic : 0.5 * (cubic + parabola);
     }
 
     /// <summary>After the slope has changed its sign.</summary>
@@ -88,7 +125,7 @@ internal sealed class WolfeSearch(Limits bounds)
     /// <summary>After a lower value with a slope of the same sign: the minimum lies beyond the trial.</summary>
     private static double Advance(Probe best, Probe trial, Probe other, bool bracketed)
     {
-        double span = trial.Step - best.Step, end = bracketed ? other.Step : trial.Step + (4 * span);
+        double span = trial.Step - best.Step, end = bracketed ? other.Step : trial.Step + (MostExtrapolation * span);
         if (Math.Abs(trial.Slope) >= Math.Abs(best.Slope))
         {
             return bracketed ? Cubic(trial, other) : end;
@@ -97,8 +134,8 @@ internal sealed class WolfeSearch(Limits bounds)
         double cubic = Cubic(best, trial), secant = Secant(best, trial);
         cubic = (cubic - trial.Step) * span > 0 ? cubic : end;
         return bracketed
-            ? Nearer(trial.Step, Nearer(trial.Step, cubic, secant), trial.Step + (0.66 * (end - trial.Step)))
-            : Math.Min(Math.Max(Farther(trial.Step, cubic, secant), trial.Step + (1.1 * span)), end);
+            ? Nearer(trial.Step, Nearer(trial.Step, cubic, secant), trial.Step + (BracketDecay * (end - trial.Step)))
+            : Math.Min(Math.Max(Farther(trial.Step, cubic, secant), trial.Step + (LeastExtrapolation * span)), end);
     }
 
     /// <summary>The local minimiser of the cubic through two probes; NaN if it has none.</summary>
@@ -119,7 +156,7 @@ internal sealed class WolfeSearch(Limits bounds)
     /// <summary>The direction ends within the bounds, so this is at least 1.</summary>
     private double LongestStep(ReadOnlySpan<double> x, ReadOnlySpan<double> direction)
     {
-        double longest = 1e100;
+        double longest = UnboundedStep;
         for (int j = 0; j < x.Length; j++)
         {
             double reach = bounds.Reach(j, x[j], direction[j]);
