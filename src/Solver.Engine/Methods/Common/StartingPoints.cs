@@ -7,7 +7,28 @@ namespace Perp.Solver.Engine.Methods.Common;
 /// <summary>Seeded starts, and the repair of a start where a function is undefined.</summary>
 internal static class StartingPoints
 {
+    /// <summary>A random start's radius is 1 + ‖x‖∞ times up to this many powers of ten, so that near and far are both tried.</summary>
+    private const double StartDecades = 1.5;
+
+    /// <summary>
+    /// Bounds this far apart stand for infinity and say nothing of a variable's size, so no start is spread between them.
+    /// </summary>
+    private const double WidestSampledRange = 1e6;
+
+    /// <summary>The distances by which a repair moves off bounds and zeros, where logarithms, roots and quotients are undefined.</summary>
+    private const double SmallNudge = 1e-2, LargeNudge = 1;
+
+    /// <summary>A nudge is at most the bounds' width over this, so that it keeps away from the other bound too.</summary>
+    private const double NudgeWidthDivisor = 4;
+
+    /// <summary>The random points tried when nudges fail. Each costs an evaluation.</summary>
     private const int RandomRepairs = 200;
+
+    /// <summary>Their radii cycle through this many powers of ten, since the size of the domain is unknown.</summary>
+    private const int RepairDecades = 7;
+
+    /// <summary>The first of these powers.</summary>
+    private const double SmallestRepairExponent = -1.5;
 
     /// <summary>An independent stream for each (seed, index).</summary>
     public static Random Stream(long seed, long index)
@@ -46,11 +67,11 @@ internal static class StartingPoints
         }
 
         var random = Stream(seed, -index);
-        x = Draw(bounds.Lower, bounds.Upper, x, (1 + Vectors.MaxAbs(x)) * Math.Pow(10, 1.5 * random.NextDouble()), random);
+        x = Draw(bounds.Lower, bounds.Upper, x, (1 + Vectors.MaxAbs(x)) * Math.Pow(10, StartDecades * random.NextDouble()), random);
         for (int j = 0; j < x.Length; j++)
         {
             double width = bounds.Upper[j] - bounds.Lower[j];
-            x[j] = width < 1e6 ? bounds.Lower[j] + (random.NextDouble() * width) : x[j];
+            x[j] = width < WidestSampledRange ? bounds.Lower[j] + (random.NextDouble() * width) : x[j];
         }
 
         bounds.Project(x);
@@ -86,18 +107,18 @@ internal static class StartingPoints
     private static IEnumerable<double[]> Candidates(Limits bounds, double[] start, long seed)
     {
         yield return start;
-        foreach (double distance in (double[])[1e-2, 1])
+        foreach (double distance in (double[])[SmallNudge, LargeNudge])
         {
             yield return [.. start.Select(
                 (value, j) => MoveInside(value == 0 ? distance : value, bounds.Lower[j], bounds.Upper[j], distance))];
         }
 
-        yield return [.. start.Select((value, j) => MoveInside(Math.Abs(value), bounds.Lower[j], bounds.Upper[j], 1))];
-        yield return [.. start.Select((_, j) => MoveInside(1, bounds.Lower[j], bounds.Upper[j], 1))];
+        yield return [.. start.Select((value, j) => MoveInside(Math.Abs(value), bounds.Lower[j], bounds.Upper[j], LargeNudge))];
+        yield return [.. start.Select((_, j) => MoveInside(1, bounds.Lower[j], bounds.Upper[j], LargeNudge))];
         var random = Stream(seed, long.MinValue);
         for (int k = 0; k < RandomRepairs; k++)
         {
-            double radius = Math.Pow(10, (k % 7) - 1.5);
+            double radius = Math.Pow(10, (k % RepairDecades) + SmallestRepairExponent);
             double[] centre = (k % 3) switch
             {
                 0 => start,
@@ -110,7 +131,7 @@ internal static class StartingPoints
 
     private static double MoveInside(double value, double lower, double upper, double distance)
     {
-        double margin = Math.Min(distance, (upper - lower) / 4);
+        double margin = Math.Min(distance, (upper - lower) / NudgeWidthDivisor);
         return Math.Min(Math.Max(value, lower + margin), upper - margin);
     }
 }

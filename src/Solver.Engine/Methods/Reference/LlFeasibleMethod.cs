@@ -3,6 +3,7 @@ using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Methods.Reference.FirstOrder;
 using Perp.Solver.Engine.Problems.Definition;
 using static System.FormattableString;
+using static Perp.Solver.Engine.Methods.Reference.ReferenceSettings;
 
 namespace Perp.Solver.Engine.Methods.Reference;
 
@@ -12,8 +13,6 @@ namespace Perp.Solver.Engine.Methods.Reference;
 /// </summary>
 internal sealed class LlFeasibleMethod : IMethod
 {
-    private const double FirstTolerance = 1e-3;
-
     public void Check(Problem problem, SolverOptions options)
     {
         if (options.Starts > 1)
@@ -37,6 +36,6 @@ internal sealed class LlFeasibleMethod : IMethod
         return Homotopy.Run(
             subproblems,
             subproblems.Lift(start),
-            share => (final + (share * (first - final)), Math.Max(context.Options.Tolerance, share * FirstTolerance)));
+            share => (final + (share * (first - final)), Math.Max(context.Options.Tolerance, share * FirstInnerTolerance)));
     }
 }

@@ -3,6 +3,7 @@ using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Methods.Reference.Relaxation;
 using Perp.Solver.Engine.Problems.Sets;
+using static Perp.Solver.Engine.Methods.Reference.ReferenceSettings;
 
 namespace Perp.Solver.Engine.Methods.Reference;
 
@@ -12,13 +13,13 @@ internal sealed class LlPenaltyMethod : IMethod
     public MethodOutcome Run(MethodContext context, double[] start)
     {
         var options = context.Options;
-        double lambda = options.Lambda0 ?? 1, rho = options.Rho ?? 0.8, finest = 1e-6 * options.Tolerance;
+        double lambda = options.Lambda0 ?? DefaultLambda0, rho = options.Rho ?? DefaultRho, finest = FinestMuShare * options.Tolerance;
         double markedGap = double.PositiveInfinity, markedLambda = 0;
         using var program = new RelaxedProgram(context, start, Placement.Objective, freeSides: true);
-        program.Terms.Smoothing = new Envelope(options.Beta ?? 0.999);
+        program.Terms.Smoothing = new Envelope(options.Beta ?? DefaultBeta);
         for (int outer = 0; outer < options.MaxOuterIterations; outer++)
         {
-            var end = program.Solve(lambda, 1 / lambda, 0, Math.Clamp(1e-3 * program.Gap, finest, 1e-6));
+            var end = program.Solve(lambda, 1 / lambda, 0, Math.Clamp(MuPerRelaxation * program.Gap, finest, CoarsestPenaltyMu));
 
             // The paper's test Σ r_β ≤ ε²/2, which implies ‖min(g, h)‖ ≤ ε.
             if (program.Failures == 0 && program.Terms.Sum() <= options.Tolerance * options.Tolerance / 2)
@@ -27,9 +28,9 @@ internal sealed class LlPenaltyMethod : IMethod
                 return program.Outcome(Ending.Finished);
             }
 
-            // A gap that a millionth of λ has not narrowed is a local minimum of Σ r_β.
-            (markedGap, markedLambda) = program.Gap < 0.9 * markedGap ? (program.Gap, lambda) : (markedGap, markedLambda);
-            if (lambda < 1e-6 * markedLambda)
+            // A gap that a far smaller λ has not narrowed is a local minimum of Σ r_β.
+            (markedGap, markedLambda) = program.Gap < GapDecay * markedGap ? (program.Gap, lambda) : (markedGap, markedLambda);
+            if (lambda < StuckLambdaShare * markedLambda)
             {
                 return program.Outcome(Ending.Finished, "The pairs' violation stopped falling with λ.");
             }
@@ -39,7 +40,7 @@ internal sealed class LlPenaltyMethod : IMethod
                 return program.Outcome(end);
             }
 
-            lambda *= end == BarrierEnd.Diverged ? Math.Min(rho, 0.1) : rho;
+            lambda *= end == BarrierEnd.Diverged ? Math.Min(rho, RestartFactor) : rho;
         }
 
         return program.Outcome(Ending.IterationLimit, "The limit on outer iterations was reached.");

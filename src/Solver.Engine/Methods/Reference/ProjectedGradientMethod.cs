@@ -7,6 +7,7 @@ using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Functions;
 using static System.FormattableString;
+using static Perp.Solver.Engine.Methods.Reference.ReferenceSettings;
 
 namespace Perp.Solver.Engine.Methods.Reference;
 
@@ -16,9 +17,6 @@ namespace Perp.Solver.Engine.Methods.Reference;
 /// </summary>
 internal sealed class ProjectedGradientMethod : IMethod
 {
-    private const double Decrease = 1e-4;
-    private const int StepsInBlock = 500, MostHalvings = 100, Patience = 100;
-
     public void Check(Problem problem, SolverOptions options) => _ = new PairProjection(problem);
 
     public MethodOutcome Run(MethodContext context, double[] start)
@@ -37,8 +35,8 @@ internal sealed class ProjectedGradientMethod : IMethod
         }
 
         int mostSteps = (int)Math.Min(int.MaxValue, (long)StepsInBlock * context.Options.MaxOuterIterations);
-        var rule = new StoppingRule(context.Options.Tolerance, mostSteps, Target: -2e20, Magnitude: 1);
-        var watch = new ProgressWatch(rule, Patience);
+        var rule = new StoppingRule(context.Options.Tolerance, mostSteps, Target: RunawayObjective, Magnitude: 1);
+        var watch = new ProgressWatch(rule, StepsToStall);
         try
         {
             for (int count = 1; ; count++)
@@ -112,7 +110,7 @@ internal sealed class ProjectedGradientMethod : IMethod
 
                 TensorPrimitives.Subtract(trial, X, step);
                 double slope = Vectors.Dot(Gradient, step);
-                if (rule.Change(Value, trialValue, slope, Vectors.Dot(trialGradient, step)) <= Decrease * slope)
+                if (rule.Change(Value, trialValue, slope, Vectors.Dot(trialGradient, step)) <= ArmijoShare * slope)
                 {
                     AcceptTrial();
                     return TensorPrimitives.Norm(step) / eta;

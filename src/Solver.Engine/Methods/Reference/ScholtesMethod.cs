@@ -2,6 +2,7 @@ using Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Methods.Reference.Relaxation;
+using static Perp.Solver.Engine.Methods.Reference.ReferenceSettings;
 
 namespace Perp.Solver.Engine.Methods.Reference;
 
@@ -10,13 +11,13 @@ internal sealed class ScholtesMethod : IMethod
 {
     public MethodOutcome Run(MethodContext context, double[] start)
     {
-        double epsilon = context.Options.Tolerance, tau = 1, finest = 1e-6 * epsilon;
+        double epsilon = context.Options.Tolerance, tau = FirstTau, finest = FinestMuShare * epsilon;
         using var program = new RelaxedProgram(context, start, Placement.RowForEach);
-        for (int outer = 0; outer < context.Options.MaxOuterIterations; outer++, tau /= 10)
+        for (int outer = 0; outer < context.Options.MaxOuterIterations; outer++, tau /= TauDivisor)
         {
             // Over √τ an active product has a gradient of about unit length, however small τ is.
             double weight = 1 / Math.Sqrt(tau);
-            var end = program.Solve(tau, weight, tau, Math.Clamp(1e-3 * tau, finest, 1e-3));
+            var end = program.Solve(tau, weight, tau, Math.Clamp(MuPerRelaxation * tau, finest, CoarsestScholtesMu));
             if (program.Failures == 0 && program.Gap <= epsilon)
             {
                 program.Solve(tau, weight, tau, finest);
@@ -24,7 +25,7 @@ internal sealed class ScholtesMethod : IMethod
             }
 
             // At τ < ε² every solution passes the test, and a relaxation without a feasible point has none for a smaller τ either.
-            if (tau < 0.01 * epsilon * epsilon || program.IsHopeless)
+            if (tau < LeastTauShare * epsilon * epsilon || program.IsHopeless)
             {
                 return program.Outcome(end);
             }

@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 using Perp.Solver.Engine.Judging;
 using static System.FormattableString;
+using static Perp.Solver.Engine.Methods.Reference.ReferenceSettings;
 
 namespace Perp.Solver.Engine.Methods.Reference.FirstOrder;
 
@@ -10,9 +11,6 @@ internal delegate (double Beta, double Tolerance) Schedule(double share);
 /// <summary>The loop that the paper's Algorithms 1, 2 and 3 share.</summary>
 internal static class Homotopy
 {
-    /// <summary>After a subproblem has diverged, λ shrinks at least this much.</summary>
-    private const double RestartFactor = 0.1;
-
     /// <summary>
     /// Solves subproblems for shrinking λ until Σ r_β ≤ ε²/2, each from the better of the last iterate and x⁰.
     /// Without a schedule, β and the inner tolerance ε stay fixed, as in Algorithm 2.
@@ -20,8 +18,8 @@ internal static class Homotopy
     public static MethodOutcome Run(Subproblems subproblems, double[] x0, Schedule? schedule = null)
     {
         var context = subproblems.Context;
-        double epsilon = context.Options.Tolerance, rho = context.Options.Rho ?? 0.8, lambda0 = context.Options.Lambda0 ?? 1;
-        double lambda = lambda0;
+        double epsilon = context.Options.Tolerance, rho = context.Options.Rho ?? DefaultRho;
+        double lambda0 = context.Options.Lambda0 ?? DefaultLambda0, lambda = lambda0;
         Solution? last = null;
         MethodOutcome End(Ending ending, FormattableString reason) =>
             new(subproblems.Original(last?.X ?? x0), last?.Multipliers, ending, Invariant(reason));
@@ -75,5 +73,6 @@ internal static class Homotopy
 
     /// <summary>Once f is lost in the rounding of s, all later subproblems are the same, and one that gains nothing is the last.</summary>
     private static bool IsStuck(Solution last, Solution next, double lambda) =>
-        next.Penalty / lambda > 1e14 * Math.Max(1, Math.Abs(next.Objective)) && next.Penalty > 0.999 * last.Penalty;
+        next.Penalty / lambda > PenaltyDominance * Math.Max(1, Math.Abs(next.Objective))
+        && next.Penalty > StuckPenaltyShare * last.Penalty;
 }

@@ -73,8 +73,11 @@ internal sealed class PairProjection
     }
 
     /// <summary>A side that is held at its limit takes up its variable's whole gradient.</summary>
-    public double[] Multipliers(double[] x, double[] gradient) => [.. variables.Select((j, row) =>
-        (row < problem.PairCount ? x[j] == problem.RowLower[row] || x[j] == problem.RowUpper[row] : x[j] == 0) ? -gradient[j] : 0)];
+    public double[] Multipliers(double[] x, double[] gradient) =>
+        [.. variables.Select((j, row) => IsAtLimit(row, x[j]) ? -gradient[j] : 0)];
+
+    private bool IsAtLimit(int row, double value) =>
+        row < problem.PairCount ? value == problem.RowLower[row] || value == problem.RowUpper[row] : value == 0;
 
     /// <summary>NaN if the interval misses the variable's bounds.</summary>
     private static double Nearest(Limits bounds, int j, double value, double least, double most)

@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Problems.Definition;
+using static Perp.Solver.Engine.Methods.Reference.ReferenceSettings;
 
 namespace Perp.Solver.Engine.Methods.Reference.FirstOrder;
 
@@ -15,11 +16,6 @@ internal sealed record Solution(double[] X, InnerResult Inner, double Objective,
 /// </summary>
 internal sealed class Subproblems
 {
-    /// <summary>Past -1e20 by enough that a point still is after its feasibility has been restored.</summary>
-    private const double DivergedValue = -1e24;
-
-    private const int MostSteps = 10_000;
-
     private readonly MethodContext context;
     private readonly EnvelopeFunction function;
     private readonly IMinimizer minimizer;
@@ -40,12 +36,13 @@ internal sealed class Subproblems
     public MethodContext Context => context;
 
     /// <summary>The first β.</summary>
-    public double Beta => context.Options.Beta ?? 0.999;
+    public double Beta => context.Options.Beta ?? DefaultBeta;
 
     private SetProjection Set { get; }
 
     /// <summary>Algorithm 3's first stage stops at Σ r_β ≤ ε²/4, or at a residual of ε.</summary>
-    private StoppingRule FeasibilityRule => new(context.Options.Tolerance, MostSteps, Math.Pow(context.Options.Tolerance, 2) / 4);
+    private StoppingRule FeasibilityRule =>
+        new(context.Options.Tolerance, MostFirstOrderSteps, Math.Pow(context.Options.Tolerance, 2) / 4);
 
     /// <summary>A start of the problem as a point of C.</summary>
     public double[] Lift(double[] start)
@@ -84,7 +81,7 @@ internal sealed class Subproblems
     {
         function.SelectSubproblem(lambda, beta);
         double[] x = [.. candidates.MinBy(point => function.Evaluate(point, out double s, gradient) ? s : double.PositiveInfinity)!];
-        var rule = new StoppingRule(tolerance, MostSteps, DivergedValue, Magnitude: 1);
+        var rule = new StoppingRule(tolerance, MostFirstOrderSteps, DivergedValue, Magnitude: 1);
         var result = OfferIfStopped(x, () => minimizer.Minimize(function, x, rule));
         return function.Evaluate(x, out _, gradient)
             ? new Solution(x, result, function.Objective, function.Penalty, PairViolation(), [.. function.Multipliers])

@@ -6,6 +6,7 @@ using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Functions;
+using static Perp.Solver.Engine.Methods.Reference.ReferenceSettings;
 
 namespace Perp.Solver.Engine.Methods.Reference.Relaxation;
 
@@ -15,8 +16,6 @@ namespace Perp.Solver.Engine.Methods.Reference.Relaxation;
 /// </summary>
 internal sealed class RelaxedProgram : IDisposable
 {
-    private const int MostIterations = 1000;
-
     private readonly MethodContext context;
     private readonly WorkTeam team;
     private readonly Resources resources;
@@ -64,9 +63,10 @@ internal sealed class RelaxedProgram : IDisposable
     /// </summary>
     public BarrierEnd Solve(double parameter, double weight, double termLimit, double finalMu)
     {
-        double shrink = Math.Clamp(scaled.ObjectiveScale, 1e-3, 1);
-        var goal = new BarrierGoal(shrink * finalMu, shrink * Math.Max(finalMu, 0.1 * context.Options.Tolerance), MostIterations);
-        var end = warmPoint is null ? BarrierEnd.Undefined : Run(weight, termLimit, goal with { MostIterations = 100 });
+        double shrink = Math.Clamp(scaled.ObjectiveScale, LeastGoalScale, 1);
+        double tolerance = Math.Max(finalMu, ToleranceShare * context.Options.Tolerance);
+        var goal = new BarrierGoal(shrink * finalMu, shrink * tolerance, MostColdIterations);
+        var end = warmPoint is null ? BarrierEnd.Undefined : Run(weight, termLimit, goal with { MostIterations = MostWarmIterations });
         if (end is not (BarrierEnd.Solved or BarrierEnd.Stalled))
         {
             warmPoint = null;
@@ -77,7 +77,7 @@ internal sealed class RelaxedProgram : IDisposable
         context.InnerIterations = resources.Iterations;
         Read(end);
         Failures = end is BarrierEnd.Solved or BarrierEnd.Stalled ? 0 : Failures + 1;
-        IsHopeless = Point.IsBeyondAllBounds || Failures >= (end == BarrierEnd.Diverged ? 6 : 2);
+        IsHopeless = Point.IsBeyondAllBounds || Failures >= (end == BarrierEnd.Diverged ? MostDivergences : MostFailures);
         context.Report("homotopy", parameter, Point.X, solver.DualError, multipliers);
         return end;
     }
@@ -89,7 +89,7 @@ internal sealed class RelaxedProgram : IDisposable
     {
         BarrierEnd.Infeasible => "The last subproblem ended at a local minimum of its violation.",
         BarrierEnd.Diverged => "The iterates of the last subproblem diverged.",
-        BarrierEnd.IterationLimit => $"The last subproblem was not solved in {MostIterations} iterations.",
+        BarrierEnd.IterationLimit => $"The last subproblem was not solved in {MostColdIterations} iterations.",
         BarrierEnd.Undefined => "The functions are undefined just inside the bounds.",
         _ => "",
     };
@@ -111,8 +111,8 @@ internal sealed class RelaxedProgram : IDisposable
         Terms.Load(solver.Point, x, scaled.Upper, termLimit * weight);
         warmPoint?.CopyTo(solver.Point.X);
         bool started = warmPoint is null
-            ? solver.StartCold(0.1)
-            : solver.StartWarm(Math.Max(solver.Mu, 10 * goal.FinalMu), warmMultipliers);
+            ? solver.StartCold(ColdMu)
+            : solver.StartWarm(Math.Max(solver.Mu, WarmMuFactor * goal.FinalMu), warmMultipliers);
         return started ? solver.Solve(goal) : BarrierEnd.Undefined;
     }
 
