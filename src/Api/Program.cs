@@ -1,12 +1,11 @@
 using Perp.Api.Access;
+using Perp.Api.Configuration;
 using Perp.Api.Hosting;
 using Perp.Api.Jobs;
-using Perp.Api.Monitoring;
 using Perp.Api.OpenApi;
 using Perp.Api.Rest;
 using Perp.Api.Rpc;
 using Perp.Api.Web;
-using Perp.Api.Workers;
 
 namespace Perp.Api;
 

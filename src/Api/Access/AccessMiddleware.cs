@@ -2,7 +2,7 @@ using System.Net;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Http.Features;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Jobs;
 
 namespace Perp.Api.Access;

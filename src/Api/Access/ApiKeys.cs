@@ -2,7 +2,7 @@ using System.Buffers.Text;
 using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 
 namespace Perp.Api.Access;
 

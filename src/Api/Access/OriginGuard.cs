@@ -1,5 +1,5 @@
 using System.Net;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Jobs;
 
 namespace Perp.Api.Access;

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Signals;

@@ -1,4 +1,5 @@
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
+using Perp.Api.Workers;
 using Perp.Formats;
 using Perp.Persistence.Model;
 
@@ -9,18 +10,12 @@ internal sealed class DocumentDesk(PerpSettings settings) : IDisposable
 {
     private const int SmallBytes = 256 * 1024, SmallCount = 100_000;
 
-    private static readonly ReadLimits Accepted = ReadLimits.Local with { MaxNesting = int.MaxValue };
-
     private readonly SemaphoreSlim turns = new(settings.Cores);
     private readonly ReadLimits small = settings.Limits.Documents with
     {
         MaxVariables = Math.Min(settings.Limits.Documents.MaxVariables, SmallCount),
         MaxRows = Math.Min(settings.Limits.Documents.MaxRows, SmallCount),
     };
-
-    /// <summary>Reads a job's problem. It passed the limits of the process that accepted it, and must not fail on another's.</summary>
-    public static LoadedProblem Load(ProblemRow problem) =>
-        ProblemReader.Read(problem.Content, MediaTypes.Find(problem.MediaType)!.Value, Accepted, OptionSet.Parse(problem.Options));
 
     /// <summary>Inflates, reads and checks a submission, and makes something of it during the same turn.</summary>
     public async Task<T> ReadAsync<T>(Submission submission, Transfer transfer, Func<ReadOnlyMemory<byte>, LoadedProblem, T> use)
@@ -49,7 +44,7 @@ internal sealed class DocumentDesk(PerpSettings settings) : IDisposable
         }
     }
 
-    public Task<ProblemOutline> OutlineAsync(ProblemRow problem) => InTurnAsync(() => Load(problem).Outline());
+    public Task<ProblemOutline> OutlineAsync(ProblemRow problem) => InTurnAsync(() => StoredProblem.Load(problem).Outline());
 
     public void Dispose() => turns.Dispose();
 

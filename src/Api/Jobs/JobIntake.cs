@@ -3,7 +3,7 @@ using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 using Google.Protobuf;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
 using Perp.Api.Workers;
 using Perp.Formats;

@@ -1,5 +1,5 @@
 using Grpc.Core;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Formats;
 using Perp.Persistence.Storages;
 

@@ -1,4 +1,4 @@
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 
 namespace Perp.Api.Jobs;
 

@@ -1,4 +1,4 @@
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Model;

@@ -1,4 +1,4 @@
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Persistence.Model;
 
 namespace Perp.Api.Monitoring;

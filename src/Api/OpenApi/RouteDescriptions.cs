@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
 using Google.Protobuf.Reflection;
 using Microsoft.OpenApi;
-using Perp.Api.Hosting;
+using Perp.Api.Resources;
 using Perp.Api.Rest;
 using Perp.Formats;
 using Swashbuckle.AspNetCore.SwaggerGen;

@@ -1,6 +1,6 @@
 using System.Text;
 using Perp.Api.Access;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Jobs;
 using Perp.Formats;
 using Perp.Persistence.Jobs;

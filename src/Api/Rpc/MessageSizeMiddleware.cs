@@ -3,7 +3,7 @@ using System.Buffers.Binary;
 using System.IO.Pipelines;
 using Microsoft.AspNetCore.Http.Features;
 using Perp.Api.Access;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Jobs;
 
 namespace Perp.Api.Rpc;

@@ -1,7 +1,7 @@
 using Grpc.AspNetCore.Server.Model;
 using Grpc.Health.V1;
 using Grpc.Reflection;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using V1 = Perp.Contracts.V1;
 
 namespace Perp.Api.Rpc;

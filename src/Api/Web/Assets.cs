@@ -2,7 +2,7 @@ using System.Text;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Microsoft.AspNetCore.StaticFiles;
-using Perp.Api.Hosting;
+using Perp.Api.Resources;
 
 namespace Perp.Api.Web;
 

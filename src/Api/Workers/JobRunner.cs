@@ -1,8 +1,7 @@
 using System.Diagnostics;
 using System.Text.Json;
 using Google.Protobuf;
-using Perp.Api.Hosting;
-using Perp.Api.Jobs;
+using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
 using Perp.Formats;
 using Perp.Persistence.Jobs;
@@ -107,7 +106,7 @@ internal sealed class JobRunner(
             return null;
         }
 
-        var loaded = DocumentDesk.Load(row);
+        var loaded = StoredProblem.Load(row);
         return row.Start is null ? loaded : loaded with { Problem = loaded.Problem.WithStart(V1.Result.Parser.ParseFrom(row.Start).X) };
     }
 

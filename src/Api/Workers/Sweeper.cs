@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Model;

@@ -4,7 +4,6 @@ using Google.Protobuf;
 using Google.Protobuf.Reflection;
 using Microsoft.Data.Sqlite;
 using Npgsql;
-using Perp.Api.Hosting;
 
 namespace Perp.Api.Tests.Compatibility;
 

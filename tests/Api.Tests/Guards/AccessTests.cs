@@ -8,7 +8,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Options;
 using Perp.Api.Access;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 
 namespace Perp.Api.Tests.Guards;
 

@@ -1,7 +1,7 @@
 using System.Net;
 using System.Text.Json.Nodes;
 using Grpc.Core;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 
 namespace Perp.Api.Tests.Jobs;
 

@@ -1,5 +1,5 @@
 using Microsoft.Extensions.Configuration;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Formats;
 using Perp.Persistence.Storages;
 

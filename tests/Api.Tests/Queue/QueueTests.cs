@@ -1,6 +1,6 @@
 using Microsoft.EntityFrameworkCore;
 using Microsoft.Extensions.Configuration;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Workers;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Model;

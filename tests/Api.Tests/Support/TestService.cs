@@ -1,5 +1,3 @@
-using Perp.Api.Hosting;
-
 namespace Perp.Api.Tests.Support;
 
 public enum StorageKind

@@ -1,7 +1,7 @@
 using System.Net;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 
-namespace Perp.Api.Hosting;
+namespace Perp.Api.Configuration;
 
 /// <summary>The ports of the service: Perp's two, unless <c>Kestrel:Endpoints</c> names others.</summary>
 internal sealed class Listeners(PerpSettings settings, IConfiguration configuration)

@@ -1,11 +1,12 @@
 using Hangfire;
 using Hangfire.Dashboard;
 using Perp.Api.Access;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
+using Perp.Api.Workers;
 using Perp.Persistence.Storages;
 
-namespace Perp.Api.Workers;
+namespace Perp.Api.Hosting;
 
 internal static class WorkerSetup
 {

@@ -1,4 +1,4 @@
-namespace Perp.Api.Hosting;
+namespace Perp.Api.Resources;
 
 /// <summary>The documents of the folder <c>examples</c>, which the build embeds.</summary>
 internal static class Examples

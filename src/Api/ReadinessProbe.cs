@@ -1,7 +1,7 @@
 using System.Net;
-using Perp.Api.Hosting;
+using Perp.Api.Configuration;
 
-namespace Perp.Api.Monitoring;
+namespace Perp.Api;
 
 /// <summary><c>Perp.Api probe</c>: a container's health check, for an image that has no HTTP client.</summary>
 internal static class ReadinessProbe

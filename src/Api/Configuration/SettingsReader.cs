@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Numerics;
 
-namespace Perp.Api.Hosting;
+namespace Perp.Api.Configuration;
 
 /// <summary>The service cannot start as it is configured. The message is for the operator.</summary>
 internal sealed class SettingsException(string message) : Exception(message);

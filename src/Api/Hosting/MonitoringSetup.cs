@@ -2,11 +2,12 @@ using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 using OpenTelemetry.Metrics;
 using Perp.Api.Access;
+using Perp.Api.Monitoring;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Model;
 using Perp.Persistence.Storages;
 
-namespace Perp.Api.Monitoring;
+namespace Perp.Api.Hosting;
 
 internal static class MonitoringSetup
 {

@@ -1,9 +1,11 @@
 using System.Net.Sockets;
 using Perp.Api.Access;
+using Perp.Api.Configuration;
+using Perp.Api.Hosting;
 using Perp.Api.Monitoring;
 using Perp.Persistence.Storages;
 
-namespace Perp.Api.Hosting;
+namespace Perp.Api;
 
 /// <summary>A running service.</summary>
 internal sealed class PerpHost : IAsyncDisposable

@@ -1,6 +1,6 @@
 using Perp.Formats;
 
-namespace Perp.Api.Hosting;
+namespace Perp.Api.Configuration;
 
 /// <summary>What a process does.</summary>
 internal enum Role

@@ -1,4 +1,4 @@
-namespace Perp.Api.Hosting;
+namespace Perp.Api.Resources;
 
 /// <summary>The files that the build puts into the assembly, so that the service runs from any folder.</summary>
 internal static class EmbeddedFiles
