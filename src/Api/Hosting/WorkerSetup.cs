@@ -13,12 +13,12 @@ internal static class WorkerSetup
     public static IServiceCollection AddWorkers(this IServiceCollection services, PerpSettings settings)
     {
         services.AddHangfire((provider, hangfire) => hangfire.UseLogProvider(ActivatorUtilities.CreateInstance<HangfireLog>(provider)));
-        services.AddSingleton<TicketOffice>().AddSingleton<WorkerFloor>();
+        services.AddSingleton<TicketIssuer>().AddSingleton<ActiveLeases>();
         services.AddHostedService(provider =>
         {
             // Asking for Hangfire's configuration is what applies it.
             provider.GetRequiredService<IGlobalConfiguration>();
-            return provider.GetRequiredService<TicketOffice>();
+            return provider.GetRequiredService<TicketIssuer>();
         });
         services.AddHostedService<Sweeper>();
         return settings.Role == Role.Api

@@ -26,12 +26,12 @@ internal sealed record Submission(ReadOnlyMemory<byte> Content, DocumentFormat F
 
 /// <summary>Checks problems and turns them into jobs. A job is accepted when its row is committed; its ticket can come later.</summary>
 internal sealed class JobIntake(
-    JobStore store, DocumentDesk desk, TicketOffice tickets, PerpSettings settings, JobMetrics metrics, ILogger<JobIntake> logger)
+    JobStore store, DocumentReader reader, TicketIssuer tickets, PerpSettings settings, JobMetrics metrics, ILogger<JobIntake> logger)
 {
     private const int MaxNameLength = 1000;
 
     public Task<V1.ProblemSummary> ValidateAsync(Transfer transfer, Submission submission) =>
-        desk.ReadAsync(submission, transfer, (_, loaded) =>
+        reader.ReadAsync(submission, transfer, (_, loaded) =>
         {
             var summary = loaded.Summarize();
             summary.Name = ChooseName(submission, loaded);
@@ -49,7 +49,7 @@ internal sealed class JobIntake(
         }
 
         var source = submission.StartFrom == "" ? null : await FindStartAsync(client, submission.StartFrom);
-        var (problem, name, variables) = await desk.ReadAsync(submission, transfer, (content, loaded) =>
+        var (problem, name, variables) = await reader.ReadAsync(submission, transfer, (content, loaded) =>
             (ToRow(submission, content, loaded, source), ChooseName(submission, loaded), loaded.Problem.VariableCount));
         var job = new JobRow
         {

@@ -99,7 +99,7 @@ internal static class JobSetup
     public static IServiceCollection AddJobs(this IServiceCollection services) => services
         .AddSingleton<Refusals>()
         .AddSingleton<Transfers>()
-        .AddSingleton<DocumentDesk>()
+        .AddSingleton<DocumentReader>()
         .AddSingleton<JobIntake>()
         .AddSingleton<Watchers>()
         .AddSingleton<JobService>();

@@ -61,13 +61,14 @@ internal static class JobHandlers
         await context.AnswerAsync(problem.Content, problem.MediaType);
     }
 
-    public static async Task GetOutlineAsync(HttpContext context, string id, JobService jobs, Transfers transfers, DocumentDesk desk)
+    public static async Task GetOutlineAsync(HttpContext context, string id, JobService jobs, Transfers transfers, DocumentReader reader)
     {
         using var transfer = transfers.Begin(context.Client());
-        await context.AnswerAsync(ContractJson.ToUtf8(await desk.OutlineAsync(await jobs.GetProblemAsync(transfer, id))), MediaTypes.Json);
+        var outline = await reader.OutlineAsync(await jobs.GetProblemAsync(transfer, id));
+        await context.AnswerAsync(ContractJson.ToUtf8(outline), MediaTypes.Json);
     }
 
-    public static async Task GetResultAsync(HttpContext context, string id, JobService jobs, Transfers transfers, DocumentDesk desk)
+    public static async Task GetResultAsync(HttpContext context, string id, JobService jobs, Transfers transfers, DocumentReader reader)
     {
         var query = new Query(context.Request);
         bool csv = query.WantsCsv();
@@ -82,7 +83,7 @@ internal static class JobHandlers
 
         using var transfer = transfers.Begin(context.Client());
         using var table = new StringWriter();
-        Csv.WriteResult(table, Messages.ToResult(result), await desk.OutlineAsync(await jobs.GetProblemAsync(transfer, id)));
+        Csv.WriteResult(table, Messages.ToResult(result), await reader.OutlineAsync(await jobs.GetProblemAsync(transfer, id)));
         await context.AnswerAsync(Encoding.UTF8.GetBytes(table.ToString()), CsvText);
     }
 

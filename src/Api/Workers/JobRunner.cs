@@ -19,7 +19,7 @@ internal sealed class JobRunner(
     JobStore store,
     JobQueue queue,
     JobSignals signals,
-    WorkerFloor floor,
+    ActiveLeases active,
     PerpSettings settings,
     JobMetrics metrics,
     IHostApplicationLifetime lifetime,
@@ -94,7 +94,7 @@ internal sealed class JobRunner(
     private bool BeginLastAttempt(Lease lease, CancellationToken stop)
     {
         logger.AwaitingSolitude(lease.Job.Id);
-        floor.WaitUntilAlone(stop);
+        active.WaitUntilAlone(stop);
         return !stop.IsCancellationRequested && Patiently(() => queue.CountAttemptAsync(lease), stop);
     }
 
@@ -115,7 +115,7 @@ internal sealed class JobRunner(
         var options = loaded.Options with
         {
             Threads = Math.Min(loaded.Options.Threads ?? settings.Cores, settings.Cores),
-            ThreadAllowance = () => floor.ThreadsFor(lease),
+            ThreadAllowance = () => active.ThreadsFor(lease),
             MemoryLimitBytes = settings.Limits.MaxJobMemoryBytes,
         };
         return Messages.ToMessage(MpccSolver.Solve(loaded.Problem, options, history, stop), loaded.VariableNames);

@@ -9,7 +9,12 @@ namespace Perp.Api.Workers;
 
 /// <summary>Once a second, in every process: mends whatever a dead process left half done, and applies the retention.</summary>
 internal sealed class Sweeper(
-    Housekeeping housekeeping, TicketOffice tickets, WorkerFloor floor, PerpSettings settings, JobMetrics metrics, ILogger<Sweeper> logger)
+    Housekeeping housekeeping,
+    TicketIssuer tickets,
+    ActiveLeases active,
+    PerpSettings settings,
+    JobMetrics metrics,
+    ILogger<Sweeper> logger)
     : BackgroundService
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
@@ -75,7 +80,7 @@ internal sealed class Sweeper(
     {
         foreach (var job in await housekeeping.FindLapsedAsync())
         {
-            if (!floor.Holds(job.LeaseToken) && await housekeeping.ReclaimAsync(job) is { } state)
+            if (!active.Holds(job.LeaseToken) && await housekeeping.ReclaimAsync(job) is { } state)
             {
                 logger.JobReclaimed(job.Id, job.Worker, job.Attempts, state);
                 metrics.Reclaimed();

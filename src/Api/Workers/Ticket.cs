@@ -6,10 +6,10 @@ namespace Perp.Api.Workers;
 
 /// <summary>
 /// The one kind of Hangfire job. It names no job: it sets a worker going on whatever is first in line, until nothing is. So a ticket
-/// that is lost, repeated or late does no harm. Hangfire stores the names of this class and its method.
+/// that is lost, repeated or late does no harm. Released databases hold the full names of this class and its method.
 /// </summary>
 internal sealed class Ticket(
-    WorkerFloor floor, JobRunner runner, TicketOffice office, IHostApplicationLifetime lifetime, ILogger<Ticket> logger)
+    ActiveLeases active, JobRunner runner, TicketIssuer tickets, IHostApplicationLifetime lifetime, ILogger<Ticket> logger)
 {
     /// <returns>The number of jobs attempted, for the dashboard.</returns>
     [JobDisplayName("Solve queued jobs")]
@@ -18,21 +18,21 @@ internal sealed class Ticket(
         int attempted = 0;
         try
         {
-            while (floor.Claim(lifetime.ApplicationStopping) is { } lease)
+            while (active.Claim(lifetime.ApplicationStopping) is { } lease)
             {
                 try
                 {
                     if (attempted++ == 0)
                     {
                         // There may be work for more workers than there were tickets.
-                        office.Request();
+                        tickets.Request();
                     }
 
                     runner.Run(lease);
                 }
                 finally
                 {
-                    floor.Release(lease);
+                    active.Release(lease);
                 }
             }
         }

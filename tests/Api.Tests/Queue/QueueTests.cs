@@ -139,16 +139,16 @@ public sealed class QueueTests : IDisposable
     {
         await OpenAsync(StorageKind.Embedded);
         await AddAsync("a", "a", "a");
-        var floor = new WorkerFloor(queue, new PerpSettings(new ConfigurationBuilder().AddCommandLine(["Perp:Cores=8"]).Build()));
+        var active = new ActiveLeases(queue, new PerpSettings(new ConfigurationBuilder().AddCommandLine(["Perp:Cores=8"]).Build()));
         var leases = new List<Lease>();
         foreach (int[] shares in (int[][])[[8], [4, 4], [3, 3, 2]])
         {
-            leases.Add((await Task.Run(() => floor.Claim(default)))!);
-            Assert.Equal(shares, leases.Select(floor.ThreadsFor));
+            leases.Add((await Task.Run(() => active.Claim(default)))!);
+            Assert.Equal(shares, leases.Select(active.ThreadsFor));
         }
 
-        floor.Release(leases[0]);
-        Assert.Equal([4, 4], leases.Skip(1).Select(floor.ThreadsFor));
+        active.Release(leases[0]);
+        Assert.Equal([4, 4], leases.Skip(1).Select(active.ThreadsFor));
     }
 
     public void Dispose()

@@ -3,8 +3,8 @@ using Perp.Persistence.Jobs;
 
 namespace Perp.Api.Workers;
 
-/// <summary>The jobs that this process holds. It shares the cores among them, and clears the floor for a last attempt.</summary>
-internal sealed class WorkerFloor(JobQueue queue, PerpSettings settings)
+/// <summary>The jobs that this process holds. It shares the cores among them, and lets a last attempt run alone.</summary>
+internal sealed class ActiveLeases(JobQueue queue, PerpSettings settings)
 {
     private static readonly string Name = $"{Environment.MachineName}:{Environment.ProcessId}";
 

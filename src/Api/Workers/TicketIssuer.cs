@@ -10,13 +10,16 @@ using Perp.Persistence.Storages;
 namespace Perp.Api.Workers;
 
 /// <summary>Keeps a few tickets waiting in Hangfire's queue for as long as jobs are queued.</summary>
-internal sealed class TicketOffice(Storage storage, Housekeeping housekeeping, ILogger<TicketOffice> logger) : BackgroundService
+internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, ILoggerFactory loggers) : BackgroundService
 {
     /// <summary>Each worker that starts on a ticket asks for more, so a few are enough for any number of workers.</summary>
     private const int MostWaiting = 4;
 
     /// <summary>While all workers are busy, requests are answered no more often than this.</summary>
     private static readonly TimeSpan BusyPause = TimeSpan.FromMilliseconds(50);
+
+    /// <summary>Operators filter logs by category, so it is the released one and does not follow the name of the class.</summary>
+    private readonly ILogger logger = loggers.CreateLogger("Perp.Api.Workers.TicketOffice");
 
     private readonly Channel<bool> requests = Channel.CreateBounded<bool>(1);
 

@@ -6,7 +6,7 @@ using Perp.Persistence.Model;
 namespace Perp.Api.Jobs;
 
 /// <summary>Reads clients' documents. Large ones take turns on threads of their own, so they cannot crowd out other requests.</summary>
-internal sealed class DocumentDesk(PerpSettings settings) : IDisposable
+internal sealed class DocumentReader(PerpSettings settings) : IDisposable
 {
     private const int SmallBytes = 256 * 1024, SmallCount = 100_000;
 
