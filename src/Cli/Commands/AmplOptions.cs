@@ -1,3 +1,5 @@
+using Perp.Cli.Failures;
+using Perp.Cli.Parsing;
 using Perp.Formats;
 using Perp.Formats.Text;
 

@@ -1,3 +1,5 @@
+using Perp.Cli.Failures;
+using Perp.Cli.Parsing;
 using Perp.Cli.Solving;
 using Perp.Cli.Terminal;
 using Perp.Formats.Text;

@@ -1,3 +1,5 @@
+using Perp.Cli.Failures;
+using Perp.Cli.Parsing;
 using Perp.Cli.Terminal;
 using Perp.Formats.Ampl;
 using Perp.Formats.Documents;

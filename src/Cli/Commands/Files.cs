@@ -1,5 +1,7 @@
 using System.IO.Compression;
 using System.Text;
+using Perp.Cli.Failures;
+using Perp.Cli.Parsing;
 using Perp.Cli.Terminal;
 using Perp.Formats;
 using Perp.Formats.Documents;

@@ -1,4 +1,6 @@
 using System.Globalization;
+using Perp.Cli.Failures;
+using Perp.Cli.Parsing;
 using Perp.Cli.Terminal;
 using Perp.Formats;
 using Perp.Formats.Documents;

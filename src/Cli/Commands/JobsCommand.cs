@@ -1,5 +1,7 @@
 using System.Globalization;
 using Google.Protobuf.WellKnownTypes;
+using Perp.Cli.Failures;
+using Perp.Cli.Parsing;
 using Perp.Cli.Remote;
 using Perp.Cli.Terminal;
 using Perp.Formats;

@@ -1,4 +1,6 @@
 using System.Text;
+using Perp.Cli.Failures;
+using Perp.Cli.Parsing;
 using Perp.Cli.Terminal;
 using Perp.Formats;
 using Perp.Formats.Json;

@@ -1,4 +1,4 @@
-using Perp.Cli.Commands;
+using Perp.Cli.Failures;
 using Perp.Cli.Solving;
 using Perp.Cli.Terminal;
 using Perp.Formats;

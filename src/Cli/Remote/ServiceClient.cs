@@ -1,7 +1,8 @@
 using System.Net.Http.Headers;
 using System.Net.ServerSentEvents;
 using System.Text.Json;
-using Perp.Cli.Commands;
+using Perp.Cli.Failures;
+using Perp.Cli.Parsing;
 using Perp.Formats;
 using V1 = Perp.Contracts.V1;
 

@@ -2,7 +2,7 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text.Json;
-using Perp.Cli.Commands;
+using Perp.Cli.Failures;
 using Perp.Formats;
 using Perp.Formats.Text;
 

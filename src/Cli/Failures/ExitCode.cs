@@ -1,4 +1,4 @@
-namespace Perp.Cli.Commands;
+namespace Perp.Cli.Failures;
 
 /// <summary>From best to worst: a run over several files ends with the worst of its codes.</summary>
 internal enum ExitCode

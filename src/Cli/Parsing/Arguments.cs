@@ -1,9 +1,10 @@
 using System.Globalization;
 using System.Text;
+using Perp.Cli.Failures;
 using Perp.Formats;
 using Perp.Formats.Text;
 
-namespace Perp.Cli.Commands;
+namespace Perp.Cli.Parsing;
 
 /// <summary>
 /// A command's flags and operands, in any order. A value follows its flag after a space or "=", and "--" ends the flags.

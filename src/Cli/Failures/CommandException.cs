@@ -2,7 +2,7 @@ using Perp.Cli.Terminal;
 using Perp.Formats;
 using Perp.Solver.Engine;
 
-namespace Perp.Cli.Commands;
+namespace Perp.Cli.Failures;
 
 /// <summary>A failure that the user is told of in words, without a stack trace.</summary>
 internal sealed class CommandException(string message, ExitCode code = ExitCode.BadInput, IReadOnlyList<DocumentError>? errors = null)
