@@ -1,8 +1,8 @@
 using Perp.Formats.Ampl;
+using Perp.Formats.Builders;
 using Perp.Formats.Documents;
 using Perp.Formats.Json;
 using Perp.Formats.Protobuf;
-using Perp.Formats.Text;
 
 namespace Perp.Formats;
 

@@ -4,7 +4,6 @@ using Perp.Cli.Remote;
 using Perp.Cli.Solving;
 using Perp.Cli.Terminal;
 using Perp.Formats;
-using Perp.Formats.Ampl;
 using Perp.Solver.Engine;
 
 namespace Perp.Cli.Commands;

@@ -1,7 +1,7 @@
 using Perp.Cli.Failures;
 using Perp.Cli.Parsing;
 using Perp.Cli.Terminal;
-using Perp.Formats.Ampl;
+using Perp.Formats;
 using Perp.Formats.Documents;
 
 namespace Perp.Cli.Commands;

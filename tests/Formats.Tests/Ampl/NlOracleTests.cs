@@ -1,4 +1,3 @@
-using Perp.Formats.Ampl;
 using Perp.Solver.Engine;
 using Perp.Solver.Engine.Numerics.Matrices;
 

@@ -1,6 +1,7 @@
+using Perp.Formats.Documents;
 using Perp.Formats.Text;
 
-namespace Perp.Formats.Documents;
+namespace Perp.Formats.Builders;
 
 /// <summary>The sizes that the fields of a matrix form agree on. Finding them allocates nothing in proportion to them.</summary>
 internal sealed record QpccSizes(int Variables, int Constraints, int Pairs)

@@ -1,9 +1,10 @@
+using Perp.Formats.Documents;
 using Perp.Solver.Engine;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Functions;
 using Perp.Solver.Engine.Problems.Sets;
 
-namespace Perp.Formats.Documents;
+namespace Perp.Formats.Builders;
 
 /// <summary>Turns the matrix form into the engine's problem.</summary>
 internal static class QpccBuilder

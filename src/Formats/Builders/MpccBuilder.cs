@@ -1,3 +1,4 @@
+using Perp.Formats.Documents;
 using Perp.Formats.Expressions;
 using Perp.Formats.Text;
 using Perp.Solver.Engine;
@@ -5,7 +6,7 @@ using Perp.Solver.Engine.Problems.Expressions;
 using Perp.Solver.Engine.Problems.Functions;
 using Perp.Solver.Engine.Problems.Sets;
 
-namespace Perp.Formats.Documents;
+namespace Perp.Formats.Builders;
 
 /// <summary>Turns the algebraic form into the engine's problem.</summary>
 internal sealed class MpccBuilder

@@ -1,6 +1,6 @@
 using System.Text;
 
-namespace Perp.Formats.Text;
+namespace Perp.Formats;
 
 /// <summary>Brings text in any Unicode encoding to UTF-8 without a byte-order mark, and finds places in it.</summary>
 internal static class TextDecoder

@@ -1,8 +1,9 @@
+using Perp.Formats.Documents;
 using Perp.Formats.Expressions;
 using Perp.Formats.Text;
 using Perp.Solver.Engine.Problems.Sets;
 
-namespace Perp.Formats.Documents;
+namespace Perp.Formats.Builders;
 
 /// <summary>Checks that balls and simplices are well formed, disjoint, and meet the variables' bounds.</summary>
 internal static class SetBuilder

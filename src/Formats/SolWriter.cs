@@ -1,7 +1,8 @@
+using Perp.Formats.Ampl;
 using Perp.Formats.Text;
 using Perp.Solver.Engine;
 
-namespace Perp.Formats.Ampl;
+namespace Perp.Formats;
 
 /// <summary>Writes the .sol file that AMPL, Pyomo and JuMP read back, as text.</summary>
 internal static class SolWriter

@@ -1,5 +1,3 @@
-using Perp.Formats.Text;
-
 namespace Perp.Formats;
 
 internal enum DocumentFormat

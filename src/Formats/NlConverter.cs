@@ -4,7 +4,7 @@ using Perp.Formats.Expressions;
 using Perp.Formats.Text;
 using Perp.Solver.Engine.Problems.Functions;
 
-namespace Perp.Formats.Ampl;
+namespace Perp.Formats;
 
 /// <summary>Writes the problem of an .nl file as an algebraic document, with the variables and the rows in the same order.</summary>
 internal static class NlConverter
