@@ -29,8 +29,6 @@ internal static class ContractJson
 
     public static V1.ListJobsResponse ReadJobList(ReadOnlyMemory<byte> utf8) => Read<V1.ListJobsResponse>(utf8);
 
-    public static V1.ListIterationsResponse ReadIterationList(ReadOnlyMemory<byte> utf8) => Read<V1.ListIterationsResponse>(utf8);
-
     public static V1.ProblemSummary ReadSummary(ReadOnlyMemory<byte> utf8) => Read<V1.ProblemSummary>(utf8);
 
     public static string Name(V1.JobState state) => JsonNamingPolicy.CamelCase.ConvertName(state.ToString());
