@@ -48,19 +48,6 @@ internal static class JobMessages
         ElapsedSeconds = line.ElapsedSeconds,
     };
 
-    public static IterationRow ToRow(this Iteration line, long job) => new()
-    {
-        JobNumber = job,
-        Sequence = line.Sequence,
-        Stage = line.Stage,
-        Lambda = line.Lambda,
-        Objective = line.Objective,
-        Violation = line.Violation,
-        StationarityResidual = line.StationarityResidual,
-        InnerIterations = line.InnerIterations,
-        ElapsedSeconds = line.ElapsedSeconds,
-    };
-
     public static string WhyNoResult(JobRow job) => $"The job has no result: its state is {ContractJson.Name((V1.JobState)job.State)}.";
 
     /// <summary>SQLite forgets that a time is UTC.</summary>

@@ -12,6 +12,7 @@ namespace Perp.Api.OpenApi;
 internal sealed class ContractSchemas : IDocumentFilter
 {
     public const string ProblemDetails = "ProblemDetails";
+    public const string ProblemDetailsMediaType = "application/problem+json";
 
     private static readonly MessageDescriptor[] Roots =
         [V1.ProblemDocument.Descriptor, V1.ListJobsResponse.Descriptor, V1.ListIterationsResponse.Descriptor, V1.ProblemSummary.Descriptor];

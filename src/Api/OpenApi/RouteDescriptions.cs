@@ -2,7 +2,6 @@ using System.Text.Json.Nodes;
 using Google.Protobuf.Reflection;
 using Microsoft.OpenApi;
 using Perp.Api.Resources;
-using Perp.Api.Rest;
 using Perp.Formats;
 using Swashbuckle.AspNetCore.SwaggerGen;
 using V1 = Perp.Contracts.V1;
@@ -80,7 +79,7 @@ internal static class RouteDescriptions
             Description = description,
             Content = new Dictionary<string, OpenApiMediaType>
             {
-                [ProblemDetailsWriter.MediaType] = new() { Schema = new OpenApiSchemaReference(ContractSchemas.ProblemDetails) },
+                [ContractSchemas.ProblemDetailsMediaType] = new() { Schema = new OpenApiSchemaReference(ContractSchemas.ProblemDetails) },
             },
         };
 

@@ -3,14 +3,13 @@ using System.Text.Json;
 using System.Text.Json.Serialization;
 using Microsoft.AspNetCore.WebUtilities;
 using Perp.Api.Jobs;
+using Perp.Api.OpenApi;
 
 namespace Perp.Api.Rest;
 
 /// <summary>Refusals as the problem details of RFC 9457.</summary>
 internal static class ProblemDetailsWriter
 {
-    public const string MediaType = "application/problem+json";
-
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)
     {
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
@@ -23,7 +22,7 @@ internal static class ProblemDetailsWriter
         response.StatusCode = refusal.Kind.Http;
         response.Headers.RetryAfter = refusal.Kind.RetryAfterSeconds?.ToString(CultureInfo.InvariantCulture);
         response.Headers.WWWAuthenticate = refusal.Kind == Refusal.Unauthenticated ? "Bearer" : null;
-        return response.WriteAsJsonAsync(Describe(refusal), Json, MediaType);
+        return response.WriteAsJsonAsync(Describe(refusal), Json, ContractSchemas.ProblemDetailsMediaType);
     }
 
     public static byte[] ToUtf8(RefusalException refusal) => JsonSerializer.SerializeToUtf8Bytes(Describe(refusal), Json);

@@ -1,4 +1,3 @@
-using Perp.Api.Jobs;
 using Perp.Persistence.Model;
 using Perp.Solver.Engine;
 
@@ -59,8 +58,21 @@ internal sealed class HistoryBuffer(long job, int lastSequence, int maxLines) : 
     {
         if (folded is not null)
         {
-            unstored.Add((folded with { Sequence = ++sequence }).ToRow(job));
+            unstored.Add(ToRow(folded with { Sequence = ++sequence }, job));
             (lastKeptSeconds, folded) = (folded.ElapsedSeconds, null);
         }
     }
+
+    private static IterationRow ToRow(Iteration line, long job) => new()
+    {
+        JobNumber = job,
+        Sequence = line.Sequence,
+        Stage = line.Stage,
+        Lambda = line.Lambda,
+        Objective = line.Objective,
+        Violation = line.Violation,
+        StationarityResidual = line.StationarityResidual,
+        InnerIterations = line.InnerIterations,
+        ElapsedSeconds = line.ElapsedSeconds,
+    };
 }
