@@ -26,6 +26,17 @@ public class SolveTests : CommandTest
     }
 
     [Fact]
+    public async Task A_proof_is_shown_only_where_there_is_one()
+    {
+        Write("infeasible.json", Infeasible);
+
+        AssertHas((await PerpAsync("solve kth3.json --effort thorough")).Expect(0).Output, "no feasible point is better");
+        AssertHas((await PerpAsync("solve infeasible.json")).Expect(1).Output, "no feasible point exists");
+        Assert.DoesNotContain("proven", (await PerpAsync("solve kth3.json --method ll1")).Expect(0).Output, StringComparison.Ordinal);
+        Assert.True((bool)(await PerpAsync("solve kth3.json --effort thorough --json")).Json["proven"]!);
+    }
+
+    [Fact]
     public async Task Every_format_is_recognised_on_standard_input()
     {
         (await PerpAsync("convert kth3.json kth3.pb.gz")).Expect(0);

@@ -34,7 +34,7 @@ public class ResultTests
     public void A_result_has_the_contracts_fields_and_nulls()
     {
         const string Expected = """
-            {"status":"limitReached","objective":0.5,"x":[0,1e-300],"variables":{"a":0,"λ[1]":1e-300},
+            {"status":"limitReached","proven":false,"objective":0.5,"x":[0,1e-300],"variables":{"a":0,"λ[1]":1e-300},
             "multipliers":{"constraints":[-2],"g":[1],"h":[0],"bounds":[0,3],"sets":[4]},"values":{"constraints":[null],"g":[0],"h":[1.5]},
             "biactivePairs":[0],"violation":0,"stationarityResidual":null,"stationarity":"M","bStationary":false,
             "diagnostics":{"mpccLicq":false,"mpccMfcq":null,"bccq":true},"method":"ll2SecondOrder","outerIterations":7,

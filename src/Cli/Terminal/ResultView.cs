@@ -33,6 +33,11 @@ internal static class ResultView
         };
         screen.Line();
         screen.Line($"{ResultJson.Name(result.Status)}: {meaning}", style);
+        if (result.Proven)
+        {
+            screen.Field("proven", result.Status == SolveStatus.Solved ? "no feasible point is better" : "no feasible point exists");
+        }
+
         screen.Field("objective", Figure.Precise(result.Objective) + (outline.Maximize ? " (maximised)" : ""));
         screen.Field("violation", Figure.Rough(result.Violation));
         screen.Field("stationarity", $"{Class(result)}, residual {Figure.Rough(result.StationarityResidual)}");

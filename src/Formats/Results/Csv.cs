@@ -39,6 +39,7 @@ internal static class Csv
             ("violation", Cell(result.Violation)),
             ("stationarityResidual", Cell(result.StationarityResidual)),
             ("stationarity", ResultJson.Name(result.Stationarity)),
+            ("proven", result.Proven ? "true" : "false"),
             ("message", Cell(result.Message)),
             .. result.Warnings.Select(warning => ("warning", Cell(warning))),
         ];

@@ -19,6 +19,7 @@ internal static class Messages
         var message = new V1.Result
         {
             Status = (V1.ResultStatus)(result.Status + 1),
+            Proven = result.Proven,
             X = { result.X },
             Multipliers = new V1.Multipliers
             {
@@ -57,6 +58,7 @@ internal static class Messages
     public static SolveResult ToResult(V1.Result message) => new()
     {
         Status = (SolveStatus)(message.Status - 1),
+        Proven = message.Proven,
         Objective = message.HasObjective ? message.Objective : null,
         X = message.X,
         Multipliers = message.Multipliers is not { } y ? new()

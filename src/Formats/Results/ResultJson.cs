@@ -23,6 +23,7 @@ internal static class ResultJson
     {
         json.Open('{');
         json.Key("status").Text(Name(result.Status));
+        json.Key("proven").Truth(result.Proven);
         json.Key("objective").Figure(result.Objective);
         if (result.X.Count > 0)
         {

@@ -110,6 +110,9 @@ public sealed class SolveResult
     /// <summary>What is promised about <see cref="X"/>.</summary>
     public SolveStatus Status { get; internal init; }
 
+    /// <summary>True if the status is about all points: a solved point is a global optimum, or infeasibility has a certificate.</summary>
+    public bool Proven { get; internal init; }
+
     /// <summary>The objective at <see cref="X"/>, in the problem's own sense.</summary>
     public double? Objective { get; internal init; }
 

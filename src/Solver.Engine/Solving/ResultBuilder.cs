@@ -21,6 +21,8 @@ internal static class ResultBuilder
         return new SolveResult
         {
             Status = verdict.Status,
+            Proven = (verdict.Status, verdict.Outcome.Ending)
+                is (SolveStatus.Solved, Ending.ProvenOptimal) or (SolveStatus.Infeasible, Ending.ProvenInfeasible),
             Objective = Figures.OrNull(problem.Maximize ? -point.Objective : point.Objective),
             X = Vectors.Build(n, j => Figures.OrNull(point.X[j]) ?? 0),
             Multipliers = new Multipliers

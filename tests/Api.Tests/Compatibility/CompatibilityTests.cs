@@ -45,6 +45,19 @@ public class CompatibilityTests
         }
     }
 
+    [Theory, BothStorages]
+    public async Task A_result_of_the_first_release_is_not_proven_whatever_its_message_says(StorageKind storage)
+    {
+        await using var service = await TestService.PrepareAsync(storage);
+        await new Fixtures("1.0.0").RestoreAsync(storage, service);
+        await service.RestartAsync();
+
+        var jobs = (await service.Client.Grpc.ListJobsAsync(new())).Jobs.Where(job => job.Name is not ("queued" or "running"));
+        var claimed = jobs.First(job => job.Result?.Message.Contains("global optimum", StringComparison.Ordinal) == true);
+        Assert.False(claimed.Result.Proven);
+        Assert.False((bool)(await service.Client.GetAsync($"/v1/jobs/{claimed.Id}/result"))["proven"]!);
+    }
+
     [Fact]
     public void Every_field_value_and_call_of_every_release_is_still_in_the_protos()
     {

@@ -80,14 +80,23 @@ public sealed class ResultTests(Site site) : PageTest(site)
     }
 
     [Theory]
-    [InlineData("effort=thorough", "this is a global optimum", "not ruled out")]
-    [InlineData("method=ll1", "not ruled out", "global optimum")]
+    [InlineData("effort=thorough", "It is proven that no feasible point is better.", "not ruled out")]
+    [InlineData("method=ll1", "not ruled out", "proven")]
     public async Task A_solved_point_is_called_global_only_where_that_is_proven(string query, string said, string unsaid)
     {
         await OpenSolvedAsync(Problems.Kth3, query);
 
         await Expect(Verdict).ToContainTextAsync(said);
         await Expect(Verdict).Not.ToContainTextAsync(unsaid);
+    }
+
+    [Fact]
+    public async Task No_other_start_is_advised_where_infeasibility_is_proven()
+    {
+        await OpenSolvedAsync("""{ "mpcc": { "variables": ["x"], "constraints": ["x >= 2", "x <= 1"] } }""");
+
+        await Expect(Verdict).ToContainTextAsync("It is proven that no point meets them all.");
+        await Expect(Verdict).Not.ToContainTextAsync("another start");
     }
 
     [Fact]

@@ -32,6 +32,7 @@
 /**
  * @typedef {object} Result In a list of jobs it has no vectors.
  * @property {Status} status
+ * @property {boolean} proven
  * @property {Figure} objective
  * @property {number[]} x
  * @property {Record<'bounds' | 'constraints' | 'g' | 'h', number[]>} multipliers

@@ -25,6 +25,15 @@ const STATUSES = {
   ],
 };
 
+/** @type {Partial<Record<Status, [string, string]>>} The same, where the status is proven for all points. */
+const PROOFS = {
+  solved: [STATUSES.solved[0], `${STATUSES.solved[1]} It is proven that no feasible point is better.`],
+  infeasible: [
+    STATUSES.infeasible[0],
+    'It is proven that no point meets them all. The tables show the one that comes closest: look at what it violates.',
+  ],
+};
+
 const CLASSES = { S: 'Strong (S)', M: 'Mordukhovich (M)', C: 'Clarke (C)', W: 'Weak (W)', none: 'None' };
 
 /**
@@ -64,7 +73,7 @@ export function figures(result, line) {
 /** @param {Job} job */
 function wordsFor({ state, result, error, attempts }) {
   if (result) {
-    const words = result.status === 'solved' ? wordsForSolved(result) : STATUSES[result.status];
+    const words = wordsForResult(result);
     return state === 'cancelled' ? ['The job was cancelled, and its best point was kept.', words.join(' ')] : words;
   }
   switch (state) {
@@ -79,11 +88,17 @@ function wordsFor({ state, result, error, attempts }) {
   }
 }
 
+/** @param {Result} result */
+function wordsForResult(result) {
+  const proof = result.proven ? PROOFS[result.status] : undefined;
+  return proof ?? (result.status === 'solved' ? wordsForSolved(result) : STATUSES[result.status]);
+}
+
 /**
  * Stationarity is a local, first-order fact, and the words claim no more.
  * @param {Result} result
  */
-function wordsForSolved({ bStationary, biactivePairs, message }) {
+function wordsForSolved({ bStationary, biactivePairs }) {
   const [headline, text] = STATUSES.solved;
   const step = `a step away from its ${count(biactivePairs.length, 'biactive pair')}`;
   if (bStationary === null) {
@@ -95,8 +110,7 @@ function wordsForSolved({ bStationary, biactivePairs, message }) {
       `It is feasible, yet ${step} improves it. The method auto takes such steps.`,
     ];
   }
-  const reach = message.includes('global optimum') ? '' : ' A better point further away is not ruled out.';
-  return [headline, `${text} To first order, no feasible step improves it.${reach}`];
+  return [headline, `${text} To first order, no feasible step improves it. A better point further away is not ruled out.`];
 }
 
 /** @param {NonNullable<Result['diagnostics']>} diagnostics */
