@@ -19,7 +19,10 @@ internal sealed record LoadedProblem(string Name, string Form, Problem Problem, 
     /// <summary>Null for the matrix form, and for an .nl file without a .col file.</summary>
     public IReadOnlyList<string>? VariableNames => Problem.Variables.Names!;
 
-    public ProblemOutline Outline() => new(Name, Form, Problem.Maximize, Problem.Variables, Problem.Constraints, Problem.Pairs);
+    public ProblemOutline Outline() => new(Name, Form, Problem.Maximize, Problem.Variables, Problem.Constraints, Problem.Pairs)
+    {
+        HasObjective = !Problem.Functions.HasConstantObjective,
+    };
 
     /// <exception cref="DocumentException">The chosen method cannot take this problem.</exception>
     public void CheckSolvable()

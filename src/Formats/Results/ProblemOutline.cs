@@ -7,6 +7,9 @@ namespace Perp.Formats;
 /// <summary>What a table needs beside a result: the names and limits of the variables, the constraints, and the pairs' g.</summary>
 internal sealed record ProblemOutline(string Name, string Form, bool Maximize, Limits Variables, Limits Constraints, Limits Pairs)
 {
+    /// <summary>False if the objective is absent or a constant.</summary>
+    public bool HasObjective { get; init; } = true;
+
     /// <summary>For a result whose problem is not at hand. Its limits are NaN: not known.</summary>
     public static ProblemOutline OfNames(SolveResult result, string[]? variableNames)
     {
@@ -29,6 +32,7 @@ internal sealed record ProblemOutline(string Name, string Form, bool Maximize, L
         json.Key("name").Text(Name);
         json.Key("form").Text(Form);
         json.Key("sense").Text(Maximize ? "maximize" : "minimize");
+        json.Key("hasObjective").Truth(HasObjective);
         Write(json, "variables", Variables);
         Write(json, "constraints", Constraints);
         Write(json, "pairs", Pairs);

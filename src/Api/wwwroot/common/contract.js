@@ -52,7 +52,7 @@
  */
 
 /** @typedef {{ names: (string | null)[], lower: Figure[], upper: Figure[] }} Limits */
-/** @typedef {{ variables: Limits, constraints: Limits, pairs: Limits }} Outline */
+/** @typedef {{ hasObjective: boolean, variables: Limits, constraints: Limits, pairs: Limits }} Outline */
 
 /**
  * @typedef {object} Summary

@@ -10,7 +10,7 @@ import { historySheet, resultSheets } from './sheets.js';
 import { Tables } from './tables.js';
 import { figures, verdict } from './verdict.js';
 
-/** @import { Iteration, Job } from '../common/contract.js' */
+/** @import { Iteration, Job, Outline } from '../common/contract.js' */
 
 const REDRAW_MILLISECONDS = 250;
 
@@ -23,7 +23,9 @@ export async function showJob(view, id) {
   const page = new JobPage(view);
   const { result } = await follow(id, page.banner, page);
   if (result) {
-    page.tables.show([...resultSheets(result, await page.banner.insist(() => getOutline(id))), page.history]);
+    const outline = await page.banner.insist(() => getOutline(id));
+    page.onOutline(outline);
+    page.tables.show([...resultSheets(result, outline), page.history]);
   }
 }
 
@@ -81,6 +83,15 @@ class JobPage {
   onLine(line) {
     this.#lines.push(line);
     this.#redraw();
+  }
+
+  /** @param {Outline} outline */
+  onOutline({ hasObjective }) {
+    this.#plots.hasObjective = hasObjective;
+    this.#redraw();
+    if (!hasObjective && this.#job) {
+      fill(this.#words, ...verdict(this.#job, false));
+    }
   }
 
   /** @param {Job} job */

@@ -1,4 +1,4 @@
-import { h } from '../common/dom.js';
+import { fill, h } from '../common/dom.js';
 import { figure } from '../common/format.js';
 import { logScale, stages, thin } from './series.js';
 
@@ -18,14 +18,19 @@ const LETTERS_ACROSS = 70;
 export class Plots {
   #objective = h('div', { class: 'plot', id: 'objective-plot', role: 'img', 'aria-label': 'The objective by iteration' });
   #convergence = h('div', { class: 'plot', id: 'convergence-plot', role: 'img', 'aria-label': 'Violation, residual and λ by iteration' });
+  #objectiveCard = h('section', { class: 'card' }, h('header', {}, h('h2', {}, 'Objective')), this.#objective);
+  #legend = h('ul', { class: 'legend' });
   #library = loadPlotly();
   #lines;
+
+  /** @type {boolean | undefined} Until this is known, the objective is drawn once it has been other than 0. */
+  hasObjective;
 
   element = h(
     'div',
     { class: 'plots', hidden: true },
-    h('section', { class: 'card' }, h('header', {}, h('h2', {}, 'Objective')), this.#objective),
-    h('section', { class: 'card' }, h('header', {}, h('h2', {}, 'Convergence'), legend()), this.#convergence),
+    this.#objectiveCard,
+    h('section', { class: 'card' }, h('header', {}, h('h2', {}, 'Convergence'), this.#legend), this.#convergence),
   );
 
   /** @param {Iteration[]} lines The history, which may grow. */
@@ -40,6 +45,8 @@ export class Plots {
       return;
     }
     this.element.hidden = false;
+    this.#objectiveCard.hidden = !(this.hasObjective ?? lines.some((line) => line.objective));
+    fill(this.#legend, ...legend(lines));
     const series = MEASURES.map(([field]) => thin(lines, field));
     const scale = logScale(MEASURES.flatMap(([field], i) => series[i].flatMap((line) => line[field] ?? [])));
 
@@ -52,7 +59,9 @@ export class Plots {
     };
     const measures = MEASURES.map(([field, name], i) => trace(series[i], field, name, scale.zero));
     const config = { displayModeBar: false, responsive: true, showTips: false };
-    await plotly.react(this.#objective, [trace(thin(lines, 'objective'), 'objective', 'Objective', 0)], layout(lines, {}), config);
+    if (!this.#objectiveCard.hidden) {
+      await plotly.react(this.#objective, [trace(thin(lines, 'objective'), 'objective', 'Objective', 0)], layout(lines, {}), config);
+    }
     await plotly.react(this.#convergence, measures, layout(lines, logAxis), config);
   }
 }
@@ -63,8 +72,12 @@ function loadPlotly() {
   return new Promise((resolve) => script.addEventListener('load', () => resolve(Reflect.get(window, 'Plotly'))));
 }
 
-function legend() {
-  return h('ul', { class: 'legend' }, ...MEASURES.map(([field, name]) => h('li', { class: field }, name)));
+/**
+ * Not every stage has every measure, and one that no line has is left out.
+ * @param {Iteration[]} lines
+ */
+function legend(lines) {
+  return MEASURES.filter(([field]) => lines.some((line) => line[field] !== null)).map(([field, name]) => h('li', { class: field }, name));
 }
 
 /** @param {string} name */
@@ -104,6 +117,8 @@ function layout(lines, yaxis) {
   const named = bands.filter(({ stage, first, last }) => LETTERS_ACROSS * (last - first + 1) / lines.length > stage.length);
   const axis = { gridcolor: style('line'), zeroline: false, automargin: true };
   return {
+    // The convergence plot narrows when the objective's appears beside it.
+    autosize: true,
     font: { family: style('sans'), size: 12, color: style('muted') },
     paper_bgcolor: 'transparent',
     plot_bgcolor: style('surface'),

@@ -39,10 +39,11 @@ const CLASSES = { S: 'Strong (S)', M: 'Mordukhovich (M)', C: 'Clarke (C)', W: 'W
 /**
  * How a job stands, in plain words.
  * @param {Job} job
+ * @param {boolean} hasObjective
  */
-export function verdict(job) {
+export function verdict(job, hasObjective = true) {
   const { result } = job;
-  const [headline, text] = wordsFor(job);
+  const [headline, text] = wordsFor(job, hasObjective);
   return [
     h('h2', {}, headline),
     h('p', {}, text),
@@ -70,10 +71,13 @@ export function figures(result, line) {
   return items.map(([term, value]) => h('div', {}, h('dt', {}, term), h('dd', {}, value)));
 }
 
-/** @param {Job} job */
-function wordsFor({ state, result, error, attempts }) {
+/**
+ * @param {Job} job
+ * @param {boolean} hasObjective
+ */
+function wordsFor({ state, result, error, attempts }, hasObjective) {
   if (result) {
-    const words = wordsForResult(result);
+    const words = wordsForResult(result, hasObjective);
     return state === 'cancelled' ? ['The job was cancelled, and its best point was kept.', words.join(' ')] : words;
   }
   switch (state) {
@@ -88,8 +92,14 @@ function wordsFor({ state, result, error, attempts }) {
   }
 }
 
-/** @param {Result} result */
-function wordsForResult(result) {
+/**
+ * @param {Result} result
+ * @param {boolean} hasObjective
+ */
+function wordsForResult(result, hasObjective) {
+  if (result.status === 'solved' && !hasObjective) {
+    return [STATUSES.solved[0], 'The point meets every constraint and pair. The problem has no objective, so it asks no more.'];
+  }
   const proof = result.proven ? PROOFS[result.status] : undefined;
   return proof ?? (result.status === 'solved' ? wordsForSolved(result) : STATUSES[result.status]);
 }

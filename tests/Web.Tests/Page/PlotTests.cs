@@ -1,0 +1,68 @@
+using System.Text.Json.Nodes;
+
+namespace Perp.Web.Tests.Page;
+
+public sealed class PlotTests(Site site) : PageTest(site)
+{
+    [Fact]
+    public async Task A_problem_without_an_objective_has_no_plot_of_it_and_no_better_point()
+    {
+        await OpenSolvedAsync("""{ "mpcc": { "variables": ["x"], "complementarities": [{ "g": "x", "h": "exp(x) - 2" }] } }""");
+
+        await Expect(Verdict).ToContainTextAsync("The problem has no objective");
+        await Expect(Verdict).Not.ToContainTextAsync("better");
+        await Expect(Tab.Locator("#convergence-plot .scatterlayer")).ToBeAttachedAsync();
+        await Expect(Tab.Locator(".plots h2:visible")).ToHaveTextAsync(["Convergence"]);
+        await AssertPlotFillsItsCardAsync();
+    }
+
+    [Fact]
+    public async Task An_objective_that_is_0_all_along_still_has_its_plot()
+    {
+        // The outline comes only after the first drawing, which then has to make room.
+        await Tab.RouteAsync("**/outline", async route =>
+        {
+            await Tab.Locator("#convergence-plot .scatterlayer").WaitForAsync(new() { State = WaitForSelectorState.Attached });
+            await route.ContinueAsync();
+        });
+        await OpenSolvedAsync("""{ "mpcc": { "variables": [{ "name": "x", "lower": 0, "upper": 0 }], "minimize": "x" } }""", "method=ll1");
+
+        await Expect(Tab.Locator("#objective-plot .scatterlayer .trace")).ToBeVisibleAsync();
+        await AssertPlotFillsItsCardAsync();
+    }
+
+    [Fact]
+    public async Task Any_stage_is_named_and_a_measure_that_it_lacks_is_left_out()
+    {
+        string[] stages = ["pivoting", "relaxation", "feasibility"];
+        var job = await Client.SolveAsync(Problems.Kth3, "method=ll1");
+        var lines = stages.Select((stage, i) => new JsonObject
+        {
+            ["sequence"] = i + 1,
+            ["stage"] = stage,
+            ["lambda"] = null,
+            ["objective"] = null,
+            ["violation"] = 2 - i,
+            ["stationarityResidual"] = null,
+            ["innerIterations"] = 1,
+            ["elapsedSeconds"] = i,
+        });
+        var history = new JsonObject { ["iterations"] = new JsonArray([.. lines]), ["nextPageToken"] = null };
+        await Tab.RouteAsync(
+            "**/iterations*", route => route.FulfillAsync(new() { ContentType = "application/json", Body = history.ToJsonString() }));
+        await Tab.GotoAsync($"/jobs/{job.Text("id")}");
+
+        await Expect(Tab.Locator("#convergence-plot .annotation-text")).ToHaveTextAsync(stages);
+        await Expect(Tab.Locator(".plots header .legend li")).ToHaveTextAsync(["Violation"]);
+        await ShowTableAsync("History");
+        await Expect(Rows).ToContainTextAsync(stages);
+    }
+
+    private Task<IJSHandle> AssertPlotFillsItsCardAsync() => Tab.Locator("#convergence-plot").EvaluateHandleAsync("""
+        async plot => {
+          while (Math.abs(plot.querySelector('svg').clientWidth - plot.clientWidth) > 1) {
+            await new Promise(requestAnimationFrame);
+          }
+        }
+        """).WaitAsync(Eventually.Deadline);
+}
