@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Judging;
@@ -32,6 +33,12 @@ internal sealed class ActiveSet
     /// <summary>Whatever is further than this from its limit has the multiplier 0.</summary>
     public const double Distance = 1e-6;
 
+    /// <summary>Nor is anything active that is further from its limit than this share of its own size, however small that is.</summary>
+    private const double RelativeDistance = 1e-4;
+
+    /// <summary>The share of its largest term that rounding can hide in a sum.</summary>
+    private const double TermRounding = 1e-15;
+
     /// <summary>For each side of a pair, the sign of the one-sided limit that the pair itself puts on it.</summary>
     private readonly Sign[] ownLimits;
 
@@ -40,36 +47,58 @@ internal sealed class ActiveSet
         (Gradient, Jacobian) = (gradient, jacobian);
         GradientScale = Math.Max(1, Vectors.MaxAbs(gradient));
         int n = problem.VariableCount, p = problem.PairCount;
+        double[] sizes = RowScales.VariableSizes(problem, point.X);
+        (Units, Balance) = (Equilibration.Of(problem).Units, new Balance(problem, point, this, sizes));
+        double ReachOf(double size) => RelativeDistance * size < Distance ? RelativeDistance * size : Distance;
+        double Reach(int row) => jacobian.Pattern.Row(row).IsEmpty ? Distance : ReachOf(RowScales.Of(jacobian, row, sizes, point));
+        Sign RowSign(int row, double reach) => SignAt(point.Rows[row], problem.RowLower[row], problem.RowUpper[row], reach);
         Signs = new Sign[n + problem.RowCount];
         for (int j = 0; j < n; j++)
         {
-            Signs[j] = SignAt(point.X[j], problem.Variables.Lower[j], problem.Variables.Upper[j]);
+            Signs[j] = SignAt(point.X[j], problem.Variables.Lower[j], problem.Variables.Upper[j], ReachOf(sizes[j]));
         }
 
-        for (int i = 0; i < problem.RowCount; i++)
+        for (int i = problem.FirstConstraintRow; i < problem.RowCount; i++)
         {
-            Signs[n + i] = SignAt(point.Rows[i], problem.RowLower[i], problem.RowUpper[i]);
+            Signs[n + i] = RowSign(i, Distance) == Sign.Zero ? Sign.Zero : RowSign(i, Reach(i));
         }
 
-        List<BiactivePair> biactive = [];
+        List<BiactivePair> biactive = [], listed = [];
         ownLimits = new Sign[2 * p];
         for (int i = 0; i < p; i++)
         {
-            var limit = ownLimits[i] = Signs[n + i];
-            ownLimits[p + i] = limit != Sign.Zero ? limit
-                : double.IsFinite(problem.RowUpper[i]) ? (double.IsFinite(problem.RowLower[i]) ? Sign.Zero : Sign.Positive)
-                : Sign.Negative;
-            bool hIsZero = Math.Abs(point.Rows[p + i]) <= Distance && limit != Sign.Free;
+            var nearLimit = RowSign(i, Distance);
+            bool hIsSmall = Math.Abs(point.Rows[p + i]) <= Distance && nearLimit != Sign.Free;
+            var (limit, hIsZero) = (nearLimit, hIsSmall);
+            if (hIsSmall && nearLimit != Sign.Zero)
+            {
+                // Both sides pass for 0. Either may be that small by its unit alone, but not both.
+                var pair = new BiactivePair(i, n + i, n + p + i, nearLimit == Sign.Negative ? 1 : -1);
+                listed.Add(pair);
+                bool gIsOff = RowSign(i, Reach(i)) == Sign.Zero, hIsOff = pair.Orientation * point.Rows[p + i] > Reach(p + i);
+                (limit, hIsZero) = (gIsOff && !hIsOff ? Sign.Zero : limit, gIsOff || !hIsOff);
+                if (gIsOff == hIsOff)
+                {
+                    biactive.Add(pair);
+                }
+            }
+
+            HasNarrowPair |= nearLimit == Sign.Free && problem.RowLower[i] < problem.RowUpper[i];
+            (ownLimits[i], ownLimits[p + i]) = (limit, limit != Sign.Zero ? limit : SignOfH(problem.RowLower[i], problem.RowUpper[i]));
             Signs[n + i] = limit == Sign.Zero ? Sign.Zero : Sign.Free;
             Signs[n + p + i] = hIsZero ? Sign.Free : Sign.Zero;
-            if (hIsZero && limit != Sign.Zero)
-            {
-                biactive.Add(new BiactivePair(i, n + i, n + p + i, limit == Sign.Negative ? 1 : -1));
-            }
         }
 
-        Biactive = [.. biactive];
+        (Biactive, ListedBiactive) = ([.. biactive], [.. listed]);
     }
+
+    /// <summary>The unit of each variable.</summary>
+    public double[] Units { get; }
+
+    public Balance Balance { get; }
+
+    /// <summary>Some g is within the contract's distance of both its limits, so the contract holds it fixed although it is not.</summary>
+    public bool HasNarrowPair { get; }
 
     public double[] Gradient { get; }
 
@@ -84,6 +113,9 @@ internal sealed class ActiveSet
     public Sign[] Signs { get; }
 
     public BiactivePair[] Biactive { get; }
+
+    /// <summary>The pairs that the contract calls biactive, by its absolute distance. They decide the class.</summary>
+    public BiactivePair[] ListedBiactive { get; }
 
     public int VariableCount => Gradient.Length;
 
@@ -146,17 +178,23 @@ internal sealed class ActiveSet
         CancelAgainstBounds(y);
 
         // Huge multipliers can cancel by luck, so the rounding in their terms counts against them.
-        double residual = Vectors.MaxAbs(sum) / GradientScale, doubt = 1e-15 * largestTerm / GradientScale;
+        double residual = Vectors.MaxAbs(sum) / GradientScale, doubt = TermRounding * largestTerm / GradientScale;
         return new MultiplierSet(y, residual, double.IsFinite(residual + doubt) ? residual + doubt : double.PositiveInfinity);
     }
 
     /// <summary>The class that these multipliers show.</summary>
-    public Stationarity ClassOf(double[] y) => Biactive.Length == 0 ? Stationarity.S : Biactive.Min(pair => ClassOf(pair, y));
+    public Stationarity ClassOf(double[] y) => ListedBiactive.Length == 0 ? Stationarity.S : ListedBiactive.Min(pair => ClassOf(pair, y));
 
     public static Stationarity ClassOf(BiactivePair pair, double[] y)
     {
         double g = pair.Orientation * y[pair.G], h = pair.Orientation * y[pair.H];
-        return g <= 0 && h <= 0 ? Stationarity.S : g == 0 || h == 0 ? Stationarity.M : g > 0 && h > 0 ? Stationarity.C : Stationarity.W;
+        return (g, h) switch
+        {
+            ( <= 0, <= 0) => Stationarity.S,
+            (0, _) or (_, 0) => Stationarity.M,
+            ( > 0, > 0) => Stationarity.C,
+            _ => Stationarity.W,
+        };
     }
 
     /// <summary>
@@ -175,8 +213,16 @@ internal sealed class ActiveSet
         }
     }
 
-    private static Sign SignAt(double value, double lower, double upper) =>
-        (value - lower <= Distance ? Sign.Negative : Sign.Zero) | (upper - value <= Distance ? Sign.Positive : Sign.Zero);
+    private static Sign SignAt(double value, double lower, double upper, double reach) =>
+        (value - lower <= reach ? Sign.Negative : Sign.Zero) | (upper - value <= reach ? Sign.Positive : Sign.Zero);
+
+    /// <summary>The sign of the one-sided limit that a pair's own limits put on its h.</summary>
+    private static Sign SignOfH(double lower, double upper) => (double.IsFinite(lower), double.IsFinite(upper)) switch
+    {
+        (_, false) => Sign.Negative,
+        (false, true) => Sign.Positive,
+        _ => Sign.Zero,
+    };
 
     private static double Clip(double value, Sign sign) =>
         double.IsFinite(value) && ((value < 0 && (sign & Sign.Negative) != 0) || (value > 0 && (sign & Sign.Positive) != 0)) ? value : 0;

@@ -9,12 +9,22 @@ namespace Perp.Solver.Engine.Judging;
 /// </summary>
 internal sealed class Certifier(ActiveSet active, double tolerance, Resources resources)
 {
+    /// <summary>Enough for every branch of ten biactive pairs.</summary>
     private const int MostFits = 2000;
+
+    /// <summary>The contract allows a residual of this many tolerances.</summary>
+    public const double ResidualTolerances = 100;
+
+    /// <summary>Multipliers cancel ∇f if they leave this share of it, or this share of the tolerance.</summary>
+    private const double GradientShare = 1e-3, ToleranceShare = 0.01;
+
+    /// <summary>A direction breaks a pair if both sides grow by this share of its length.</summary>
+    private const double BreakingShare = 1e-7;
 
     /// <summary>The work that each search may take: a floor for small problems, and so many times the first fit's for large ones.</summary>
     private const double WorkFloor = 2e7, WorkInFirstFits = 3;
 
-    private readonly double threshold = 100 * tolerance;
+    private readonly double threshold = ResidualTolerances * tolerance;
     private ConeFit? fit;
     private double firstFitWork, workLimit;
     private int fitsLeft;
@@ -24,15 +34,22 @@ internal sealed class Certifier(ActiveSet active, double tolerance, Resources re
 
     public Stationarity Class { get; private set; }
 
-    /// <summary>The multipliers cancel nearly all of ∇f, or ∇f is next to nothing.</summary>
-    public bool BalancesGradient => Best.Residual * active.GradientScale <= (1e-3 * Vectors.MaxAbs(active.Gradient)) + (0.01 * tolerance);
+    /// <summary>A variable whose own terms did not balance although the residual passed, or -1.</summary>
+    public int Unbalanced { get; private set; } = -1;
 
     public bool? BStationary { get; private set; }
 
     /// <summary>A first-order descent direction along some branch, if <see cref="BStationary"/> is false.</summary>
     public double[]? Descent { get; private set; }
 
-    private ConeFit Cone => fit ??= new ConeFit(active, resources);
+    private ConeFit Cone => fit ??= new ConeFit(active, active.Units, resources);
+
+    /// <summary>
+    /// A gradient that is merely small passes the tests however far away the minimum is. So where the method's own test has failed,
+    /// the multipliers must also cancel nearly all of ∇f.
+    /// </summary>
+    public bool ShowsStationarity(bool isUnconverged) => Class > Stationarity.None && (!isUnconverged
+        || Best.Residual * active.GradientScale <= (GradientShare * Vectors.MaxAbs(active.Gradient)) + (ToleranceShare * tolerance));
 
     /// <summary>Takes a method's own multipliers as far as they go. This needs no factorisation.</summary>
     public void Consider(double[]? rowMultipliers)
@@ -74,7 +91,9 @@ internal sealed class Certifier(ActiveSet active, double tolerance, Resources re
 
     private bool Accept(MultiplierSet multipliers)
     {
-        var shown = multipliers.SafeResidual <= threshold ? active.ClassOf(multipliers.Y) : Stationarity.None;
+        bool passes = multipliers.SafeResidual <= threshold;
+        Unbalanced = passes ? active.Balance.FirstUnbalanced(multipliers.Y, threshold) : Unbalanced;
+        var shown = passes && Unbalanced < 0 ? active.ClassOf(multipliers.Y) : Stationarity.None;
         if (shown > Class || (shown == Class && multipliers.SafeResidual < Best.SafeResidual))
         {
             (Best, Class) = (multipliers, shown);
@@ -121,11 +140,11 @@ internal sealed class Certifier(ActiveSet active, double tolerance, Resources re
         }
 
         double Smaller(BiactivePair pair) => Math.Min(pair.Orientation * Cone.Change(pair.G), pair.Orientation * Cone.Change(pair.H));
-        BiactivePair[] broken =
-            [.. active.Biactive.Where(pair => signs[pair.G] != Sign.Free && signs[pair.H] != Sign.Free && Smaller(pair) > 1e-7 * size)];
+        bool IsRelaxed(BiactivePair pair) => signs[pair.G] != Sign.Free && signs[pair.H] != Sign.Free;
+        BiactivePair[] broken = [.. active.Biactive.Where(pair => IsRelaxed(pair) && Smaller(pair) > BreakingShare * size)];
         if (broken.Length == 0)
         {
-            Descent = [.. Cone.Direction];
+            Descent = Vectors.Build(active.VariableCount, j => Cone.Direction[j] * active.Units[j]);
             return false;
         }
 

@@ -7,23 +7,46 @@ namespace Perp.Solver.Engine.Judging;
 /// <summary>
 /// Sign-constrained least squares over the active gradients aₖ: minimise ‖target + Σ yₖ aₖ‖ with given signs for y. It is solved through
 /// its dual, the projection d of -target onto the linearised cone {aₖᵀd ≥ 0 where yₖ may be negative, aₖᵀd ≤ 0 where it may be positive}.
-/// So one solve gives either multipliers (d = 0) or a descent direction (d).
+/// So one solve gives either multipliers (d = 0) or a descent direction (d). Lengths are measured in the given units of the variables.
 /// </summary>
 internal sealed class ConeFit
 {
+    /// <summary>The solver's goals, as shares of the accuracy asked for, and the rounding below which they need not go.</summary>
+    private const double PrimalShare = 1e-5, DualShare = 1e-3, PrimalRounding = 1e-14, DualRounding = 1e-13;
+
+    /// <summary>The accuracy of a distance: a tenth of the least that is told from 0.</summary>
+    private const double DistanceAccuracy = 1e-9;
+
+    /// <summary>A weight at which the active set shows at once, and the steps in which a projection is found if it is at all.</summary>
+    private const double FirstWeight = 1e3;
+    private const int MostSteps = 300;
+
+    /// <summary>Below this the square of a row's length underflows.</summary>
+    public const double LeastNorm = 1e-150;
+
     private readonly ActiveSet active;
     private readonly EnvelopeNewton solver;
     private readonly int[] rows;
-    private readonly double[] rowNorms;
+    private readonly double[] units, rowNorms;
     private readonly int n;
 
-    public ConeFit(ActiveSet active, Resources resources)
+    public ConeFit(ActiveSet active, double[] units, Resources resources)
     {
-        (this.active, n) = (active, active.VariableCount);
+        (this.active, this.units, n) = (active, units, active.VariableCount);
         rows = Vectors.Where(active.Jacobian.RowCount, row => active.Signs[n + row] != Sign.Zero);
-        rowNorms = [.. rows.Select(row => Vectors.Norm(active.Jacobian.RowValues(row)) is > 1e-150 and var norm ? norm : 1)];
-        solver = new EnvelopeNewton(
-            QuadraticProgram.Projection(active.Jacobian.SelectRows(rows, [.. rowNorms.Select(norm => 1 / norm)])), resources);
+        var gradients = active.Jacobian.SelectRows(rows, Vectors.Filled(rows.Length, 1));
+        for (int e = 0; e < gradients.Values.Length; e++)
+        {
+            gradients.Values[e] *= units[gradients.Pattern.Columns[e]];
+        }
+
+        rowNorms = Vectors.Build(rows.Length, k => Vectors.Norm(gradients.RowValues(k)) is > LeastNorm and var norm ? norm : 1);
+        for (int k = 0; k < rows.Length; k++)
+        {
+            Vectors.Scale(1 / rowNorms[k], gradients.RowValues(k), gradients.RowValues(k));
+        }
+
+        solver = new EnvelopeNewton(QuadraticProgram.Projection(gradients), resources);
     }
 
     /// <summary>The last d, for the target scaled to at most unit size.</summary>
@@ -33,13 +56,14 @@ internal sealed class ConeFit
     public double Change(int slot) => solver.Values[n + Array.BinarySearch(rows, slot - n)];
 
     /// <summary>Fits ∇f, starting from the given multipliers. The fit is exact if its direction is truly the projection.</summary>
-    public (MultiplierSet Multipliers, bool Exact) Fit(Sign[] signs, double[]? guess, double accuracy)
+    public (MultiplierSet Multipliers, bool Exact) Fit(Sign[] signs, double[] guess, double accuracy)
     {
-        double scale = active.GradientScale;
-        Vectors.Scale(1 / scale, active.Gradient, solver.Program.Linear);
+        double[] target = Vectors.Build(n, j => active.Gradient[j] * units[j]);
+        double scale = Math.Max(Math.Min(1, active.Balance.ObjectiveSize), Vectors.MaxAbs(target));
+        Vectors.Scale(1 / scale, target, solver.Program.Linear);
         for (int k = 0; k < solver.Y.Length; k++)
         {
-            solver.Y[k] = guess is null ? 0 : (k < n ? guess[k] : guess[n + rows[k - n]] * rowNorms[k - n]) / scale;
+            solver.Y[k] = (k < n ? guess[k] * units[k] : guess[n + rows[k - n]] * rowNorms[k - n]) / scale;
         }
 
         solver.ForgetWildMultipliers();
@@ -58,7 +82,7 @@ internal sealed class ConeFit
     {
         target.CopyTo(solver.Program.Linear, 0);
         Array.Clear(solver.Y);
-        return Project(signs, 1e-9) ? Vectors.Norm(solver.X) : null;
+        return Project(signs, DistanceAccuracy) ? Vectors.Norm(solver.X) : null;
     }
 
     private bool Project(Sign[] signs, double accuracy)
@@ -71,8 +95,8 @@ internal sealed class ConeFit
         }
 
         Array.Clear(solver.X);
-        solver.Weight = 1e3;
-        return solver.Solve(
-            new QuadraticGoal(Math.Max(1e-5 * accuracy, 1e-14), Math.Max(1e-3 * accuracy, 1e-13), 300)) == QuadraticEnd.Solved;
+        solver.Weight = FirstWeight;
+        double primal = Math.Max(PrimalShare * accuracy, PrimalRounding), dual = Math.Max(DualShare * accuracy, DualRounding);
+        return solver.Solve(new QuadraticGoal(primal, dual, MostSteps)) == QuadraticEnd.Solved;
     }
 }

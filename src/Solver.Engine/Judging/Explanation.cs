@@ -8,6 +8,9 @@ internal static class Explanation
 {
     private const int MostNames = 3;
 
+    /// <summary>A violation below this share of the largest is not worth naming.</summary>
+    private const double NamedShare = 1e-3;
+
     private const string KinkWarning = "The point lies on a kink of abs, min, max or if, where the test for smooth functions "
         + "cannot show stationarity. It may still be a minimum.";
 
@@ -20,7 +23,7 @@ internal static class Explanation
             SolveStatus.Solved when ending == Ending.ProvenOptimal =>
                 "The search ruled out every other branch, so this is a global optimum to within the tolerances.",
             SolveStatus.Solved => "",
-            SolveStatus.Feasible => $"The point is feasible, but {WhyNotStationary(verdict.Certificate, 100 * options.Tolerance)}.",
+            SolveStatus.Feasible => $"The point is feasible, but {WhyNotStationary(problem, verdict.Certificate, options.Tolerance)}.",
             SolveStatus.Unbounded =>
                 Invariant($"The objective reaches {objective:0.0e0} at a feasible point; a bound or a constraint may be missing."),
             SolveStatus.Infeasible when ending == Ending.ProvenInfeasible =>
@@ -33,28 +36,46 @@ internal static class Explanation
         return $"{verdict.Outcome.Reason} {finding}".Trim();
     }
 
-    public static IReadOnlyList<string> Warnings(Problem problem, Verdict verdict) =>
-        verdict.OnKink && verdict.Status == SolveStatus.Feasible ? [.. problem.Warnings, KinkWarning] : problem.Warnings;
+    public static IReadOnlyList<string> Warnings(Problem problem, Verdict verdict)
+    {
+        List<string> warnings = [.. problem.Warnings];
+        if (verdict.OnKink && verdict.Status == SolveStatus.Feasible)
+        {
+            warnings.Add(KinkWarning);
+        }
 
-    private static string WhyNotStationary(Certifier? certificate, double threshold) => certificate switch
+        if (verdict.FaintViolations is { Length: > 0 } faint)
+        {
+            string names = string.Join(", ", faint.Take(MostNames).Select(row => Name(problem, row)));
+            string more = faint.Length > MostNames ? $" and {faint.Length - MostNames} more" : "";
+            warnings.Add($"These pass the tolerance only because all their terms are tiny, and do not hold relative to them: {names}{more}.");
+        }
+
+        return warnings;
+    }
+
+    private static string WhyNotStationary(Problem problem, Certifier? certificate, double tolerance) => certificate switch
     {
         null => "a derivative does not exist there",
-        { Class: not Stationarity.None } =>
-            "the objective still falls, by a slope too small for the residual to show; rescale the variables",
-        { Best.Residual: var residual } when residual > threshold =>
-            Invariant($"its stationarity residual {residual:0.00e0} is above {threshold:0.#e0}"),
+        { Class: not Stationarity.None } => "the objective still falls, by a slope too small for the residual to show",
+        { Unbalanced: >= 0 and int j } =>
+            $"the objective still falls along {problem.Variables.Describe("variable", j)}, by a slope too small for the residual to show",
+        { Best.Residual: var residual } when residual > Certifier.ResidualTolerances * tolerance =>
+            Invariant($"its stationarity residual {residual:0.00e0} is above {Certifier.ResidualTolerances * tolerance:0.#e0}"),
         _ => "its multipliers are so large that their rounding could hide a residual",
     };
+
+    private static string Name(Problem problem, int row) => row < problem.PairCount ? problem.DescribePair(row) : problem.DescribeRow(row);
 
     private static string WorstViolations(Problem problem, EvaluatedPoint point)
     {
         int pairs = problem.PairCount;
         double Size(int row) => row < pairs ? Violations.OfPair(problem, row, point.Rows) : Violations.OfRow(problem, row, point.Rows);
         var worst = Enumerable.Range(0, problem.RowCount)
-            .Where(row => Size(row) > 1e-3 * point.Violation)
+            .Where(row => Size(row) > NamedShare * point.Violation)
             .OrderByDescending(Size)
             .Take(MostNames)
-            .Select(row => Invariant($"{(row < pairs ? problem.DescribePair(row) : problem.DescribeRow(row))} by {Size(row):G3}"));
+            .Select(row => Invariant($"{Name(problem, row)} by {Size(row):G3}"));
         return $"Most violated: {string.Join(", ", worst)}.";
     }
 

@@ -7,6 +7,12 @@ namespace Perp.Solver.Engine.Judging;
 internal sealed record Verdict(
     SolveStatus Status, MethodOutcome Outcome, EvaluatedPoint Point, ActiveSet? Active, Certifier? Certificate, bool OnKink)
 {
+    /// <summary>Two starts whose objectives agree to this share have found the same minimum.</summary>
+    private const double Tie = 1e-9;
+
+    /// <summary>The rows that pass the tolerance only because all their terms are tiny.</summary>
+    public int[] FaintViolations { get; init; } = [];
+
     /// <summary>Feasible before infeasible; then the objective, unless the two tie and only one is solved; else the violation.</summary>
     public bool IsBetterThan(Verdict other)
     {
@@ -15,7 +21,12 @@ internal sealed record Verdict(
             return Point.IsFeasible || (!other.Point.IsFeasible && Point.Violation < other.Point.Violation);
         }
 
-        double margin = 1e-9 * Math.Max(1, Math.Abs(other.Point.Objective));
+        if (FaintViolations.Length == 0 != (other.FaintViolations.Length == 0))
+        {
+            return FaintViolations.Length == 0;
+        }
+
+        double margin = Tie * Math.Max(1, Math.Abs(other.Point.Objective));
         bool gainsProof = Status == SolveStatus.Solved && other.Status != SolveStatus.Solved;
         return Point.Objective < other.Point.Objective + (gainsProof ? margin : -margin);
     }
@@ -51,15 +62,12 @@ internal static class Judge
             }
         }
 
-        // A gradient that is merely small passes the contract's test however far away the minimum is; one that is balanced does not.
-        bool stationary = certificate?.Class > Stationarity.None && !(outcome.IsUnconverged && !certificate.BalancesGradient);
-        bool wasCutShort = outcome.Ending is Ending.Stopped or Ending.IterationLimit;
-        var status = point.IsBeyondAllBounds && (outcome.IsUnconverged || !stationary) ? SolveStatus.Unbounded
-            : point.IsFeasible ? (stationary ? SolveStatus.Solved : SolveStatus.Feasible)
-            : wasCutShort ? SolveStatus.LimitReached
-            : point.IsDefined ? SolveStatus.Infeasible : SolveStatus.EvaluationError;
+        var status = StatusOf(point, outcome, certificate?.ShowsStationarity(outcome.IsUnconverged) == true);
         return new Verdict(
-            status, outcome, point, active, certificate, point.IsFeasible && problem.Functions.IsOnKink(point.X, ActiveSet.Distance));
+            status, outcome, point, active, certificate, point.IsFeasible && problem.Functions.IsOnKink(point.X, ActiveSet.Distance))
+        {
+            FaintViolations = point.IsFeasible ? RowScales.FaintViolations(problem, point, options.Tolerance) : [],
+        };
     }
 
     public static ConstraintQualifications? Diagnose(Problem problem, SolverOptions options, Verdict verdict, StopSignal stop)
@@ -78,6 +86,26 @@ internal static class Judge
         }
 
         return qualifications;
+    }
+
+    private static SolveStatus StatusOf(EvaluatedPoint point, MethodOutcome outcome, bool isStationary)
+    {
+        if (point.IsBeyondAllBounds && (outcome.IsUnconverged || !isStationary))
+        {
+            return SolveStatus.Unbounded;
+        }
+
+        if (point.IsFeasible)
+        {
+            return isStationary ? SolveStatus.Solved : SolveStatus.Feasible;
+        }
+
+        if (outcome.Ending is Ending.Stopped or Ending.IterationLimit)
+        {
+            return SolveStatus.LimitReached;
+        }
+
+        return point.IsDefined ? SolveStatus.Infeasible : SolveStatus.EvaluationError;
     }
 
     /// <summary>A question that time or memory cuts short stays undecided.</summary>

@@ -17,7 +17,7 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
 
     private const double MostDenseWork = 5e7, MostFitWork = 2e9;
 
-    private readonly ConeFit cone = new(active, resources);
+    private readonly ConeFit cone = new(active, Vectors.Filled(active.VariableCount, 1), resources);
     private readonly int n = active.VariableCount;
 
     public ConstraintQualifications Decide()
@@ -154,7 +154,7 @@ internal sealed class QualificationCheck(ActiveSet active, int pairCount, Resour
         {
             gradient[slot] = sign;
         }
-        else if (Vectors.Norm(active.Jacobian.RowValues(slot - n)) is > 1e-150 and var norm)
+        else if (Vectors.Norm(active.Jacobian.RowValues(slot - n)) is > ConeFit.LeastNorm and var norm)
         {
             active.Jacobian.AddRow(slot - n, sign / norm, gradient);
         }

@@ -5,13 +5,18 @@ using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine.Presolve;
 
-/// <summary>Brings a problem to its <see cref="StandardForm"/>. Every reduction keeps the feasible set exactly.</summary>
+/// <summary>
+/// Brings a problem to its <see cref="StandardForm"/>, in the user's units. Each derived figure carries its <see cref="Uncertainty"/>:
+/// a side is 0 only within its rounding, and positive only beyond what the tolerance allows. In between nothing is decided.
+/// </summary>
 internal sealed class Presolver
 {
+    /// <summary>A pass settles a whole chain of rows that are in order, so later ones seldom find anything.</summary>
     private const int MostPasses = 12;
 
     private readonly Problem problem;
     private readonly bool sidesStayRows;
+    private readonly double tolerance;
     private readonly RowMatrix jacobian;
     private readonly double[] offsets;
     private readonly VariableFate[] fates;
@@ -21,9 +26,9 @@ internal sealed class Presolver
     private readonly int splits;
     private bool contradictory;
 
-    private Presolver(Problem problem, double[] start, bool sidesStayRows)
+    private Presolver(Problem problem, double[] start, double tolerance, bool sidesStayRows)
     {
-        (this.problem, this.sidesStayRows) = (problem, sidesStayRows);
+        (this.problem, this.tolerance, this.sidesStayRows) = (problem, tolerance, sidesStayRows);
         restrictions = Restriction.Of(problem, out splits);
         var bounds = problem.Variables;
         fates = Vectors.Build(bounds.Count, j => new VariableFate
@@ -33,22 +38,12 @@ internal sealed class Presolver
             LowerSource = BoundSource.Own,
             UpperSource = BoundSource.Own,
             Side = BoundSource.Own,
+            LowerUncertainty = Uncertainty.Of(bounds.Lower[j]),
+            UpperUncertainty = Uncertainty.Of(bounds.Upper[j]),
         });
 
-        // Linear coefficients are read at the start, where the derivatives exist, and constants near 0, where they suffer no cancellation.
-        var evaluator = problem.CreateEvaluator();
-        jacobian = new RowMatrix(evaluator.JacobianPattern, new double[evaluator.JacobianPattern.Count]);
-        offsets = new double[problem.RowCount];
-        evaluator.Evaluate(start, out _, offsets);
-        evaluator.Jacobian(new double[start.Length], jacobian.Values);
-        double[] origin = new double[start.Length];
-        bounds.Project(origin);
-        evaluator.Evaluate(origin, out _, offsets);
-        for (int i = 0; i < offsets.Length; i++)
-        {
-            offsets[i] -= jacobian.Dot(i, origin);
-        }
-
+        var linear = new Linearisation(problem, start);
+        (jacobian, offsets) = (linear.Jacobian, linear.Offsets);
         elimination = new SlackElimination(problem, jacobian, offsets, fates, restrictions);
         elimination.InlineSides();
         fixedInOrder.AddRange(Vectors.Where(fates.Length, IsFixed));
@@ -57,9 +52,9 @@ internal sealed class Presolver
     /// <summary>
     /// With <paramref name="sidesStayRows"/>, no side of a pair is merged with a variable's bound, so a method can leave the sides free.
     /// </summary>
-    public static StandardForm Run(Problem problem, double[] start, StopSignal stop, bool sidesStayRows = false)
+    public static StandardForm Run(Problem problem, double[] start, double tolerance, StopSignal stop, bool sidesStayRows = false)
     {
-        var presolver = new Presolver(problem, start, sidesStayRows);
+        var presolver = new Presolver(problem, start, tolerance, sidesStayRows);
         int passes = 0;
         while (presolver.AbsorbRows() | presolver.SettlePairs() && ++passes < MostPasses)
         {
@@ -72,10 +67,9 @@ internal sealed class Presolver
             stop.ThrowIfStopped();
         }
 
+        presolver.FixUnusedVariables();
         return presolver.Assemble(presolver.elimination.MergeBounded());
     }
-
-    private static double Rounding(double limit) => 1e-13 * Math.Min(Math.Abs(limit), 1e20);
 
     private bool IsFixed(int j) => fates[j].Lower == fates[j].Upper;
 
@@ -95,12 +89,19 @@ internal sealed class Presolver
         bool changed = false;
         foreach (var side in restrictions.Where(item => item.Variable >= 0 && item.Partner is not null))
         {
-            double limit = LimitOnVariable(side, side.Lower);
             var fate = fates[side.Variable];
-            if (fate.Lower > limit + Rounding(limit) || IsFixed(side.Variable))
+            double least = (side.Coefficient * fate.Lower) + side.Constant - side.Lower;
+            var uncertainty = side.Uncertainty + Uncertainty.Of(side.Lower);
+            uncertainty += fate.LowerSource.Row == side.Source ? Uncertainty.Of(side.Constant) : fate.LowerUncertainty * side.Coefficient;
+            if (least > uncertainty.Total || (least <= uncertainty.Rounding && IsFixed(side.Variable)))
             {
-                Settle(side, isPositive: fate.Lower > limit + Rounding(limit));
+                Settle(side, isPositive: least > uncertainty.Total);
                 changed = true;
+            }
+            else if (least > uncertainty.Rounding)
+            {
+                fates[side.Variable].Side = BoundSource.Own;
+                (side.Variable, side.Constant, side.IsRow, side.MustStayRow) = (-1, 0, true, true);
             }
         }
 
@@ -112,14 +113,16 @@ internal sealed class Presolver
     {
         var columns = jacobian.Pattern.Row(restriction.Source);
         var values = jacobian.RowValues(restriction.Source);
-        double constant = offsets[restriction.Source], size = Math.Abs(constant), coefficient = 0;
+        double constant = offsets[restriction.Source], coefficient = 0;
+        var uncertainty = Uncertainty.OfRow(constant, tolerance / Math.Abs(restriction.Factor));
         int variable = -1;
         for (int e = 0; e < columns.Length; e++)
         {
             if (IsFixed(columns[e]))
             {
-                constant += values[e] * fates[columns[e]].Lower;
-                size += Math.Abs(values[e] * fates[columns[e]].Lower);
+                var fate = fates[columns[e]];
+                constant += values[e] * fate.Lower;
+                uncertainty += Uncertainty.Of(values[e] * fate.Lower) + ((fate.LowerUncertainty + fate.UpperUncertainty) * values[e]);
             }
             else if (values[e] != 0)
             {
@@ -133,13 +136,14 @@ internal sealed class Presolver
         }
 
         constant *= restriction.Factor;
+        restriction.Uncertainty = uncertainty * restriction.Factor;
         if (variable < 0)
         {
-            return TryDropConstant(restriction, constant, Rounding(size));
+            return TryDropConstant(restriction, constant);
         }
 
         // A side becomes its variable's slot only if it grows with it and no other pair has taken it.
-        if (restriction.Partner is not null && (sidesStayRows || coefficient < 0 || fates[variable].Side.Row >= 0))
+        if (restriction.Partner is not null && (sidesStayRows || restriction.MustStayRow || coefficient < 0 || fates[variable].Side.Row >= 0))
         {
             return false;
         }
@@ -154,19 +158,21 @@ internal sealed class Presolver
         return true;
     }
 
-    private bool TryDropConstant(Restriction restriction, double value, double rounding)
+    private bool TryDropConstant(Restriction restriction, double value)
     {
-        double excess = Violations.OfInterval(value, restriction.Lower, restriction.Upper);
-        if (excess > rounding)
+        var uncertainty = restriction.Uncertainty + Uncertainty.Of(Math.Clamp(value, restriction.Lower, restriction.Upper));
+        double excess = Violations.OfInterval(value, restriction.Lower, restriction.Upper), room = value - restriction.Lower;
+        contradictory |= excess > uncertainty.Total;
+        bool isUndecidedSide = restriction.Partner is not null && room > uncertainty.Rounding && room <= uncertainty.Total;
+        if (excess > uncertainty.Rounding || isUndecidedSide)
         {
-            contradictory |= excess > 1e-6;
             return false;
         }
 
         restriction.IsRow = false;
         if (restriction.Partner is not null)
         {
-            Settle(restriction, isPositive: value - restriction.Lower > Math.Max(rounding, 1e-12));
+            Settle(restriction, isPositive: room > uncertainty.Total);
         }
 
         return true;
@@ -185,9 +191,12 @@ internal sealed class Presolver
         ref var fate = ref fates[restriction.Variable];
         double a = LimitOnVariable(restriction, restriction.Lower), b = LimitOnVariable(restriction, restriction.Upper);
         double lower = Math.Min(a, b), upper = Math.Max(a, b), crossing = Math.Max(lower - fate.Upper, fate.Lower - upper);
-        if (crossing > Rounding(Math.Clamp(lower, fate.Lower, fate.Upper)))
+        var own = restriction.Uncertainty * (1 / restriction.Coefficient);
+        Uncertainty ofLower = own + Uncertainty.Of(lower), ofUpper = own + Uncertainty.Of(upper);
+        var ofCrossing = lower > fate.Upper ? ofLower + fate.UpperUncertainty : ofUpper + fate.LowerUncertainty;
+        if (crossing > ofCrossing.Rounding)
         {
-            contradictory |= crossing * Math.Min(1, Math.Abs(restriction.Coefficient)) > 1e-6;
+            contradictory |= crossing > ofCrossing.Total;
             (restriction.Variable, restriction.Constant, restriction.IsRow) = (-1, 0, true);
             return false;
         }
@@ -195,12 +204,12 @@ internal sealed class Presolver
         bool wasFixed = IsFixed(restriction.Variable);
         if (lower > fate.Lower)
         {
-            (fate.Lower, fate.LowerSource) = (Math.Min(lower, fate.Upper), SourceOf(restriction));
+            (fate.Lower, fate.LowerSource, fate.LowerUncertainty) = (Math.Min(lower, fate.Upper), SourceOf(restriction), ofLower);
         }
 
         if (upper < fate.Upper)
         {
-            (fate.Upper, fate.UpperSource) = (Math.Max(upper, fate.Lower), SourceOf(restriction));
+            (fate.Upper, fate.UpperSource, fate.UpperUncertainty) = (Math.Max(upper, fate.Lower), SourceOf(restriction), ofUpper);
         }
 
         if (!wasFixed && IsFixed(restriction.Variable))
@@ -234,6 +243,20 @@ internal sealed class Presolver
         }
     }
 
+    /// <summary>A variable that only its bounds still speak of stays at its start.</summary>
+    private void FixUnusedVariables()
+    {
+        int[] uses = elimination.CountUses();
+        foreach (int j in Vectors.Where(fates.Length, j => uses[j] == 0 && !IsFixed(j) && fates[j].Side.Row < 0))
+        {
+            if (!problem.Functions.IsInObjectiveOrNonlinear(j))
+            {
+                fates[j].Lower = fates[j].Upper = Math.Clamp(problem.Start[j], fates[j].Lower, fates[j].Upper);
+                fixedInOrder.Add(j);
+            }
+        }
+    }
+
     private StandardForm Assemble(Dictionary<int, Restriction> slacks)
     {
         int[] kept = Vectors.Where(fates.Length, j => !IsFixed(j) && !slacks.ContainsKey(j));
@@ -249,12 +272,11 @@ internal sealed class Presolver
             fates[j].Slot = IsFixed(j) ? -1 : slacks.TryGetValue(j, out var equation) ? equation.Slot : next++;
         }
 
-        double[] sizes = VariableUnits.Choose(problem, jacobian, rows, fates);
         double[] units = Vectors.Filled(kept.Length + slots.Length, 1);
         foreach (var side in restrictions.Where(item => item.Variable >= 0 && item.Partner is not null))
         {
             side.Slot = fates[side.Variable].Slot;
-            units[side.Slot] = side.Coefficient * (side.Slot < kept.Length ? sizes[side.Variable] : 1);
+            units[side.Slot] = side.Coefficient;
         }
 
         Restriction[] sides = [.. restrictions.Where(item => item.Partner is not null)];
@@ -262,15 +284,15 @@ internal sealed class Presolver
         {
             Problem = problem,
             Kept = kept,
-            Units = Vectors.Build(kept.Length + splits, j => j < kept.Length ? sizes[kept[j]] : 1),
+            Origin = new double[kept.Length + splits],
+            Units = Vectors.Filled(kept.Length + splits, 1),
             VariableCount = kept.Length + splits,
             Rows = Vectors.Build(rows.Length, i => rows[i].AsRow(firstSplit: kept.Length)),
-            Lower =
-                Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Lower / sizes[kept[k]] : slots[k - kept.Length].Lower),
-            Upper =
-                Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Upper / sizes[kept[k]] : slots[k - kept.Length].Upper),
+            Lower = Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Lower : slots[k - kept.Length].Lower),
+            Upper = Vectors.Build(units.Length, k => k < kept.Length ? fates[kept[k]].Upper : slots[k - kept.Length].Upper),
             Pairs = new SlotPairs(
                 Vectors.Build(sides.Length / 2, k => sides[2 * k].Slot), Vectors.Build(sides.Length / 2, k => sides[(2 * k) + 1].Slot)),
+            PairEnds = Vectors.Build(sides.Length / 2, k => sides[2 * k].End),
             SideUnits = units,
             Fates = fates,
             Slacks = [.. elimination.Slacks],

@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.Problems.Definition;
+
 namespace Perp.Solver.Engine.Presolve;
 
 /// <summary>
@@ -33,6 +35,15 @@ internal sealed class Restriction(int source, double factor, double lower, doubl
 
     public double Coefficient { get; set; }
 
+    /// <summary>That of its value once its variable is given.</summary>
+    public Uncertainty Uncertainty { get; set; }
+
+    /// <summary>It is a side that may or may not count as 0 at its variable's bound, so it must not be merged with that bound.</summary>
+    public bool MustStayRow { get; set; }
+
+    /// <summary>The end of the user's pair that it is a side of.</summary>
+    public PairEnd End { get; private set; }
+
     public int Slot { get; set; } = -1;
 
     public DerivedRow AsRow(int firstSplit) => new(Source, Factor, Constant, Split < 0 ? -1 : firstSplit + Split);
@@ -44,6 +55,7 @@ internal sealed class Restriction(int source, double factor, double lower, doubl
         List<Restriction> all = [];
         void AddPair(Restriction first, Restriction second)
         {
+            first.End = second.End = new PairEnd(first.Source, IsUpper: first.Factor < 0);
             (first.Partner, second.Partner) = (second, first);
             all.AddRange(first, second);
         }

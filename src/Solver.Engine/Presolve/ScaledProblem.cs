@@ -45,13 +45,13 @@ internal sealed class ScaledProblem : IEvaluator
     public double[] FromUser(double[] x)
     {
         int[] kept = Form.Kept;
-        double[] reduced =
-            Vectors.Build(n, j => j < kept.Length ? Math.Clamp(x[kept[j]] / Form.Units[j], Form.Lower[j], Form.Upper[j]) : 0);
+        double Framed(int j) => Math.Clamp((x[kept[j]] - Form.Origin[j]) / Form.Units[j], Form.Lower[j], Form.Upper[j]);
+        double[] reduced = Vectors.Build(n, j => j < kept.Length ? Framed(j) : 0);
         if (n > Form.Kept.Length && EvaluateUser(reduced, out _))
         {
             foreach (var row in Form.Rows.Where(row => row.Split >= 0))
             {
-                reduced[row.Split] = Math.Clamp(userRows[row.Source], 0, Form.Upper[row.Split]);
+                reduced[row.Split] = Math.Clamp(userRows[row.Source] / Form.Units[row.Split], 0, Form.Upper[row.Split]);
             }
         }
 
@@ -63,16 +63,14 @@ internal sealed class ScaledProblem : IEvaluator
         double[] full = Form.Template();
         for (int j = 0; j < Form.Kept.Length; j++)
         {
-            full[Form.Kept[j]] = Form.Units[j] * Math.Clamp(x[j], Form.Lower[j], Form.Upper[j]);
+            var fate = Form.Fates[Form.Kept[j]];
+            double inside = x[j] >= Form.Upper[j] ? fate.Upper : Math.Clamp(Form.Origin[j] + (Form.Units[j] * x[j]), fate.Lower, fate.Upper);
+            full[Form.Kept[j]] = x[j] <= Form.Lower[j] ? fate.Lower : inside;
         }
 
-        bool defined = Form.Slacks.Length > 0 && EvaluateUser(x, out _);
-        foreach (var (j, row) in Form.Slacks)
-        {
-            double value = defined ? RowValue(row, x) : 0;
-            full[j] = Form.Fates[j].Slot < 0 ? value : Math.Clamp(value, Form.Fates[j].Lower, Form.Fates[j].Upper);
-        }
-
+        // A slack with bounds may stand in the equation of an inlined side, and never the other way round.
+        FillSlacks(full, j => Form.Fates[j].Slot >= 0);
+        FillSlacks(full, j => Form.Fates[j].Slot < 0);
         return full;
     }
 
@@ -97,7 +95,8 @@ internal sealed class ScaledProblem : IEvaluator
     }
 
     /// <summary>The user's rows' multipliers at the user's point, from unscaled slot multipliers.</summary>
-    public double[] UserMultipliers(double[] x, double[] multipliers) => Form.RecoverMultipliers(inner, x, multipliers.AsSpan(n));
+    public double[] UserMultipliers(double[] x, double[] multipliers, double objectiveWeight = 1) =>
+        Form.RecoverMultipliers(inner, x, multipliers.AsSpan(n), objectiveWeight);
 
     public void SetScales(double objectiveScale, ReadOnlySpan<double> rowScales)
     {
@@ -129,7 +128,7 @@ internal sealed class ScaledProblem : IEvaluator
         {
             if (Form.Rows[i].Split >= 0)
             {
-                gradient[Form.Rows[i].Split] += Scales[n + i] * rowWeights[i];
+                gradient[Form.Rows[i].Split] += Scales[n + i] * Form.Units[Form.Rows[i].Split] * rowWeights[i];
             }
         }
 
@@ -146,7 +145,7 @@ internal sealed class ScaledProblem : IEvaluator
             double scale = Scales[n + i], factor = scale * Form.Rows[i].Factor;
             for (int e = starts[i]; e < starts[i + 1]; e++)
             {
-                values[e] = jacobianSources[e] < 0 ? scale : factor * units[columns[e]] * userJacobian[jacobianSources[e]];
+                values[e] = jacobianSources[e] < 0 ? scale * units[columns[e]] : factor * units[columns[e]] * userJacobian[jacobianSources[e]];
             }
         }
 
@@ -168,15 +167,27 @@ internal sealed class ScaledProblem : IEvaluator
         return defined || Vectors.AllFinite(values);
     }
 
+    /// <summary>Gives the chosen slacks, which are still 0, the values that their equations ask for.</summary>
+    private void FillSlacks(double[] full, Func<int, bool> isChosen)
+    {
+        var chosen = Array.FindAll(Form.Slacks, slack => isChosen(slack.Variable));
+        bool defined = chosen.Length > 0 && (inner.Evaluate(full, out _, userRows) || Vectors.AllFinite(userRows));
+        foreach (var (j, row) in chosen)
+        {
+            double value = defined ? RowValue(row, []) : 0;
+            full[j] = Form.Fates[j].Slot < 0 ? value : Math.Clamp(value, Form.Fates[j].Lower, Form.Fates[j].Upper);
+        }
+    }
+
     private double RowValue(in DerivedRow row, ReadOnlySpan<double> x) =>
-        (row.Factor * userRows[row.Source]) + row.Constant + (row.Split < 0 ? 0 : x[row.Split]);
+        (row.Factor * userRows[row.Source]) + row.Constant + (row.Split < 0 ? 0 : Form.Units[row.Split] * x[row.Split]);
 
     private bool EvaluateUser(ReadOnlySpan<double> x, out double objective)
     {
         int[] kept = Form.Kept;
         for (int j = 0; j < kept.Length; j++)
         {
-            userX[kept[j]] = Form.Units[j] * x[j];
+            userX[kept[j]] = Form.Origin[j] + (Form.Units[j] * x[j]);
         }
 
         return inner.Evaluate(userX, out objective, userRows);

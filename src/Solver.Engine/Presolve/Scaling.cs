@@ -10,6 +10,18 @@ internal static class Scaling
     /// </summary>
     private const double ProbeDistance = 0.02;
 
+    /// <summary>A gradient below this is rounding, and one above the other would make the row's own tolerance meaningless.</summary>
+    private const double SmallestSize = 1e-14, LargestSize = 1e20;
+
+    /// <summary>A scaled variable this near its bound rests on it.</summary>
+    private const double AtBound = 1e-5;
+
+    /// <summary>The free slopes are brought up to this size, by at most that factor.</summary>
+    private const double LeastFreeSlope = 1e-3, MostSharpening = 1e7;
+
+    /// <summary>A quadratic objective is scaled to its curvature unless that is below this share of its slope.</summary>
+    private const double LeastCurvatureShare = 0.01;
+
     /// <summary>
     /// Scales each row to a gradient of length 1 near x. A QPCC's objective is scaled to its curvature, and any other to its slope.
     /// </summary>
@@ -50,17 +62,17 @@ internal static class Scaling
             for (int j = 0; j < x.Length; j++)
             {
                 double room = gradient[j] > 0 ? x[j] - problem.Lower[j] : problem.Upper[j] - x[j];
-                free = room > 1e-5 ? Math.Max(free, Math.Abs(gradient[j])) : free;
+                free = room > AtBound ? Math.Max(free, Math.Abs(gradient[j])) : free;
             }
         }
 
-        if (free is > 0 and < 1e-3)
+        if (free is > 0 and < LeastFreeSlope)
         {
-            problem.SetScales(problem.ObjectiveScale / Math.Max(1e3 * free, 1e-7), problem.Scales.AsSpan(x.Length));
+            problem.SetScales(problem.ObjectiveScale / Math.Max(free / LeastFreeSlope, 1 / MostSharpening), problem.Scales.AsSpan(x.Length));
         }
     }
 
-    private static double Inverse(double size) => size is > 1e-14 and < double.PositiveInfinity ? 1 / Math.Clamp(size, 1e-10, 1e12) : 1;
+    private static double Inverse(double size) => size is > SmallestSize and < double.PositiveInfinity ? 1 / Math.Min(size, LargestSize) : 1;
 
     private static double[] Probe(ScaledProblem problem, ReadOnlySpan<double> x)
     {
@@ -83,7 +95,7 @@ internal static class Scaling
         problem.Hessian(1, new double[problem.Form.Rows.Length], hessian.Values);
         double curvature = MeanOfNonzeros(Vectors.Build(linear.Length, j => Vectors.MaxAbs(hessian.RowValues(j))));
         double slope = MeanOfNonzeros(linear);
-        return curvature == 0 ? slope : Math.Max(curvature, 0.01 * slope);
+        return curvature == 0 ? slope : Math.Max(curvature, LeastCurvatureShare * slope);
     }
 
     private static double MeanOfNonzeros(double[] values) =>

@@ -8,6 +8,9 @@ namespace Perp.Solver.Engine.Presolve;
 internal sealed class SlackElimination(
     Problem problem, RowMatrix jacobian, double[] offsets, VariableFate[] fates, List<Restriction> restrictions)
 {
+    /// <summary>A slack's row is divided by its coefficient, which must not stretch the row's tolerance by more than this.</summary>
+    private const double CoefficientRange = 1e6;
+
     /// <summary>Each slack, and its value in terms of its equation without it.</summary>
     public List<(int Variable, DerivedRow Value)> Slacks { get; } = [];
 
@@ -56,7 +59,8 @@ internal sealed class SlackElimination(
 
     private bool IsBounded(int j) => double.IsFinite(fates[j].Lower) || double.IsFinite(fates[j].Upper);
 
-    private int[] CountUses()
+    /// <summary>How many rows each variable is still in. A set's row counts for many, since it cannot take a slack.</summary>
+    public int[] CountUses()
     {
         int[] uses = new int[fates.Length];
         foreach (var restriction in restrictions.Where(item => item.IsRow))
@@ -80,7 +84,7 @@ internal sealed class SlackElimination(
             var values = jacobian.RowValues(equation.Source);
             for (int e = 0; e < columns.Length; e++)
             {
-                if (eligible(columns[e]) && Math.Abs(values[e]) is > 1e-6 and < 1e6
+                if (eligible(columns[e]) && Math.Abs(values[e]) is > 1 / CoefficientRange and < CoefficientRange
                     && !problem.Functions.IsInObjectiveOrNonlinear(columns[e]))
                 {
                     var value = new DerivedRow(equation.Source, -1 / values[e], equation.Lower / values[e], -1);

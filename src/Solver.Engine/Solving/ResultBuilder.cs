@@ -17,7 +17,7 @@ internal static class ResultBuilder
         int n = problem.VariableCount, p = problem.PairCount;
         double[] y = certificate?.Best.Y ?? new double[n + problem.RowCount];
         double?[] values = Vectors.Build(point.Rows.Length, i => Figures.OrNull(point.Rows[i]));
-        var biactive = point.IsFeasible ? verdict.Active?.Biactive ?? [] : [];
+        var biactive = point.IsFeasible ? verdict.Active?.ListedBiactive ?? [] : [];
         return new SolveResult
         {
             Status = verdict.Status,
@@ -55,7 +55,7 @@ internal static class ResultBuilder
     /// </summary>
     private static bool? BStationarity(Verdict verdict) => verdict.Certificate?.BStationary switch
     {
-        _ when !verdict.Point.IsFeasible || verdict.OnKink => null,
+        _ when !verdict.Point.IsFeasible || verdict.OnKink || verdict.Active?.HasNarrowPair == true => null,
         true when verdict.Status != SolveStatus.Solved => null,
         false when verdict.Outcome.Ending == Ending.ProvenOptimal => null,
         var found => found,

@@ -78,6 +78,9 @@ internal sealed class LiftedProblem : IEvaluator
 
     public double Weight { get; set; }
 
+    /// <summary>What is taken off each of the pairs' rows, so that their limit can move while the solver runs.</summary>
+    public double Allowance { get; set; }
+
     public Envelope? Smoothing { get; set; }
 
     /// <summary>Two for each pair.</summary>
@@ -190,7 +193,7 @@ internal sealed class LiftedProblem : IEvaluator
             rows[liftedRows[s]] -= x[n + s];
         }
 
-        rows[m..].Clear();
+        rows[m..].Fill(-Allowance);
         for (int s = 0; s < sides.Length; s += 2)
         {
             double a = sides[s] = Side(s, x), b = sides[s + 1] = Side(s + 1, x);

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Auto.Routes;
 using Perp.Solver.Engine.Methods.Auto.Search;
@@ -27,7 +28,8 @@ internal sealed class AutoMethod : IMethod
         }
 
         using var team = context.CreateTeam();
-        var workspace = new Workspace(Presolver.Run(context.Problem, start, context.Stop), context.Options, team, start);
+        var form = Presolver.Run(context.Problem, start, context.Options.Tolerance, context.Stop);
+        var workspace = new Workspace(form, context.Options, team, start);
         var incumbent = new Incumbent(context, workspace);
         try
         {
@@ -41,42 +43,52 @@ internal sealed class AutoMethod : IMethod
 
     private static MethodOutcome Solve(MethodContext context, Workspace workspace, Incumbent incumbent)
     {
-        bool Follow(IRoute route) => incumbent.Offer(route.Stage, workspace.FollowIfDiverged(route.Follow(workspace, incumbent)));
-
-        bool isResumed = context.Options.WarmStart && Follow(new WarmRoute()) && incumbent.Best.IsConverged;
-        foreach (var route in isResumed ? [] : RouteTable.For(workspace.Structure))
+        bool isContradictory = workspace.Problem.Form.IsContradictory
+            && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).IsContradictory;
+        bool IsSettled() => incumbent.IsFinal || (isContradictory && !incumbent.IsEmpty);
+        void Follow(IRoute[] routes)
         {
-            Follow(route);
+            foreach (var route in routes)
+            {
+                if (!IsSettled() && route.IsWanted(incumbent) && route.Follow(workspace, incumbent) is { } candidate)
+                {
+                    incumbent.OfferAndDescend(route.Stage, candidate);
+                }
+            }
         }
 
-        incumbent.OfferStart();
-        incumbent.Descend();
-
-        var search = new BranchSearch(context, workspace, incumbent);
-        bool isContradictory = workspace.Problem.Form.IsContradictory;
-        foreach (var level in isResumed ? [] : SearchBudget.Levels(context.Options.Effort, incumbent.Best.Point.IsFeasible))
+        Follow(RouteTable.For(workspace.Structure));
+        var search = new BranchSearch(context, incumbent.Workspace, incumbent);
+        foreach (var level in WarmRoute.HasSucceeded(incumbent) ? [] : SearchBudget.Levels(context.Options.Effort, incumbent.IsFeasible))
         {
-            if (isContradictory || incumbent.IsFinal || search.HasProof)
+            if (IsSettled() || search.HasProof)
             {
                 break;
             }
 
             search.Run(level);
             incumbent.Descend();
+            Follow(RouteTable.Refinements);
         }
 
+        return Conclude(incumbent, search.HasProof, isContradictory);
+    }
+
+    private static MethodOutcome Conclude(Incumbent incumbent, bool hasProof, bool isContradictory)
+    {
         if (incumbent.Best.Point.IsFeasible)
         {
-            return incumbent.Outcome(search.HasProof ? Ending.ProvenOptimal : Ending.Finished);
+            bool isOptimal = hasProof && incumbent.IsFeasible && incumbent.Workspace.Structure.HasObjective;
+            return incumbent.Outcome(isOptimal ? Ending.ProvenOptimal : Ending.Finished);
         }
 
-        if (isContradictory || search.HasProof)
+        if (isContradictory || hasProof)
         {
             return incumbent.Outcome(Ending.ProvenInfeasible);
         }
 
-        return incumbent.Subproblems < context.Options.MaxOuterIterations
-            ? incumbent.Outcome(Ending.Finished)
-            : incumbent.Outcome(Ending.IterationLimit) with { Reason = "The limit on outer iterations was reached." };
+        return incumbent.WasCutShort
+            ? incumbent.Outcome(Ending.IterationLimit) with { Reason = "The limit on outer iterations was reached." }
+            : incumbent.Outcome(Ending.Finished);
     }
 }

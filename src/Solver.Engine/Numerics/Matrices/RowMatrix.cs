@@ -134,6 +134,18 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
         return sum;
     }
 
+    /// <summary>The sum of the magnitudes of the terms in a row times x.</summary>
+    public double AbsoluteDot(int row, ReadOnlySpan<double> x)
+    {
+        double sum = 0;
+        for (int e = Pattern.RowStarts[row]; e < Pattern.RowStarts[row + 1]; e++)
+        {
+            sum += Math.Abs(Values[e] * x[Pattern.Columns[e]]);
+        }
+
+        return sum;
+    }
+
     /// <summary>target += weight × a row.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddRow(int row, double weight, Span<double> target)

@@ -12,7 +12,7 @@ internal sealed class EvaluatedPoint
     {
         X = x;
         Rows = new double[problem.RowCount];
-        double[] largestTerms = new double[problem.RowCount];
+        double[] largestTerms = LargestTerms = new double[problem.RowCount];
         problem.Functions.EvaluateAsWritten(
             x, out double objective, Rows.AsSpan(0, problem.FirstSetRow), largestTerms.AsSpan(0, problem.FirstSetRow));
         for (int s = 0; s < problem.Sets.Count; s++)
@@ -33,6 +33,9 @@ internal sealed class EvaluatedPoint
 
     public double[] Rows { get; }
 
+    /// <summary>The magnitude of each row's largest term, or 0 where the functions do not show their terms.</summary>
+    public double[] LargestTerms { get; }
+
     public bool IsDefined { get; }
 
     public double Violation { get; }
@@ -48,10 +51,10 @@ internal sealed class EvaluatedPoint
 
         for (int g = 0; g < problem.PairCount; g++)
         {
-            // The median is one of g's distances or h, and only that side's own terms excuse it.
+            // Each side is excused by its own terms only.
             int h = problem.PairCount + g;
-            double violation = Violations.OfPair(problem, g, Rows);
-            if (violation > Allowed(violation == Math.Abs(Rows[h]) ? h : g) || Violations.OfRow(problem, g, Rows) > Allowed(g))
+            double room = Rows[h] > 0 ? Rows[g] - problem.RowLower[g] : problem.RowUpper[g] - Rows[g];
+            if ((Math.Abs(Rows[h]) > Allowed(h) && room > Allowed(g)) || Violations.OfRow(problem, g, Rows) > Allowed(g))
             {
                 return false;
             }

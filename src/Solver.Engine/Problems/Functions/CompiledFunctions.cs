@@ -42,11 +42,15 @@ internal sealed class CompiledFunctions(
         CreateEvaluator().Evaluate(x, out objective, rowValues);
         for (int i = 0; i < offsets.Length; i++)
         {
-            largestTerms[i] = Math.Abs(offsets[i]);
+            double sum = offsets[i], largest = Math.Abs(sum);
             for (int k = rows.Pattern.RowStarts[i]; k < rows.Pattern.RowStarts[i + 1]; k++)
             {
-                largestTerms[i] = Math.Max(largestTerms[i], Math.Abs(rows.Values[k] * x[rows.Pattern.Columns[k]]));
+                double term = rows.Values[k] * x[rows.Pattern.Columns[k]];
+                (sum, largest) = (sum + term, Math.Max(largest, Math.Abs(term)));
             }
+
+            // Vector lanes add in another order, and round differently on each machine.
+            (rowValues[i], largestTerms[i]) = (IsLinearRow(i) ? sum : rowValues[i], largest);
         }
     }
 

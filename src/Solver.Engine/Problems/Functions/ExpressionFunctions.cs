@@ -20,6 +20,8 @@ internal sealed class ExpressionFunctions(ExpressionGraph graph, int variableCou
 
     public bool HasConstantObjective => graph.IsConstant(objective, out _);
 
+    public double Constant => compiled.Value.Constant;
+
     public bool IsLinearRow(int row) => compiled.Value.IsLinearRow(row);
 
     public IEvaluator CreateEvaluator() => compiled.Value.CreateEvaluator();

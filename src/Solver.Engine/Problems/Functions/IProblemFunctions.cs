@@ -8,6 +8,9 @@ internal interface IProblemFunctions
 
     bool HasConstantObjective => false;
 
+    /// <summary>The objective's constant term, as far as it is known.</summary>
+    double Constant => 0;
+
     bool IsLinearRow(int row);
 
     IEvaluator CreateEvaluator();

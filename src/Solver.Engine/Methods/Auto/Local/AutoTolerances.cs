@@ -18,8 +18,8 @@ internal static class AutoTolerances
     /// <summary>The share of the objective that an unconverged point may be off by.</summary>
     public const double UnconvergedGain = 1e-6;
 
-    /// <summary>Relative gains are measured against at least this objective, so that rounding near 0 is no gain.</summary>
-    public const double ObjectiveFloor = 0.01;
+    /// <summary>The share of an objective, constant and all, that is its rounding.</summary>
+    public const double ObjectiveRounding = 4e-16;
 
     /// <summary>An infeasible point replaces another only below this share of its violation, which keeps noise out of the history.</summary>
     public const double ViolationGain = 0.99;

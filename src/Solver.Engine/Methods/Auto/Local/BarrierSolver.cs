@@ -78,8 +78,13 @@ internal sealed class BarrierSolver
         }
 
         var end = solver.Solve(new BarrierGoal(finalMu, Math.Max(ErrorPerMu * finalMu, LeastError), MostIterations), revise);
+        return Read(problem, lifted, point, start, end, point.Objective - (lifted.Weight * lifted.Sum()));
+    }
+
+    /// <summary>Where a run of the interior-point method from <paramref name="start"/> has ended.</summary>
+    public static Trial Read(ScaledProblem problem, LiftedProblem lifted, BarrierIterate point, Trial start, BarrierEnd end, double objective)
+    {
         var (values, slotMultipliers) = lifted.Read(point);
-        double objective = point.Objective - (lifted.Weight * lifted.Sum());
         bool isFarOut = Vectors.MaxAbs(point.X) > AutoTolerances.RunawayFactor * (1 + Vectors.MaxAbs(start.X));
         var trialEnd = end switch
         {

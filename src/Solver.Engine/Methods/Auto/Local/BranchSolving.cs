@@ -22,7 +22,7 @@ internal static class BranchSolving
     {
         var rough = workspace.Assess(trial, workspace.Problem.NearestBranch(trial));
         bool isDone = workspace.Structure.SuitsBarrier && rough.IsConverged;
-        bool isOutOfReach = workspace.Resources.IsSpent && !rough.IsConverged && rough.Point.Violation > AutoTolerances.NearlyFeasible;
+        bool isOutOfReach = workspace.Resources.IsSpent && !rough.IsConverged && !workspace.IsNearlyFeasible(rough);
         if (trial.End is TrialEnd.Diverged or TrialEnd.Infeasible || isDone || isOutOfReach)
         {
             return rough;
@@ -53,7 +53,7 @@ internal static class BranchSolving
         double neighbourMu = suitsBarrier ? NeighbourMu : SmallNeighbourMu;
         var central = workspace.Barrier.Solve(start, branch, isClose ? CloseMu : neighbourMu, BarrierSolver.ExactMu);
         var second = workspace.Assess(central, branch);
-        bool isNear = central.End is TrialEnd.Converged or TrialEnd.Unfinished && second.Point.Violation < AutoTolerances.NearlyFeasible;
+        bool isNear = central.End is TrialEnd.Converged or TrialEnd.Unfinished && workspace.IsNearlyFeasible(second);
         if (isNear && !(suitsBarrier && second.IsConverged))
         {
             var third = workspace.SolveByActiveSet(central, branch, cutoff);

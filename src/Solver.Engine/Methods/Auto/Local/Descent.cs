@@ -1,4 +1,3 @@
-using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
@@ -44,31 +43,12 @@ internal static class Descent
         return best;
     }
 
-    /// <summary>Asks the certifier for a descent direction on any branch, and follows it. Null if there is none.</summary>
-    public static Candidate? FollowCertifiedDescent(this Workspace workspace, Candidate start, ref double[] userMultipliers)
+    /// <summary>Solves the branch into which a descent direction leads. The direction is in the user's variables.</summary>
+    public static Candidate FollowDescent(this Workspace workspace, Candidate start, double[] direction)
     {
-        var problem = workspace.Problem.Form.Problem;
-        if (!start.Point.IsFeasible || ActiveSet.At(problem, start.Point) is not { } active)
-        {
-            return null;
-        }
-
-        var certifier = new Certifier(active, workspace.Options.Tolerance, workspace.Resources);
-        certifier.Consider(userMultipliers);
-        certifier.DecideBStationarity();
-        if (certifier.Class != Stationarity.None)
-        {
-            userMultipliers = certifier.Best.Y[problem.VariableCount..];
-        }
-
-        if (certifier.Descent is not { } direction)
-        {
-            return null;
-        }
-
         // A short step along the direction shows which side of each pair it keeps at 0.
-        double[] x = [.. start.Point.X];
-        Vectors.AddScaled(ProbeLength / Vectors.MaxAbs(direction), direction, x);
+        double[] x = [.. start.Point.X], units = workspace.Frame.Units;
+        Vectors.AddScaled(ProbeLength / Vectors.MaxAbs(Vectors.Build(x.Length, j => direction[j] / units[j])), direction, x);
         var probe = workspace.AssessPoint(workspace.Problem.FromUser(x));
         var next = workspace.SolveBranch(start.Trial, probe.Branch, double.PositiveInfinity, isClose: false, activeSetFirst: true);
         return workspace.FlipBiactivePairs(workspace.FollowIfDiverged(next));

@@ -1,55 +1,77 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Numerics.Execution;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
 
 /// <summary>The best candidate so far. Each improvement becomes a line of the history, and what a stopped run returns.</summary>
-internal sealed class Incumbent(MethodContext context, Workspace workspace)
+internal sealed class Incumbent(MethodContext context, Workspace first)
 {
     /// <summary>Each descent lowers the objective, so this only ends a crawl through gains that hardly count.</summary>
     private const int MostCertifiedDescents = 100;
 
-    private readonly List<Workspace> workspaces = [workspace];
+    private readonly List<Resources> threads = [first.Resources];
     private Candidate? best, certified;
     private double[]? multipliers;
     private long otherIterations;
+    private bool isStationary;
 
     public Candidate Best => best!;
 
-    public bool IsFinal => Best.IsFinal(workspace.Structure);
+    public bool IsEmpty => best is null;
+
+    /// <summary>The main thread's workspace in the frame of the best point.</summary>
+    public Workspace Workspace => best?.Home ?? first;
+
+    public bool IsFeasible => best?.IsStrictlyFeasible == true;
+
+    /// <summary>The judge would call the best point solved, and have nothing to warn of.</summary>
+    public bool HasSolution => IsFeasible && ReferenceEquals(best, certified) && isStationary;
+
+    public bool IsFinal => best?.IsFinal == true;
 
     public long Seed => context.Seed;
 
-    /// <summary>How many the homotopy has reported.</summary>
-    public int Subproblems { get; private set; }
+    /// <summary>A homotopy was ended by the limit on outer iterations.</summary>
+    public bool WasCutShort { get; set; }
 
-    public void Count(Workspace other) => workspaces.Add(other);
+    public void Count(Workspace other) => threads.Add(other.Resources);
 
     public void CountIterations(long iterations) => otherIterations += iterations;
 
-    public void Tally() => context.InnerIterations = otherIterations + workspaces.Sum(each => each.Resources.Iterations);
+    public void Tally() => context.InnerIterations = otherIterations + threads.Sum(each => each.Iterations);
 
-    public void ReportSubproblem(double lambda, double[] x, double residual)
+    /// <summary>Adds a line for a point of the user's that a route has passed through.</summary>
+    public void Report(string stage, double? lambda, double[] x, double? residual)
     {
-        Subproblems++;
         context.OuterIterations++;
         Tally();
-        context.Report("homotopy", lambda, workspace.Problem.ToUser(x), residual);
+        context.Report(stage, lambda, x, residual);
     }
 
-    /// <summary>Keeps a point that is not yet finished, in case the run is stopped.</summary>
-    public void Note(double[] x) => context.Offer(workspace.Problem.ToUser(x));
+    /// <summary>Keeps a point of the user's that is not yet finished, in case the run is stopped.</summary>
+    public void Note(double[] x) => context.Offer(x);
+
+    /// <summary>Goes on in another frame, with the same best point.</summary>
+    public void MoveTo(Workspace workspace)
+    {
+        bool wasCertified = ReferenceEquals(best, certified);
+        best = workspace.Adopt(Best);
+        certified = wasCertified ? best : certified;
+    }
 
     /// <summary>True if the candidate is the new best.</summary>
-    public bool Offer(string stage, Candidate candidate)
+    public bool Offer(string stage, Candidate candidate) => Offer(stage, candidate, best);
+
+    private bool Offer(string stage, Candidate candidate, Candidate? rival)
     {
-        if (!candidate.IsBetterThan(best))
+        if (!candidate.IsBetterThan(rival))
         {
             return false;
         }
 
         best = candidate;
-        multipliers = workspace.Problem.UserMultipliers(best.Point.X, best.Trial.Y);
+        multipliers = Workspace.Problem.UserMultipliers(best.Point.X, best.Trial.Y);
         var active = best.Point.IsDefined ? ActiveSet.At(context.Problem, best.Point) : null;
         context.OuterIterations++;
         Tally();
@@ -57,34 +79,51 @@ internal sealed class Incumbent(MethodContext context, Workspace workspace)
         return true;
     }
 
-    /// <summary>A feasible start that beats the routes lies in a better basin, so its own branch is solved too.</summary>
-    public void OfferStart()
+    /// <summary>Offers where a route ended, or the ray along which it ran away.</summary>
+    public bool OfferAndDescend(string stage, Candidate candidate)
     {
-        var start = workspace.AssessPoint(workspace.Start.X);
-        if (start.Point.IsFeasible && start.IsBetterThan(best))
-        {
-            Offer("start", workspace.FollowIfDiverged(workspace.Finish(start.Trial)));
-        }
+        // A point that its solver took for converged and the judge does not gives way to one that is as good.
+        var rival = best is null || HasSolution ? best : best with { Trial = best.Trial with { End = TrialEnd.Unfinished } };
+        bool isBest = Offer(stage, candidate.Home.FollowIfDiverged(candidate), candidate.IsConverged ? rival : best);
+        Descend();
+        return isBest;
     }
 
     /// <summary>Follows descent directions at the biactive pairs until the point is B-stationary, or that cannot be decided.</summary>
     public void Descend()
     {
-        workspace.Resources.WorkLimit = double.PositiveInfinity;
+        first.Resources.WorkLimit = double.PositiveInfinity;
         if (!ReferenceEquals(best, certified))
         {
-            Offer("descent", workspace.FlipBiactivePairs(Best));
+            Offer("descent", Workspace.FlipBiactivePairs(Best));
         }
 
         for (int round = 0; round < MostCertifiedDescents && !ReferenceEquals(best, certified) && !Best.Point.IsBeyondAllBounds; round++)
         {
             certified = best;
-            if (workspace.FollowCertifiedDescent(Best, ref multipliers!) is { } lower)
+            var certifier = Certify();
+            isStationary = certifier?.ShowsStationarity(isUnconverged: !Best.IsConverged) == true;
+            if (certifier?.Descent is { } direction)
             {
-                Offer("descent", lower);
+                Offer("descent", Workspace.FollowDescent(Best, direction));
             }
         }
     }
 
     public MethodOutcome Outcome(Ending ending) => new(Best.Point.X, multipliers, ending) { IsUnconverged = !Best.IsConverged };
+
+    /// <summary>Asks the judge's certifier about the best point, and keeps its multipliers if they show a class.</summary>
+    private Certifier? Certify()
+    {
+        if (!Best.Point.IsFeasible || ActiveSet.At(context.Problem, Best.Point) is not { } active)
+        {
+            return null;
+        }
+
+        var certifier = new Certifier(active, context.Options.Tolerance, first.Resources);
+        certifier.Consider(multipliers);
+        certifier.DecideBStationarity();
+        multipliers = certifier.Class == Stationarity.None ? multipliers : certifier.Best.Y[context.Problem.VariableCount..];
+        return certifier;
+    }
 }

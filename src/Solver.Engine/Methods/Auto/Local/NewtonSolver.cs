@@ -138,7 +138,9 @@ internal sealed class NewtonSolver
             QuadraticEnd.CutOff => TrialEnd.CutOff,
             _ => TrialEnd.Unfinished,
         });
-        return trial with { CertainBound = end == QuadraticEnd.Infeasible ? double.PositiveInfinity : bound };
+        return end == QuadraticEnd.Infeasible
+            ? trial with { DualBound = double.PositiveInfinity, Farkas = problem.Unscale(DualBound.Growth(newton)) }
+            : trial with { DualBound = bound, DualPoint = forProof ? [.. newton.X] : null };
     }
 
     private void Load(Trial start, Held[] held, bool warm)

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Presolve;
 
@@ -23,6 +24,7 @@ internal sealed class ProblemStructure
         Nonzeros = problem.JacobianPattern.Count + problem.HessianPattern.Count;
         IsQuadratic = form.Problem.IsQuadratic;
         HasObjective = !form.Problem.Functions.HasConstantObjective;
+        Objective = ObjectiveMeasure.Of(form.Problem);
         Convexity = IsQuadratic ? Convexity.Of(form.Problem, j => form.Fates[j].Slot < 0, resources) : null;
     }
 
@@ -39,6 +41,8 @@ internal sealed class ProblemStructure
     public bool IsQuadratic { get; }
 
     public bool HasObjective { get; }
+
+    public ObjectiveMeasure Objective { get; }
 
     /// <summary>Null unless this is a QPCC with a convex objective.</summary>
     public Convexity? Convexity { get; }

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.InnerSolvers.Newton;
+using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Sets;
@@ -61,6 +62,7 @@ internal static class QuadraticModel
         tolerance = Math.Min(tolerance, LoosestTolerance);
         double primal = PrimalShare * tolerance * Vectors.Min(problem.Scales, 1);
         double dual = tolerance * Math.Min(1, DualTolerances * Math.Max(problem.ObjectiveScale, SlopeShare * slope));
+        dual *= Math.Min(1, Certifier.ResidualTolerances / DualTolerances * Vectors.Min(problem.Form.Units, 1));
         int steps = LeastSteps + (problem.Form.VariableCount / VariablesPerStep);
         return new QuadraticGoal(Math.Max(PrimalRounding, primal), Math.Max(DualRounding, dual), steps);
     }

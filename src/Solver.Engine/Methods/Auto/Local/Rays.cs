@@ -29,15 +29,17 @@ internal static class Rays
         double[] x = start.Trial.X, origin = workspace.Start.X;
         bool diverged = start.Trial.End == TrialEnd.Diverged;
 
-        // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary.
-        bool isFarOut = start.Point.IsFeasible && Vectors.MaxAbs(x) > AutoTolerances.RunawayFactor * (1 + Vectors.MaxAbs(origin));
-        if (start.IsRayWitness || !(diverged || isFarOut))
+        // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary. And a solver may crawl along a ray.
+        double distance = Vectors.MaxAbs(x) / (1 + Vectors.MaxAbs(origin));
+        bool isCrawling = start.Trial.End == TrialEnd.Unfinished && distance > AutoTolerances.LargestTypicalSize;
+        bool isFarOut = start.Point.IsFeasible && distance > AutoTolerances.RunawayFactor;
+        if (start.IsRayWitness || !(diverged || isFarOut || isCrawling))
         {
             return start;
         }
 
         var witness = Follow(workspace, diverged ? start.Trial.Ray! : Vectors.Build(x.Length, j => x[j] - origin[j]), x);
-        bool isTrusted = start.IsConverged
+        bool isTrusted = start.IsConverged || !(diverged || isFarOut)
             || (!start.Point.IsBeyondAllBounds && (!start.Point.IsFeasible || start.Point.Violation <= TrustedViolation));
         var kept = diverged ? start with { Trial = start.Trial with { End = TrialEnd.Unfinished } } : start;
         return witness ?? (isTrusted ? kept : workspace.AssessPoint(origin));
@@ -74,14 +76,16 @@ internal static class Rays
                 return clearGains >= 2 ? candidate with { IsRayWitness = true } : null;
             }
 
-            if (!(point.Objective < previous && point.Violation <= WalkViolation * (1 + Vectors.MaxAbs(next))))
+            double violation = workspace.ScaledViolation(next);
+            if (!(point.Objective < previous && violation <= WalkViolation * (1 + Vectors.MaxAbs(next))))
             {
                 Vectors.Scale(1.0 / Growth, step, step);
                 misses++;
                 continue;
             }
 
-            bool isClear = point.Violation <= WalkViolation && previous - point.Objective > ClearSlope * Vectors.MaxAbs(step);
+            double gain = (previous - point.Objective) / Math.Min(1, workspace.Structure.Objective.TypicalTerm);
+            bool isClear = violation <= WalkViolation && gain > ClearSlope * Vectors.MaxAbs(step);
             clearGains += round > 0 && isClear ? 1 : 0;
             if (round > 0)
             {

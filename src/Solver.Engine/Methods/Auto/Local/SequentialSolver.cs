@@ -124,7 +124,7 @@ internal sealed class SequentialSolver
             }
 
             double violation = QuadraticModel.Fill(model, problem, x, noMultipliers, out _) ? MakeProjection(x, upper) : 0;
-            if (violation == 0 || violation > AutoTolerances.StallShare * previous)
+            if (violation <= 0 || violation > AutoTolerances.StallShare * previous)
             {
                 return;
             }
@@ -147,9 +147,12 @@ internal sealed class SequentialSolver
         for (int k = 0; k < upper.Length; k++)
         {
             var row = k < n ? model.Hessian.RowValues(k)[^1..] : model.Rows.RowValues(k - n);
+
+            // Far out, the rounding of one row would hide the true violations of the others.
+            double rounding = k < n ? 0 : RowRounding * model.Rows.AbsoluteDot(k - n, x);
             double value = k < n ? x[k] : model.Offsets[k - n], norm = k < n ? row[0] = 1 : Math.Max(Vectors.Norm(row), LeastNorm);
             Vectors.Scale(1 / norm, row, row);
-            (newton.Lower[k], newton.Upper[k]) = ((problem.Lower[k] - value) / norm, (upper[k] - value) / norm);
+            (newton.Lower[k], newton.Upper[k]) = ((problem.Lower[k] - value - rounding) / norm, (upper[k] - value + rounding) / norm);
             violation = Math.Max(violation, Math.Max(newton.Lower[k], -newton.Upper[k]));
         }
 

@@ -1,5 +1,4 @@
 using Perp.Solver.Engine.Presolve;
-using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
 
@@ -29,8 +28,14 @@ internal enum TrialEnd
 /// </summary>
 internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[] Y, double Objective, double[]? Ray = null)
 {
-    /// <summary>No point within the limits that were solved for has a lower objective, by a certificate.</summary>
-    public double CertainBound { get; init; } = double.NegativeInfinity;
+    /// <summary>No point within the limits that were solved for has a lower objective, by weak duality on the scaled problem.</summary>
+    public double DualBound { get; init; } = double.NegativeInfinity;
+
+    /// <summary>The point at which that bound was taken, which may lie outside the bounds.</summary>
+    public double[]? DualPoint { get; init; }
+
+    /// <summary>The slots' multipliers in Farkas' certificate, if there is no point within those limits.</summary>
+    public double[]? Farkas { get; init; }
 
     /// <summary>A bare starting point.</summary>
     public static Trial At(double[] x, StandardForm form) =>
@@ -53,42 +58,5 @@ internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[]
 
         return new Trial(
             end, unscaled[..problem.Form.VariableCount], unscaled, problem.Unscale(multipliers), objective / problem.ObjectiveScale, ray);
-    }
-}
-
-/// <summary>A trial on a branch, with what the user's own functions say about its point.</summary>
-internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Point)
-{
-    /// <summary>It ends a walk along which the objective falls without end.</summary>
-    public bool IsRayWitness { get; init; }
-
-    public bool IsConverged => Point.IsFeasible && Trial.End == TrialEnd.Converged;
-
-    /// <summary>Nothing could be better: the problem is unbounded, or has no objective and this is a solution.</summary>
-    public bool IsFinal(ProblemStructure structure) => Point.IsBeyondAllBounds || (IsConverged && !structure.HasObjective);
-
-    /// <summary>
-    /// Feasible before infeasible, then by objective or violation. A gain must be more than the tolerances could fake,
-    /// and more still to give up a converged point for one that is not.
-    /// </summary>
-    public bool IsBetterThan(Candidate? other)
-    {
-        if (other is null || Point.IsFeasible != other.Point.IsFeasible)
-        {
-            return other is null || Point.IsFeasible;
-        }
-
-        if (!Point.IsFeasible)
-        {
-            return Point.Violation < AutoTolerances.ViolationGain * other.Point.Violation;
-        }
-
-        double size = Math.Abs(other.Point.Objective) + AutoTolerances.ObjectiveFloor, gain = other.Point.Objective - Point.Objective;
-        if (IsConverged == other.IsConverged)
-        {
-            return gain > AutoTolerances.ConvergedGain * size;
-        }
-
-        return gain > (IsConverged ? -1 : 1) * AutoTolerances.UnconvergedGain * size;
     }
 }

@@ -1,29 +1,47 @@
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
 
-/// <summary>One thread's scaled problem and its local solvers, each built when first needed.</summary>
+/// <summary>One thread's problem in one frame, and its local solvers, each built when first needed.</summary>
 internal sealed class Workspace
 {
+    private readonly StandardForm unframed;
+    private readonly IEvaluator evaluator;
+    private readonly Workspace home;
     private NewtonSolver? newton;
     private BarrierSolver? barrier;
+    private RelaxationSolver? relaxation;
     private SequentialSolver? sequential;
 
-    public Workspace(StandardForm form, SolverOptions options, WorkTeam team, double[] userStart, ProblemStructure? structure = null)
+    /// <summary>The main thread's workspace, in the frame that the problem's figures ask for.</summary>
+    public Workspace(StandardForm form, SolverOptions options, WorkTeam team, double[] userStart)
+        : this(form, Equilibration.Of(form.Problem), options, new Resources(team, options.MemoryLimitBytes), userStart, null)
+    {
+    }
+
+    private Workspace(StandardForm form, Frame frame, SolverOptions options, Resources resources, double[] userStart, Workspace? other)
     {
         var problem = form.Problem;
-        Options = options;
-        Resources = new Resources(team, options.MemoryLimitBytes);
-        Problem = new ScaledProblem(
-            form, DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, team.Stop, options.MemoryLimitBytes));
-        Structure = structure ?? new ProblemStructure(Problem, Resources);
-        Start = Trial.At(Problem.FromUser(userStart), form);
+        (unframed, Frame, Options, Resources, UserStart) = (form, frame, options, resources, userStart);
+        bool isSameThread = other?.Resources == resources;
+        home = other is null || isSameThread ? this : other;
+        evaluator = isSameThread
+            ? other!.evaluator
+            : DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, resources.Stop, options.MemoryLimitBytes);
+        Problem = new ScaledProblem(form.In(frame), evaluator);
+        Structure = other?.Structure ?? new ProblemStructure(Problem, resources);
+        Start = Trial.At(Problem.FromUser(userStart), Problem.Form);
         Problem.Rescale(Start.X);
         Open = new Held[form.Pairs.Count];
     }
+
+    public Frame Frame { get; }
+
+    public double[] UserStart { get; }
 
     public SolverOptions Options { get; }
 
@@ -46,20 +64,70 @@ internal sealed class Workspace
     public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, Options.Tolerance);
 
     /// <summary>The same problem with solvers of its own.</summary>
-    public Workspace ForAnotherThread() => new(Problem.Form, Options, Resources.Team, Problem.ToUser(Start.X), Structure);
+    public Workspace ForAnotherThread() =>
+        new(unframed, Frame, Options, new Resources(Resources.Team, Options.MemoryLimitBytes), UserStart, this);
+
+    /// <summary>The same problem on the same thread, in other units or from another start.</summary>
+    public Workspace InFrame(Frame frame, double[] userStart) => new(unframed, frame, Options, Resources, userStart, this);
+
+    /// <summary>A candidate that may have been found in another frame, in this one.</summary>
+    public Candidate Adopt(Candidate candidate)
+    {
+        if (candidate.Home == home)
+        {
+            return candidate;
+        }
+
+        var (from, to, trial) = (candidate.Home.Problem.Form, Problem.Form, candidate.Trial);
+        double[] x = Vectors.Build(to.VariableCount, j => (from.Origin[j] - to.Origin[j] + (from.Units[j] * trial.X[j])) / to.Units[j]);
+        double[] y = Vectors.Build(to.SlotCount, k => k < x.Length ? trial.Y[k] * to.Units[k] / from.Units[k] : trial.Y[k]);
+        double[] rows = Vectors.Build(to.Rows.Length, i => trial.Values[x.Length + i] - from.Rows[i].Constant + to.Rows[i].Constant);
+        return candidate with { Trial = new Trial(trial.End, x, [.. x, .. rows], y, trial.Objective), Home = home };
+    }
+
+    /// <summary>The largest violation of a limit or a pair on the scaled problem.</summary>
+    public double ScaledViolation(double[] x)
+    {
+        double[] values = [.. x, .. new double[Problem.Form.Rows.Length]];
+        if (!Problem.Evaluate(x, out _, values.AsSpan(x.Length)))
+        {
+            return double.PositiveInfinity;
+        }
+
+        double worst = Problem.Form.Pairs.Gap(values, Problem.Lower);
+        for (int k = 0; k < values.Length; k++)
+        {
+            worst = Math.Max(worst, Violations.OfInterval(values[k], Problem.Lower[k], Problem.Upper[k]));
+        }
+
+        return worst;
+    }
+
+    public bool IsNearlyFeasible(Candidate candidate) =>
+        candidate.Point.Violation < AutoTolerances.NearlyFeasible || ScaledViolation(candidate.Trial.X) < AutoTolerances.NearlyFeasible;
 
     /// <summary>The homotopy that suits the problem, unless the settings ask for the barrier method's.</summary>
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
     {
-        // A QPCC's scales are the same everywhere.
-        if (!Structure.IsQuadratic)
-        {
-            Problem.Rescale(start.X);
-        }
-
+        RescaleAt(start.X);
         return Structure.SuitsEnvelope && !settings.ByBarrier
             ? Newton.FollowHomotopy(start, held, settings)
             : Barrier.FollowHomotopy(start, held, settings);
+    }
+
+    public Trial FollowRelaxation(Trial start, Held[] held, RelaxationSettings settings)
+    {
+        RescaleAt(start.X);
+        return (relaxation ??= new RelaxationSolver(Problem, Structure, Resources)).Follow(start, held, settings);
+    }
+
+    /// <summary>A QPCC's scales are the same everywhere.</summary>
+    public void RescaleAt(double[] x)
+    {
+        if (!Structure.IsQuadratic)
+        {
+            Problem.Rescale(x);
+        }
     }
 
     /// <summary>A bare point, on the branch nearest to it.</summary>
@@ -74,6 +142,6 @@ internal sealed class Workspace
     public Candidate Assess(Trial trial, Held[] branch)
     {
         Resources.Spend(AutoTolerances.SetUpWork + (2.0 * Structure.Nonzeros));
-        return new Candidate(trial, branch, new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), Options.Tolerance));
+        return new Candidate(trial, branch, new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), Options.Tolerance), home);
     }
 }

@@ -22,8 +22,9 @@ internal sealed class CoordinateRoute : IRoute
     {
         var (program, form) = (workspace.Newton.Program, workspace.Problem.Form);
         var problem = new BoxProblem(program.Hessian, program.Linear, form.Lower, form.Upper, form.Pairs.First, form.Pairs.Second);
+        void Note(double[] point) => incumbent.Note(workspace.Problem.ToUser(point));
         double[] x = BoxSearch.Run(
-            problem, from, effort, incumbent.Seed + (int)effort, workspace.Resources.Team, incumbent.Note, out long moves);
+            problem, from, effort, incumbent.Seed + (int)effort, workspace.Resources.Team, Note, out long moves);
         incumbent.CountIterations(moves);
         var found = workspace.AssessPoint(x);
         bool isUnmoved = effort != SearchEffort.Fast && x.AsSpan().SequenceEqual(from);

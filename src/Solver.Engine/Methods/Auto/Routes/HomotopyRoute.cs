@@ -13,18 +13,28 @@ internal abstract class HomotopyRoute : IRoute
     /// <summary>1/ρ, unless the user gives it.</summary>
     protected abstract double Growth { get; }
 
+    public static HomotopyRoute For(ProblemStructure structure) => structure.SuitsEnvelope ? new EnvelopeRoute() : new HullRoute();
+
     public abstract bool Suits(ProblemStructure structure);
+
+    /// <summary>It sees further than the coordinate search, so only a warm start or a final answer replaces it.</summary>
+    public bool IsWanted(Incumbent incumbent) => !WarmRoute.HasSucceeded(incumbent);
 
     public Candidate Follow(Workspace workspace, Incumbent incumbent)
     {
         var options = workspace.Options;
         double beta = options.Beta ?? HomotopySettings.DefaultBeta;
         double firstPenalty = options.Lambda0 is { } lambda ? Penalty(lambda, beta) : 1;
+        int subproblems = 0;
         var settings = new HomotopySettings(Math.Clamp(firstPenalty, 1 / PenaltyRange, PenaltyRange), 1 / options.Rho ?? Growth)
         {
             Beta = beta,
             MostSubproblems = options.MaxOuterIterations,
-            Observer = incumbent.ReportSubproblem,
+            Observer = (lambda, x, residual) =>
+            {
+                incumbent.WasCutShort |= ++subproblems >= options.MaxOuterIterations;
+                incumbent.Report("homotopy", lambda, workspace.Problem.ToUser(x), residual);
+            },
         };
         return workspace.Finish(workspace.FollowHomotopy(workspace.Start, workspace.Open, settings));
     }

@@ -10,6 +10,9 @@ internal interface IRoute
 
     bool Suits(ProblemStructure structure);
 
-    /// <summary>Runs on the workspace, and may tell the incumbent of points on the way.</summary>
-    Candidate Follow(Workspace workspace, Incumbent incumbent);
+    /// <summary>Whether it is worth its work after the routes before it. Most are only while there is no solution.</summary>
+    bool IsWanted(Incumbent incumbent) => !incumbent.HasSolution;
+
+    /// <summary>Runs on the workspace, and may tell the incumbent of points on the way. Null if it has none to add.</summary>
+    Candidate? Follow(Workspace workspace, Incumbent incumbent);
 }

@@ -12,11 +12,17 @@ internal sealed class WarmRoute : IRoute
 
     public string Stage => "warm start";
 
+    /// <summary>The user asked to stay near the start, and a solution is at hand.</summary>
+    public static bool HasSucceeded(Incumbent incumbent) => incumbent.Workspace.Options.WarmStart && incumbent.HasSolution;
+
     public bool Suits(ProblemStructure structure) => true;
 
-    public Candidate Follow(Workspace workspace, Incumbent incumbent)
+    public bool IsWanted(Incumbent incumbent) => incumbent.Workspace.Options.WarmStart;
+
+    public Candidate Follow(Workspace workspace, Incumbent incumbent) => Resume(workspace, workspace.AssessPoint(workspace.Start.X));
+
+    public static Candidate Resume(Workspace workspace, Candidate start)
     {
-        var start = workspace.AssessPoint(workspace.Start.X);
         if (workspace.Structure.SuitsEnvelope)
         {
             workspace.Newton.ExpectFewChanges();

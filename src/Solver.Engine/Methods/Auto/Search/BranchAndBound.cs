@@ -17,42 +17,33 @@ internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISear
     /// <summary>The tree gets as much work as the flips at this many pairs, with true bounds and without. Its weight stops growing at few.</summary>
     private const double EvenPairs = 20, EvenPairsWithoutBounds = 5, FewPairs = 10;
 
-    /// <summary>A node within this share of the best objective is pruned; a proof allows ten times as much.</summary>
-    private const double PruningGap = 1e-7, ProofGap = 1e-6;
+    /// <summary>A node within this share of the best objective is pruned: a tenth of what a proof leaves open.</summary>
+    private const double PruningGap = 1e-7;
 
-    /// <summary>The absolute part of a proof's gap.</summary>
-    private const double LeastProofGap = 1e-8;
-
+    private readonly TreeProof proof = new(root);
     private readonly PriorityQueue<Node, (double Bound, int Order)> open = new();
-    private Node? next = new(root.Open, null, double.NegativeInfinity, double.NegativeInfinity);
-    private int created;
-
-    /// <summary>
-    /// The least certain bound of all the nodes that are closed. Pruning goes by estimates, and only the proof by certificates.
-    /// </summary>
-    private double closedBound = double.PositiveInfinity;
+    private Node? next = new(root.Open, null, double.NegativeInfinity, null);
+    private int created, steps;
+    private (Candidate Best, int Steps, bool Holds)? verdict;
 
     /// <summary>With many pairs a tree seldom closes, and its dives are long.</summary>
     public double WorkWeight => (boundsAreTrue ? EvenPairs : EvenPairsWithoutBounds) / Math.Max(FewPairs, root.Open.Length);
 
+    /// <summary>Pruning goes by estimates, and only this by certificates.</summary>
     public bool HasProved(Candidate best)
     {
-        double gap = (ProofGap * (Math.Abs(best.Point.Objective) + AutoTolerances.ObjectiveFloor)) + LeastProofGap;
-        double needed = best.Point.IsFeasible ? best.Point.Objective - gap : double.PositiveInfinity;
-        if (!boundsAreTrue || !IsEmpty(best) || closedBound < needed || next?.CertainBound < needed)
+        if (!boundsAreTrue || !IsEmpty(best))
         {
             return false;
         }
 
-        foreach (var (node, _) in open.UnorderedItems)
+        if (!ReferenceEquals(verdict?.Best, best) || verdict?.Steps != steps)
         {
-            if (node.CertainBound < needed)
-            {
-                return false;
-            }
+            var pruned = open.UnorderedItems.Select(item => item.Element).Concat(next is null ? [] : [next]);
+            verdict = (best, steps, proof.Covers(pruned.Select(node => node.Certified), best));
         }
 
-        return true;
+        return verdict.Value.Holds;
     }
 
     public bool CanGoOn(Candidate best) => !IsEmpty(best) && (boundsAreTrue || root.Open.Length <= MostPairsWithoutBounds)
@@ -62,8 +53,12 @@ internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISear
     {
         double cutoff = Cutoff(best);
         var node = next?.Bound < cutoff ? next : open.Dequeue();
-        closedBound = ReferenceEquals(node, next) ? closedBound : Math.Min(closedBound, next?.CertainBound ?? closedBound);
-        next = null;
+        if (next is not null && !ReferenceEquals(node, next))
+        {
+            Close(next.Certified, best);
+        }
+
+        (next, steps) = (null, steps + 1);
         var start = node.Parent ?? (best.Point.IsFeasible ? best.Trial : workspace.Start);
         var trial = workspace.Relax(start, node.Held, cutoff, isCold: node.Parent is null);
         bool bounded = trial.End == TrialEnd.Converged;
@@ -71,28 +66,28 @@ internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISear
         int pair = MostViolated(workspace, trial, node.Held, out var nearer, out double gap);
         bool isComplementary = pair < 0 || (gap <= AutoTolerances.Negligible && trial.End != TrialEnd.Unfinished);
         var found = !isClosed && isComplementary ? workspace.Finish(trial) : null;
-        double certain = Math.Max(node.CertainBound, trial.CertainBound);
-        if (isClosed || pair < 0
-            || (bounded && found?.IsConverged == true && found.Point.Objective <= trial.Objective + Margin(trial.Objective)))
+        var certified = trial.DualBound > (node.Certified?.Value ?? double.NegativeInfinity) ? new NodeBound(node.Held, trial) : node.Certified;
+        bool isAttained = bounded && found is { IsConverged: true, IsStrictlyFeasible: true } && Cutoff(found) <= trial.Objective;
+        if (isClosed || pair < 0 || isAttained)
         {
-            closedBound = Math.Min(closedBound, certain);
+            Close(certified, found?.IsBetterThan(best) == true ? found : best);
             return found;
         }
 
         var parent = trial.End == TrialEnd.Diverged ? node.Parent : trial;
         double bound = bounded ? trial.Objective : node.Bound;
-        next = new Node(With(node.Held, pair, nearer), parent, bound, certain);
-        open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound, certain), (bound, -++created));
+        next = new Node(With(node.Held, pair, nearer), parent, bound, certified);
+        open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound, certified), (bound, -++created));
         return found;
     }
+
+    private void Close(NodeBound? bound, Candidate best) => proof.Close(boundsAreTrue ? bound : null, best);
 
     private bool IsEmpty(Candidate best) =>
         !(next?.Bound < Cutoff(best)) && !(open.TryPeek(out var node, out _) && node.Bound < Cutoff(best));
 
-    private static double Margin(double objective) => PruningGap * (Math.Abs(objective) + AutoTolerances.ObjectiveFloor);
-
     private static double Cutoff(Candidate best) =>
-        best.Point.IsFeasible ? best.Point.Objective - Margin(best.Point.Objective) : double.PositiveInfinity;
+        best.IsStrictlyFeasible ? best.Point.Objective - (PruningGap * best.ObjectiveSize) : double.PositiveInfinity;
 
     private static Held[] With(Held[] held, int pair, Held side)
     {
@@ -127,5 +122,5 @@ internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISear
         return worst;
     }
 
-    private sealed record Node(Held[] Held, Trial? Parent, double Bound, double CertainBound);
+    private sealed record Node(Held[] Held, Trial? Parent, double Bound, NodeBound? Certified);
 }

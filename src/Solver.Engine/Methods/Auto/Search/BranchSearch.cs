@@ -22,18 +22,22 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     private readonly FlipSearch flips = new();
     private BranchAndBound? tree;
     private SearchThread? near, far;
+    private Candidate? adopted;
     private double horizon;
 
     /// <summary>No better point exists, or if the best one is infeasible, no feasible point.</summary>
-    public bool HasProof => tree?.HasProved(incumbent.Best) == true;
+    public bool HasProof => tree?.HasProved(Best) == true;
 
-    private bool IsFeasible => incumbent.Best.Point.IsFeasible;
+    private bool IsFeasible => incumbent.IsFeasible;
+
+    /// <summary>The best point in the frame of the search.</summary>
+    private Candidate Best => adopted = adopted?.Point == incumbent.Best.Point ? adopted : workspace.Adopt(incumbent.Best);
 
     public void Run(SearchEffort level)
     {
         if (CoordinateRoute.AppliesTo(workspace.Structure))
         {
-            incumbent.Offer("search", workspace.FollowIfDiverged(CoordinateRoute.Search(workspace, incumbent, incumbent.Best.Trial.X, level)));
+            incumbent.OfferAndDescend("search", CoordinateRoute.Search(workspace, incumbent, Best.Trial.X, level));
         }
 
         if (!CoordinateRoute.IsEnoughFor(workspace.Structure))
@@ -95,7 +99,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
 
     private SearchThread Updated(SearchThread thread)
     {
-        thread.Best = incumbent.Best;
+        thread.Best = Best;
         return thread;
     }
 

@@ -32,15 +32,16 @@ internal sealed class Restarts(long seed) : ISearchMove
         var (start, held, settings) = new RestartPlan(workspace, best, StartingPoints.Stream(seed, ++count)).Numbered(count);
         var trial = workspace.FollowHomotopy(start, held, settings);
         bool isWorse = best.IsConverged
-            && trial.Objective >= best.Point.Objective - (AutoTolerances.UnconvergedGain * Math.Abs(best.Point.Objective));
+            && trial.Objective >= best.Point.Objective - (AutoTolerances.UnconvergedGain * best.ObjectiveSize);
 
         // The barrier path ends at a strongly stationary point as a rule, so one that is no better needs no finish.
         var found = isWorse && !workspace.Structure.SuitsEnvelope ? null : workspace.FlipBiactivePairs(workspace.Finish(trial));
         if (found?.IsConverged ?? trial.End == TrialEnd.Converged)
         {
             double objective = found?.Point.Objective ?? trial.Objective, resolution = SameMinimum / workspace.Problem.ObjectiveScale;
+            double size = workspace.Structure.Objective.SizeAt(objective);
             successes++;
-            if (!minima.Exists(known => Math.Abs(known - objective) <= resolution + (SameMinimumShare * Math.Abs(known))))
+            if (!minima.Exists(known => Math.Abs(known - objective) <= resolution + (SameMinimumShare * size)))
             {
                 minima.Add(objective);
             }

@@ -50,12 +50,11 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork)
         structure.Slots < FewSlots ? 0 : TrialRuns * routeWork);
 
     /// <summary>One run does not justify the word infeasible, so without a feasible point even effort fast searches.</summary>
-    public static SearchEffort[] Levels(SearchEffort effort, bool isFeasible) => effort switch
+    public static SearchEffort[] Levels(SearchEffort effort, bool isFeasible)
     {
-        SearchEffort.Fast => isFeasible ? [] : [SearchEffort.Fast],
-        SearchEffort.Balanced => [SearchEffort.Balanced],
-        _ => [SearchEffort.Balanced, SearchEffort.Thorough],
-    };
+        SearchEffort[] all = [SearchEffort.Fast, SearchEffort.Balanced, SearchEffort.Thorough];
+        return all[(isFeasible ? 1 : 0)..(Array.IndexOf(all, effort) + 1)];
+    }
 
     /// <summary>Each thread's work at one level.</summary>
     public double Of(SearchEffort level, bool isFeasible)

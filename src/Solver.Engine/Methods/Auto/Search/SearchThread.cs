@@ -19,7 +19,7 @@ internal sealed class SearchThread(Workspace workspace, double workForOneTrial, 
 
     public void RunUntil(double work)
     {
-        for (int move; Work < work && !Best!.IsFinal(workspace.Structure) && (move = Next()) >= 0; Trials++)
+        for (int move; Work < work && !Best!.IsFinal && (move = Next()) >= 0; Trials++)
         {
             double before = workspace.Resources.Work;
             workspace.Resources.WorkLimit = before + workForOneTrial;

@@ -1,5 +1,6 @@
 using Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Methods.Reference.FirstOrder;
 using Perp.Solver.Engine.Numerics.Execution;
@@ -33,7 +34,8 @@ internal sealed class RelaxedProgram : IDisposable
         resources = new Resources(team, context.Options.MemoryLimitBytes);
         var evaluator =
             DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, context.Stop, context.Options.MemoryLimitBytes);
-        scaled = new ScaledProblem(Presolver.Run(problem, start, context.Stop, freeSides), evaluator);
+        var form = Presolver.Run(problem, start, context.Options.Tolerance, context.Stop, freeSides);
+        scaled = new ScaledProblem(form.In(Equilibration.Of(problem)), evaluator);
         x = this.start = scaled.FromUser(start);
         scaled.Rescale(x);
         Terms = new LiftedProblem(scaled, placement);
@@ -95,9 +97,12 @@ internal sealed class RelaxedProgram : IDisposable
     };
 
     public MethodOutcome Outcome(Ending ending, string reason = "") =>
-        new(Point.X, multipliers, scaled.Form.IsContradictory ? Ending.ProvenInfeasible : ending, reason);
+        new(Point.X, multipliers, IsContradictory() ? Ending.ProvenInfeasible : ending, reason);
 
     public void Dispose() => team.Dispose();
+
+    private bool IsContradictory() =>
+        scaled.Form.IsContradictory && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).IsContradictory;
 
     private BarrierEnd Run(double weight, double termLimit, BarrierGoal goal)
     {

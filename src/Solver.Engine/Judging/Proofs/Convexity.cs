@@ -3,7 +3,7 @@ using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Sets;
 
-namespace Perp.Solver.Engine.Judging;
+namespace Perp.Solver.Engine.Judging.Proofs;
 
 /// <summary>
 /// The finding that a QPCC's objective is convex in the variables that are not fixed, made on the user's own Q. Each variable is measured
@@ -11,7 +11,8 @@ namespace Perp.Solver.Engine.Judging;
 /// </summary>
 /// <param name="Diagonal">Q's diagonal, with 0 for the fixed variables.</param>
 /// <param name="SpareShare">Q stays positive semidefinite when this share of its diagonal is taken away.</param>
-internal sealed record Convexity(double[] Diagonal, double SpareShare)
+/// <param name="AssumedFixed">The variables of the objective that were left out as fixed.</param>
+internal sealed record Convexity(double[] Diagonal, double SpareShare, int[] AssumedFixed)
 {
     /// <summary>The share of the diagonal that a strictly convex Q can spare. It is far above the rounding of a factorisation.</summary>
     private const double StrictShare = 1e-6;
@@ -28,6 +29,7 @@ internal sealed record Convexity(double[] Diagonal, double SpareShare)
         evaluator.Evaluate(new double[n], out _, new double[problem.RowCount]);
         evaluator.Hessian(1, new double[problem.RowCount], q.Values);
         bool[] isOut = Vectors.Build(n, isFixed);
+        int[] assumed = Vectors.Where(n, j => isOut[j] && problem.Functions.IsInObjectiveOrNonlinear(j));
         double[] diagonal = Vectors.Build(n, j => isOut[j] ? 0 : q.RowValues(j)[^1]);
         if (!(Vectors.Min(diagonal, 0) >= 0) || !TryNormalise(q, diagonal, isOut, out bool isDiagonal))
         {
@@ -36,17 +38,17 @@ internal sealed record Convexity(double[] Diagonal, double SpareShare)
 
         if (isDiagonal)
         {
-            return new Convexity(diagonal, StrictShare);
+            return new Convexity(diagonal, StrictShare, assumed);
         }
 
         var system = INewtonSystem.For(new QuadraticProgram(q, new double[n], RowMatrix.Zero(0, n), [], SlotPairs.None), resources);
         bool IsDefinite(double shift) => system.Factor(Vectors.Filled(n, shift), [], 1, 0);
         if (IsDefinite(-StrictShare))
         {
-            return new Convexity(diagonal, StrictShare);
+            return new Convexity(diagonal, StrictShare, assumed);
         }
 
-        return IsDefinite(RoundingShare) ? new Convexity(diagonal, 0) : null;
+        return IsDefinite(RoundingShare) ? new Convexity(diagonal, 0, assumed) : null;
     }
 
     /// <summary>Scales Q to a unit diagonal. False if it couples a variable that has no curvature, which makes a saddle.</summary>

@@ -1,0 +1,16 @@
+using Perp.Solver.Engine.Presolve;
+
+namespace Perp.Solver.Engine.Judging;
+
+/// <summary>What a change of the objective is measured against, whatever constant was added to it and whatever its unit.</summary>
+internal readonly record struct ObjectiveMeasure(double Constant, double TypicalTerm)
+{
+    /// <summary>Near 0 the size is this share of a typical term, so that rounding there is no change.</summary>
+    private const double FloorShare = 0.02;
+
+    public static ObjectiveMeasure Of(Problem problem) => new(problem.Functions.Constant, Equilibration.Of(problem).Objective);
+
+    /// <summary>A constant may swell the objective, or cancel the rest of it where a square was multiplied out. Neither counts.</summary>
+    public double SizeAt(double objective) =>
+        Math.Max(Math.Min(Math.Abs(objective), Math.Abs(objective - Constant)), Math.Min(1, FloorShare * TypicalTerm));
+}

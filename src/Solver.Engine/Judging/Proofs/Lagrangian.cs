@@ -1,0 +1,146 @@
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
+
+namespace Perp.Solver.Engine.Judging.Proofs;
+
+/// <summary>
+/// The gradient c + Qx + Aᵀy of a QPCC's Lagrangian, with the size of each column's terms, and the means to make columns cancel to their
+/// rounding. Without an objective, c and Q are left out.
+/// </summary>
+internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, double[] y)
+{
+    /// <summary>A correction that leaves less than this share of a figure shows that the figure was noise, and it becomes 0.</summary>
+    private const double NoiseShare = 1e-3;
+
+    /// <summary>A correction has to gain some digits only, and is repeated.</summary>
+    private const double Reduction = 1e-6;
+    private const int MostSteps = 200;
+
+    /// <summary>About the relative accuracy of a solver's multipliers.</summary>
+    private const double FaintShare = 1e-9;
+
+    private readonly int n = x.Length;
+    private readonly int[] counts = new int[x.Length];
+
+    public double[] X { get; } = [.. x];
+
+    public double[] Y { get; } = [.. y];
+
+    public double[] Slopes { get; } = new double[x.Length];
+
+    /// <summary>The sum of the magnitudes of each column's terms.</summary>
+    public double[] Terms { get; } = new double[x.Length];
+
+    /// <summary>A bound on each slope's rounding, which grows with the number of its terms.</summary>
+    public double Rounding(int j) => (counts[j] + 8) * ImpliedLimits.Epsilon * Terms[j];
+
+    public void Evaluate()
+    {
+        for (int j = 0; j < n; j++)
+        {
+            Slopes[j] = q is null ? 0 : data.Gradient[j];
+            (Terms[j], counts[j]) = (Math.Abs(Slopes[j]), 0);
+        }
+
+        ForEachTerm((column, _, term) =>
+        {
+            Slopes[column] += term;
+            Terms[column] += Math.Abs(term);
+            counts[column]++;
+        });
+    }
+
+    /// <summary>
+    /// Changes each multiplier, and each variable under Q, by the least share of itself that makes the chosen columns cancel. In shares
+    /// the equations do not depend on any unit, and no sign changes. They are solved by conjugate gradients on the normal equations.
+    /// </summary>
+    public void Cancel(bool[] chosen)
+    {
+        var entries = new Coordinates();
+        ForEachTerm((column, source, term) =>
+        {
+            if (chosen[column])
+            {
+                entries.Add(column, source, term / Terms[column]);
+            }
+        });
+        var matrix = entries.ToMatrix(n, n + Y.Length);
+        double[] shares = LeastSquares(matrix, Vectors.Build(n, j => chosen[j] && Terms[j] > 0 ? -Slopes[j] / Terms[j] : 0));
+        for (int k = 0; k < shares.Length; k++)
+        {
+            ref double figure = ref k < n ? ref X[k] : ref Y[k - n];
+            figure = 1 + shares[k] > NoiseShare ? figure + (shares[k] * figure) : 0;
+        }
+    }
+
+    /// <summary>Sets to 0 each multiplier that hardly shows in any column, where no correction could get a grip on it.</summary>
+    public void DropFaintMultipliers()
+    {
+        bool[] shows = new bool[n + Y.Length];
+        ForEachTerm((column, source, term) => shows[source] |= Math.Abs(term) > FaintShare * Terms[column]);
+        for (int i = 0; i < Y.Length; i++)
+        {
+            Y[i] = shows[n + i] ? Y[i] : 0;
+        }
+
+        Evaluate();
+    }
+
+    private static double[] LeastSquares(RowMatrix matrix, double[] residual)
+    {
+        double[] solution = new double[matrix.ColumnCount], gradient = new double[solution.Length], direction = new double[solution.Length];
+        double[] product = new double[residual.Length];
+        double first = 0, previous = 1;
+        for (int step = 0; step < MostSteps; step++)
+        {
+            Array.Clear(gradient);
+            matrix.AddTransposed(residual, gradient);
+            double norm = Vectors.Dot(gradient, gradient);
+            first = step == 0 ? norm : first;
+            if (!(norm > Reduction * Reduction * first))
+            {
+                break;
+            }
+
+            Vectors.Combine(norm / previous, direction, gradient, direction);
+            matrix.Multiply(direction, product);
+            double length = norm / Vectors.Dot(product, product);
+            Vectors.AddScaled(length, direction, solution);
+            Vectors.AddScaled(-length, product, residual);
+            previous = norm;
+        }
+
+        return solution;
+    }
+
+    /// <summary>Visits each nonzero term with its column and its source: a variable, or n plus a row.</summary>
+    private void ForEachTerm(Action<int, int, double> visit)
+    {
+        var (starts, columns) = (data.Jacobian.Pattern.RowStarts, data.Jacobian.Pattern.Columns);
+        for (int i = 0; i < Y.Length; i++)
+        {
+            for (int e = starts[i]; Y[i] != 0 && e < starts[i + 1]; e++)
+            {
+                Visit(columns[e], n + i, Y[i] * data.Jacobian.Values[e]);
+            }
+        }
+
+        for (int i = 0; q is not null && i < n; i++)
+        {
+            for (int e = q.Pattern.RowStarts[i]; e < q.Pattern.RowStarts[i + 1]; e++)
+            {
+                int j = q.Pattern.Columns[e];
+                Visit(i, j, q.Values[e] * X[j]);
+                Visit(j, i, i == j ? 0 : q.Values[e] * X[i]);
+            }
+        }
+
+        void Visit(int column, int source, double term)
+        {
+            if (term != 0)
+            {
+                visit(column, source, term);
+            }
+        }
+    }
+}

@@ -1,0 +1,68 @@
+using Perp.Solver.Engine.InnerSolvers.InteriorPoint;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Presolve;
+
+namespace Perp.Solver.Engine.Methods.Auto.Local;
+
+/// <summary>One run of Scholtes' relaxation, on the scaled problem.</summary>
+/// <param name="ProductsPerMu">τ/μ.</param>
+/// <param name="FirstMu">A small one stays near the start.</param>
+internal sealed record RelaxationSettings(double ProductsPerMu, double FirstMu)
+{
+    /// <summary>Told τ, x and the residual each time that τ shrinks.</summary>
+    public Action<double, double[], double>? Observer { get; init; }
+}
+
+/// <summary>
+/// Scholtes' relaxation g h ≤ τ inside one run of the interior-point method, with τ tied to the barrier parameter μ. Unlike a penalty it
+/// keeps every iterate near the pairs, so the objective cannot drag the run away, and no product can buy its freedom.
+/// </summary>
+internal sealed class RelaxationSolver
+{
+    /// <summary>At this μ the sides have parted wherever they will, and the rest is a matter for the finish on the branch.</summary>
+    private const double FinalMu = 1e-11;
+
+    /// <summary>The residuals of a solved run: a tenth of the default tolerance.</summary>
+    private const double Error = 1e-9;
+
+    /// <summary>A run that has not ended by then is crawling. On a small problem it pays to restart sooner.</summary>
+    private const int SmallIterations = 300, Iterations = 1000;
+
+    private readonly ScaledProblem problem;
+    private readonly LiftedProblem lifted;
+    private readonly InteriorPointSolver solver;
+    private readonly BarrierGoal goal;
+
+    public RelaxationSolver(ScaledProblem problem, ProblemStructure structure, Resources resources)
+    {
+        this.problem = problem;
+        lifted = new LiftedProblem(problem, Placement.RowForEach) { Weight = 1 };
+        solver = new InteriorPointSolver(lifted, resources);
+        goal = new BarrierGoal(FinalMu, Error, structure.IsSmall ? SmallIterations : Iterations);
+    }
+
+    public Trial Follow(Trial start, Held[] held, RelaxationSettings settings)
+    {
+        var point = solver.Point;
+        lifted.Allowance = settings.ProductsPerMu * settings.FirstMu;
+        lifted.Load(point, start.X, problem.UpperLimits(held));
+        if (!solver.StartCold(settings.FirstMu))
+        {
+            return start with { End = TrialEnd.Unfinished };
+        }
+
+        var end = solver.Solve(goal, _ =>
+        {
+            double tau = settings.ProductsPerMu * solver.Mu;
+            if (tau >= lifted.Allowance)
+            {
+                return false;
+            }
+
+            settings.Observer?.Invoke(lifted.Allowance, point.X[..start.X.Length].ToArray(), solver.DualError);
+            lifted.Allowance = tau;
+            return true;
+        });
+        return BarrierSolver.Read(problem, lifted, point, start, end, point.Objective);
+    }
+}

@@ -1,0 +1,82 @@
+using Perp.Solver.Engine.Methods.Auto.Local;
+using Perp.Solver.Engine.Presolve;
+
+namespace Perp.Solver.Engine.Methods.Auto.Routes;
+
+/// <summary>
+/// The data of a problem that lies far from 0 make its variables look large, and its features are then too fine to see. Where every limit
+/// turns out to be near the best point, the origin moves there and the homotopy runs again.
+/// </summary>
+internal sealed class RecentringRoute : IRoute
+{
+    public string Stage => "recentring";
+
+    public bool Suits(ProblemStructure structure) => true;
+
+    public bool IsWanted(Incumbent incumbent) => incumbent.Best.Point.IsDefined && Equilibration.IsFar(incumbent.Best.Point.X);
+
+    public Candidate? Follow(Workspace workspace, Incumbent incumbent)
+    {
+        var (problem, best) = (workspace.Problem.Form.Problem, incumbent.Best);
+        bool isFarAsAWhole = !workspace.Frame.IsCentred && Equilibration.IsFarWithNearLimits(problem, best.Point.X, workspace.Frame);
+        if (!isFarAsAWhole && (incumbent.HasSolution || !best.Home.IsNearlyFeasible(best)))
+        {
+            return null;
+        }
+
+        var centred = workspace.InFrame(Equilibration.Around(problem, best.Point.X, workspace.Frame), best.Point.X);
+        if (isFarAsAWhole)
+        {
+            incumbent.MoveTo(centred);
+        }
+
+        return HomotopyRoute.For(centred.Structure).Follow(centred, incumbent);
+    }
+}
+
+/// <summary>
+/// Scales again for the sizes that the best point shows, and goes on from it. A flat minimum or a tiny row is resolved further each time.
+/// </summary>
+internal sealed class RescalingRoute : IRoute
+{
+    /// <summary>Each round gains about eight digits of slope.</summary>
+    private const int MostRounds = 3;
+
+    public string Stage => "rescaling";
+
+    public bool Suits(ProblemStructure structure) => true;
+
+    public bool IsWanted(Incumbent incumbent) => !incumbent.HasSolution && incumbent.Best.Home.IsNearlyFeasible(incumbent.Best);
+
+    public Candidate? Follow(Workspace workspace, Incumbent incumbent)
+    {
+        for (int round = 0; round < MostRounds && !incumbent.HasSolution; round++)
+        {
+            var best = incumbent.Best;
+            var frame = best.Home.Frame.IsCentred ? best.Home.Frame : Equilibration.At(workspace.Problem.Form.Problem, best.Point.X, best.Home.Frame);
+            var rescaled = workspace.InFrame(frame, best.Point.X);
+            if (!incumbent.OfferAndDescend(Stage, WarmRoute.Resume(rescaled, rescaled.Adopt(best))))
+            {
+                break;
+            }
+        }
+
+        return null;
+    }
+}
+
+/// <summary>The user's own units may say what the figures of the problem do not.</summary>
+internal sealed class UserUnitsRoute : IRoute
+{
+    public string Stage => "own units";
+
+    public bool Suits(ProblemStructure structure) => true;
+
+    public Candidate? Follow(Workspace workspace, Incumbent incumbent)
+    {
+        var frame = workspace.Frame.AsWritten();
+        return frame.Matches(workspace.Frame)
+            ? null
+            : HomotopyRoute.For(workspace.Structure).Follow(workspace.InFrame(frame, workspace.UserStart), incumbent);
+    }
+}

@@ -1,0 +1,59 @@
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Functions;
+
+namespace Perp.Solver.Engine.Problems.Definition;
+
+/// <summary>
+/// The problem's functions to first order at a point: row i is about Jacobianᵢ x + Offsetsᵢ, and exactly that if it is linear.
+/// An entry that does not exist there is NaN or infinite.
+/// </summary>
+internal sealed class Linearisation
+{
+    private readonly IEvaluator evaluator;
+    private readonly double[] point;
+
+    public Linearisation(Problem problem, double[] x)
+    {
+        (evaluator, point) = (problem.CreateEvaluator(), x);
+        Jacobian = new RowMatrix(evaluator.JacobianPattern, new double[evaluator.JacobianPattern.Count]);
+        (Gradient, Values, Offsets) = (new double[x.Length], new double[problem.RowCount], new double[problem.RowCount]);
+
+        // A linear row's constant is read at 0, where it suffers no cancellation. Callbacks are only ever asked within the bounds.
+        double[] origin = new double[x.Length];
+        if (problem.Functions is not (CompiledFunctions or ExpressionFunctions))
+        {
+            problem.Variables.Project(origin);
+        }
+
+        evaluator.Evaluate(origin, out _, Offsets);
+        evaluator.Evaluate(x, out _, Values);
+        evaluator.Jacobian(Gradient, Jacobian.Values);
+        for (int i = 0; i < Offsets.Length; i++)
+        {
+            Offsets[i] = problem.IsLinearRow(i) ? Offsets[i] - Jacobian.Dot(i, origin) : Values[i] - Jacobian.Dot(i, x);
+        }
+    }
+
+    public double[] Gradient { get; }
+
+    public RowMatrix Jacobian { get; }
+
+    public double[] Values { get; }
+
+    public double[] Offsets { get; }
+
+    /// <summary>The lower triangle of ∇²f, or null if the functions give none.</summary>
+    public RowMatrix? ObjectiveHessian()
+    {
+        if (evaluator.HessianPattern is not { } pattern)
+        {
+            return null;
+        }
+
+        var hessian = new RowMatrix(pattern, new double[pattern.Count]);
+        evaluator.Evaluate(point, out _, new double[Values.Length]);
+        evaluator.Hessian(1, new double[Values.Length], hessian.Values);
+        Vectors.ZeroNonFinite(hessian.Values);
+        return hessian;
+    }
+}
