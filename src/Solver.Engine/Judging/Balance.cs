@@ -13,6 +13,9 @@ internal sealed class Balance(Problem problem, EvaluatedPoint point, ActiveSet a
     /// <summary>What is left of a variable's equation may be this share of its terms, or of what a move by its size would add to them.</summary>
     private const double Share = 1e-4;
 
+    /// <summary>Nor does a variable count whose move by its size gains less than that share of a typical term plus this share of the whole.</summary>
+    private const double ObjectiveShare = 1e-7;
+
     private double[]? curvatures;
 
     /// <summary>What a gain of the objective is measured against: a typical term, unless the objective here is much smaller.</summary>
@@ -24,7 +27,9 @@ internal sealed class Balance(Problem problem, EvaluatedPoint point, ActiveSet a
         int n = sizes.Length;
         double[] sums = Vectors.Build(n, j => active.Gradient[j] + y[j]);
         active.Jacobian.AddTransposed(y.AsSpan(n), sums);
-        int[] suspects = Vectors.Where(n, j => Math.Abs(sums[j]) * sizes[j] > accuracy * ObjectiveSize);
+        double share = Math.Max(Share, accuracy);
+        double negligibleGain = (share * ObjectiveSize) + (ObjectiveShare * ObjectiveMeasure.Of(problem).SizeAt(point.Objective));
+        int[] suspects = Vectors.Where(n, j => Math.Abs(sums[j]) * sizes[j] > negligibleGain);
         if (suspects.Length == 0)
         {
             return -1;
@@ -40,7 +45,6 @@ internal sealed class Balance(Problem problem, EvaluatedPoint point, ActiveSet a
             }
         }
 
-        double share = Math.Max(Share, accuracy);
         bool IsUnbalanced(int j) =>
             Math.Abs(sums[j]) > share * terms[j] && Math.Abs(sums[j]) > share * (terms[j] + (curvatures ??= Curvatures())[j]);
         return suspects.FirstOrDefault(IsUnbalanced, -1);

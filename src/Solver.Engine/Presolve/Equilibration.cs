@@ -141,7 +141,7 @@ internal sealed class Equilibration
                 (net, gross) = IsFree(j) ? (net + values[e], gross + Math.Abs(values[e])) : (net, gross);
                 if (IsFree(j) && IsSampled(i, j, Math.Min(columns.Length, columnLengths[j])))
                 {
-                    fit.Add(values[e], j, LogFit.None, n + i);
+                    fit.Add(values[e], j, LogFit.None, n + i, isCeiling: true);
                 }
             }
 

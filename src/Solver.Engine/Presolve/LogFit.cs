@@ -20,7 +20,7 @@ internal sealed class LogFit(int size)
     private const double PriorWeight = 1e-4;
 
     /// <summary>Each reweighting discounts outliers further, and conjugate gradients carry a size one row further with each step.</summary>
-    private const int Reweightings = 4, MostSteps = 40;
+    private const int Reweightings = 6, MostSteps = 40;
 
     /// <summary>A solve ends when no exponent would move by this many digits on its own.</summary>
     private const double Accuracy = 0.003;
@@ -30,12 +30,15 @@ internal sealed class LogFit(int size)
     /// <summary>The prior, and after <see cref="Solve"/> the fit.</summary>
     public double[] Exponents { get; } = new double[size];
 
-    /// <summary>Asks that |value| × 2^(z[first] + z[second]) be about 2^z[against]. A value that is 0 or not finite says nothing.</summary>
-    public void Add(double value, int first, int second, int against, double weight = 1)
+    /// <summary>
+    /// Asks that |value| × 2^(z[first] + z[second]) be about 2^z[against]. A value that is 0 or not finite says nothing.
+    /// Where 2^z[against] is a ceiling, as a row's size is for its terms, only a figure that is too small can be an outlier.
+    /// </summary>
+    public void Add(double value, int first, int second, int against, double weight = 1, bool isCeiling = false)
     {
         if (value != 0 && double.IsFinite(value))
         {
-            figures.Add(new Figure((float)Math.Log2(Math.Abs(value)), (float)weight, first, second, against));
+            figures.Add(new Figure((float)Math.Log2(Math.Abs(value)), (float)weight, first, second, against, isCeiling));
         }
     }
 
@@ -82,7 +85,7 @@ internal sealed class LogFit(int size)
     private double Trust(in Figure figure)
     {
         double misfit = (figure.Log + figure.Combine(Exponents)) / OutlierDigits;
-        return 1 / (1 + (misfit * misfit));
+        return figure.IsCeiling && misfit > 0 ? 1 : 1 / (1 + (misfit * misfit));
     }
 
     /// <summary>Conjugate gradients on the normal equations, preconditioned with their diagonal.</summary>
@@ -131,7 +134,7 @@ internal sealed class LogFit(int size)
         }
     }
 
-    private readonly record struct Figure(float Log, float Weight, int First, int Second, int Against)
+    private readonly record struct Figure(float Log, float Weight, int First, int Second, int Against, bool IsCeiling)
     {
         public double Combine(double[] z) => (First == None ? 0 : z[First]) + (Second == None ? 0 : z[Second]) - z[Against];
 

@@ -68,7 +68,8 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
         }
         catch (OperationCanceledException) when (stop.IsStopped)
         {
-            outcome = new MethodOutcome(context.BestPoint ?? start, context.BestMultipliers, Ending.Stopped, StopReason());
+            string reason = $"{StopReason()} {context.StopNote}".Trim();
+            outcome = new MethodOutcome(context.BestPoint ?? start, context.BestMultipliers, Ending.Stopped, reason);
         }
         catch (ProblemException) when (index > 0)
         {

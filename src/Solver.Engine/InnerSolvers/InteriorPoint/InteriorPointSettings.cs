@@ -201,6 +201,13 @@ internal static class InteriorPointSettings
     /// </summary>
     public const int IdleStepsToStall = 6, IdleStepsPerTinyStep = 3;
 
+    /// <summary>
+    /// On a degenerate problem the error may level off above its goal. Below this one, a barrier problem is left after so many steps that
+    /// have not halved it: a smaller μ, or the active-set method after it, does better.
+    /// </summary>
+    public const double AcceptableError = 1e-5;
+    public const int LevelStepsToStall = 15;
+
     // Restoration, where ν is the size of the residual.
 
     /// <summary>Shares of the first θ at which restoration ends: if the filter accepts the point, and whatever the filter says.</summary>

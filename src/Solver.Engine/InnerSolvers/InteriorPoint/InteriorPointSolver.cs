@@ -137,7 +137,7 @@ internal sealed class InteriorPointSolver
             double error = Math.Max(DualError, Vectors.MaxAbs(Point.Residual)), allowed = BarrierErrorPerMu * Mu;
             bool last = Mu <= goal.FinalMu;
             bool solved = error <= (last ? goal.Tolerance : Math.Max(allowed, goal.Tolerance)) && Point.CentralityError(Mu) <= allowed;
-            bool done = solved || progress.IsStuck;
+            bool done = solved || progress.IsStuck || progress.HasLevelledOff(error);
             if (revise?.Invoke(done) == true)
             {
                 lineSearch.Filter.Clear();

@@ -81,6 +81,9 @@ internal sealed class LiftedProblem : IEvaluator
     /// <summary>What is taken off each of the pairs' rows, so that their limit can move while the solver runs.</summary>
     public double Allowance { get; set; }
 
+    /// <summary>The weight of the inner problem's objective; 0 sets it aside.</summary>
+    public double ObjectiveWeight { get; set; } = 1;
+
     public Envelope? Smoothing { get; set; }
 
     /// <summary>Two for each pair.</summary>
@@ -177,17 +180,19 @@ internal sealed class LiftedProblem : IEvaluator
         }
 
         double[] sum = new double[n];
-        if (inner.Evaluate(values.AsSpan(0, n), out _, new double[m]) && inner.Gradient(1, point.Y.AsSpan(0, m), sum))
+        if (inner.Evaluate(values.AsSpan(0, n), out _, new double[m]) && inner.Gradient(ObjectiveWeight, point.Y.AsSpan(0, m), sum))
         {
             Vectors.Scale(-1, sum, multipliers);
         }
 
+        Vectors.Scale(ObjectiveWeight > 0 ? 1 / ObjectiveWeight : 0, multipliers, multipliers);
         return (values, multipliers);
     }
 
     public bool Evaluate(ReadOnlySpan<double> x, out double objective, Span<double> rows)
     {
         bool defined = inner.Evaluate(x[..n], out objective, rows[..m]);
+        objective *= ObjectiveWeight;
         for (int s = 0; s < liftedRows.Length; s++)
         {
             rows[liftedRows[s]] -= x[n + s];
@@ -216,6 +221,7 @@ internal sealed class LiftedProblem : IEvaluator
     public bool Jacobian(Span<double> objectiveGradient, Span<double> values)
     {
         bool defined = inner.Jacobian(objectiveGradient[..n], innerJacobian);
+        Vectors.Scale(ObjectiveWeight, objectiveGradient[..n], objectiveGradient[..n]);
         objectiveGradient[n..].Clear();
         int next = Scatter(innerJacobian, jacobianTargets, values);
         for (int s = 0; s < liftedRows.Length; s++)
@@ -237,7 +243,7 @@ internal sealed class LiftedProblem : IEvaluator
 
     public bool Hessian(double objectiveWeight, ReadOnlySpan<double> rowWeights, Span<double> values)
     {
-        bool defined = inner.Hessian(objectiveWeight, rowWeights[..m], innerHessian);
+        bool defined = inner.Hessian(ObjectiveWeight * objectiveWeight, rowWeights[..m], innerHessian);
         int next = Scatter(innerHessian, hessianTargets, values);
         for (int s = 0; s < sides.Length; s += 2)
         {

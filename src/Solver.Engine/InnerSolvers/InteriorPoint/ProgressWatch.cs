@@ -5,8 +5,8 @@ namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 /// <summary>Notices when the steps on one barrier problem have stopped paying.</summary>
 internal sealed class ProgressWatch
 {
-    private int shortSteps, idleSteps;
-    private double violationBeforeShortSteps, lastObjective;
+    private int shortSteps, idleSteps, levelSteps;
+    private double violationBeforeShortSteps, lastObjective, leastError = double.MaxValue;
 
     /// <summary>Many short steps in a row have left the violation almost as it was.</summary>
     public bool IsCrawling { get; private set; }
@@ -14,7 +14,15 @@ internal sealed class ProgressWatch
     /// <summary>No step could be taken, or for some time none has changed the objective.</summary>
     public bool IsStuck { get; private set; }
 
-    public void Restart() => (shortSteps, idleSteps, IsCrawling, IsStuck) = (0, 0, false, false);
+    public void Restart() => (shortSteps, idleSteps, levelSteps, leastError, IsCrawling, IsStuck) = (0, 0, 0, double.MaxValue, false, false);
+
+    /// <summary>Told the error before each step; true once it is small and has stopped falling.</summary>
+    public bool HasLevelledOff(double error)
+    {
+        bool halves = error < leastError / 2;
+        (leastError, levelSteps) = halves ? (error, 0) : (leastError, levelSteps + 1);
+        return error <= AcceptableError && levelSteps >= LevelStepsToStall;
+    }
 
     public void Record(bool stepped, double length, bool tiny, double violation, double objective)
     {

@@ -20,6 +20,9 @@ internal sealed record Convexity(double[] Diagonal, double SpareShare, int[] Ass
     /// <summary>A singular Q is factored with this share of its diagonal added, which is the rounding of a large factorisation.</summary>
     private const double RoundingShare = 1e-12;
 
+    /// <summary>Q is 0.</summary>
+    public bool IsFlat { get; } = !Diagonal.AsSpan().ContainsAnyExcept(0.0);
+
     /// <summary>Null if the objective is not convex.</summary>
     public static Convexity? Of(Problem problem, Func<int, bool> isFixed, Resources resources)
     {

@@ -1,8 +1,5 @@
 using Perp.Solver.Engine.Judging;
-using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Auto.Local;
-using Perp.Solver.Engine.Methods.Auto.Routes;
-using Perp.Solver.Engine.Methods.Auto.Search;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Methods.Reference;
 using Perp.Solver.Engine.Presolve;
@@ -29,66 +26,6 @@ internal sealed class AutoMethod : IMethod
 
         using var team = context.CreateTeam();
         var form = Presolver.Run(context.Problem, start, context.Options.Tolerance, context.Stop);
-        var workspace = new Workspace(form, context.Options, team, start);
-        var incumbent = new Incumbent(context, workspace);
-        try
-        {
-            return Solve(context, workspace, incumbent);
-        }
-        finally
-        {
-            incumbent.Tally();
-        }
-    }
-
-    private static MethodOutcome Solve(MethodContext context, Workspace workspace, Incumbent incumbent)
-    {
-        bool isContradictory = workspace.Problem.Form.IsContradictory
-            && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).IsContradictory;
-        bool IsSettled() => incumbent.IsFinal || (isContradictory && !incumbent.IsEmpty);
-        void Follow(IRoute[] routes)
-        {
-            foreach (var route in routes)
-            {
-                if (!IsSettled() && route.IsWanted(incumbent) && route.Follow(workspace, incumbent) is { } candidate)
-                {
-                    incumbent.OfferAndDescend(route.Stage, candidate);
-                }
-            }
-        }
-
-        Follow(RouteTable.For(workspace.Structure));
-        var search = new BranchSearch(context, incumbent.Workspace, incumbent);
-        foreach (var level in WarmRoute.HasSucceeded(incumbent) ? [] : SearchBudget.Levels(context.Options.Effort, incumbent.IsFeasible))
-        {
-            if (IsSettled() || search.HasProof)
-            {
-                break;
-            }
-
-            search.Run(level);
-            incumbent.Descend();
-            Follow(RouteTable.Refinements);
-        }
-
-        return Conclude(incumbent, search.HasProof, isContradictory);
-    }
-
-    private static MethodOutcome Conclude(Incumbent incumbent, bool hasProof, bool isContradictory)
-    {
-        if (incumbent.Best.Point.IsFeasible)
-        {
-            bool isOptimal = hasProof && incumbent.IsFeasible && incumbent.Workspace.Structure.HasObjective;
-            return incumbent.Outcome(isOptimal ? Ending.ProvenOptimal : Ending.Finished);
-        }
-
-        if (isContradictory || hasProof)
-        {
-            return incumbent.Outcome(Ending.ProvenInfeasible);
-        }
-
-        return incumbent.WasCutShort
-            ? incumbent.Outcome(Ending.IterationLimit) with { Reason = "The limit on outer iterations was reached." }
-            : incumbent.Outcome(Ending.Finished);
+        return new AutoRun(context, new Workspace(form, context.Options, team, start)).Solve();
     }
 }

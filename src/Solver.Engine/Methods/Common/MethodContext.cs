@@ -37,6 +37,9 @@ internal sealed class MethodContext(
     /// <summary>The rows' multipliers that came with the best point, if any did.</summary>
     public double[]? BestMultipliers { get; private set; }
 
+    /// <summary>What the method adds to the message if the run is stopped.</summary>
+    public string StopNote { get; set; } = "";
+
     public WorkTeam CreateTeam() => new(threads, stop, options.ThreadAllowance);
 
     /// <summary>Keeps a copy of x if it is the best so far, to be returned should the run be stopped.</summary>

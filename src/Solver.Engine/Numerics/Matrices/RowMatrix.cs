@@ -111,6 +111,17 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
         return selection;
     }
 
+    public RowMatrix Transposed()
+    {
+        int[] rows = new int[Values.Length];
+        for (int i = 0; i < RowCount; i++)
+        {
+            rows.AsSpan(Pattern.RowStarts[i], Pattern.Row(i).Length).Fill(i);
+        }
+
+        return FromCoordinates(ColumnCount, RowCount, Pattern.Columns, rows, Values);
+    }
+
     public Span<double> RowValues(int row) => Values.AsSpan(Pattern.RowStarts[row], Pattern.RowStarts[row + 1] - Pattern.RowStarts[row]);
 
     /// <summary>A row times x.</summary>

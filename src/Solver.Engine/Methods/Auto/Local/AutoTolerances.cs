@@ -36,6 +36,12 @@ internal static class AutoTolerances
     /// <summary>Below this penalty a stall means only that the objective still outweighs the pairs.</summary>
     public const double StiffPenalty = 1e4;
 
+    /// <summary>An evaluation with second derivatives costs about this many products with the matrices.</summary>
+    public const double ProductsPerEvaluation = 12;
+
+    /// <summary>The work of a route that has no natural end: some seconds. The search goes on with it if nothing else succeeds.</summary>
+    public const double RescueWork = 4e9;
+
     /// <summary>The work, in multiply-adds, of setting up any evaluation or trial, however small the problem.</summary>
     public const double SetUpWork = 1000;
 }

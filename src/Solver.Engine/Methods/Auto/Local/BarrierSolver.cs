@@ -44,7 +44,7 @@ internal sealed class BarrierSolver
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
     {
         lifted.UseUnits(settings.KeepsUserProducts ? SideUnits.Proportional : SideUnits.Scaled);
-        lifted.Weight = settings.FirstPenalty;
+        (lifted.Weight, lifted.ObjectiveWeight) = (settings.FirstPenalty, settings.ObjectiveWeight);
         var schedule = new HullSchedule(lifted, solver, settings, start.X.Length);
         while (true)
         {
@@ -62,7 +62,7 @@ internal sealed class BarrierSolver
     /// </summary>
     public Trial Solve(Trial start, Held[] held, double? warmMu, double finalMu)
     {
-        lifted.Weight = 0;
+        (lifted.Weight, lifted.ObjectiveWeight) = (0, 1);
         return Run(start, held, warmMu ?? ColdMu, warmMu is not null, finalMu, null);
     }
 
@@ -95,6 +95,6 @@ internal sealed class BarrierSolver
             _ => TrialEnd.Unfinished,
         };
         double[]? ray = trialEnd == TrialEnd.Diverged ? Vectors.Build(start.X.Length, j => values[j] - start.X[j]) : null;
-        return Trial.Of(trialEnd, problem, values, slotMultipliers, objective, ray);
+        return Trial.Of(trialEnd, problem, values, slotMultipliers, objective / lifted.ObjectiveWeight, ray);
     }
 }

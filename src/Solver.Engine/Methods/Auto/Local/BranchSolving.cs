@@ -18,12 +18,13 @@ internal static class BranchSolving
     private const int SmallSequentialSteps = 200, SequentialSteps = 100;
 
     /// <summary>Solves to full accuracy the branch nearest to where a route ended.</summary>
-    public static Candidate Finish(this Workspace workspace, Trial trial)
+    public static Candidate Finish(this Workspace workspace, Trial trial, bool mayChangeBranch = true)
     {
         var rough = workspace.Assess(trial, workspace.Problem.NearestBranch(trial));
         bool isDone = workspace.Structure.SuitsBarrier && rough.IsConverged;
         bool isOutOfReach = workspace.Resources.IsSpent && !rough.IsConverged && !workspace.IsNearlyFeasible(rough);
-        if (trial.End is TrialEnd.Diverged or TrialEnd.Infeasible || isDone || isOutOfReach)
+        bool isLost = trial.End == TrialEnd.Diverged || (trial.End == TrialEnd.Infeasible && !workspace.IsNearlyFeasible(rough));
+        if (isLost || isDone || isOutOfReach)
         {
             return rough;
         }
@@ -36,7 +37,20 @@ internal static class BranchSolving
 
         var finished = workspace.SolveBranch(trial, rough.Branch, double.PositiveInfinity, isClose: true);
         rough = rough with { Trial = trial with { End = TrialEnd.Unfinished } };
-        return finished.Point.IsFeasible || !rough.IsBetterThan(finished) ? finished : rough;
+        finished = finished.Point.IsFeasible || !rough.IsBetterThan(finished) ? finished : rough;
+        return mayChangeBranch && !finished.Point.IsFeasible ? workspace.FinishOnAnotherBranch(finished) : finished;
+    }
+
+    /// <summary>From a point that was found with the objective set aside: solves its branch, unless that loses its feasibility.</summary>
+    public static Candidate RestoreObjective(this Workspace workspace, Candidate found, bool mayChangeBranch = true)
+    {
+        if (found.IsFinal)
+        {
+            return found with { Trial = found.Trial with { End = TrialEnd.Converged } };
+        }
+
+        var finished = workspace.IsNearlyFeasible(found) ? workspace.Finish(found.Trial, mayChangeBranch) : found;
+        return found.IsBetterThan(finished) ? found : finished;
     }
 
     /// <summary>An active-set method and the barrier method, in the order that suits the problem, until one converges.</summary>
@@ -65,17 +79,37 @@ internal static class BranchSolving
 
     public static Candidate SolveByActiveSet(this Workspace workspace, Trial start, Held[] branch, double cutoff)
     {
-        int mostSteps = workspace.Structure.IsSmall ? SmallSequentialSteps : SequentialSteps;
-        var trial = workspace.Structure.IsQuadratic
-            ? workspace.Newton.Solve(start, branch, cutoff)
-            : workspace.Sequential.Solve(start, branch, mostSteps);
-        return workspace.Assess(trial, branch);
+        var structure = workspace.Structure;
+        if (!structure.IsQuadratic)
+        {
+            int mostSteps = structure.IsSmall ? SmallSequentialSteps : SequentialSteps;
+            return workspace.Assess(workspace.Sequential.Solve(start, branch, mostSteps), branch);
+        }
+
+        // From a basis a linear program takes few pivots. Without one, Newton's method changes many limits in each step.
+        bool isSimplexFirst = structure.IsLinear && (start.Basis is not null || structure.SuitsSimplex);
+        var trial = isSimplexFirst ? workspace.Simplex.Solve(start, branch, cutoff) : workspace.Newton.Solve(start, branch, cutoff);
+        var first = workspace.Assess(trial, branch);
+        bool isOpen = trial.End == TrialEnd.Unfinished || (trial.End == TrialEnd.Converged && !first.Point.IsFeasible);
+        if (!structure.IsLinear || !isOpen || workspace.Resources.IsSpent)
+        {
+            return first;
+        }
+
+        trial = isSimplexFirst ? workspace.Newton.Solve(start, branch, cutoff) : workspace.Simplex.Solve(trial, branch, cutoff);
+        var second = workspace.Assess(trial, branch);
+        return trial.End == TrialEnd.Diverged || !first.IsBetterThan(second) ? second : first;
     }
 
     /// <summary>Solves the problem with some sides held and the other pairs relaxed.</summary>
     public static Trial Relax(this Workspace workspace, Trial start, Held[] held, double cutoff, bool isCold)
     {
         var structure = workspace.Structure;
+        if (structure.SuitsSimplex && workspace.Simplex.Solve(start, held, cutoff) is { End: not TrialEnd.Unfinished } vertex)
+        {
+            return vertex;
+        }
+
         if (structure.SuitsEnvelope
             && workspace.Newton.Solve(start, held, cutoff, isCold, forProof: true) is { End: not TrialEnd.Unfinished } trial)
         {
@@ -93,5 +127,19 @@ internal static class BranchSolving
         var guess = converged ? central : central with { Y = new double[central.Y.Length] };
         var exact = workspace.Newton.Solve(guess, held, cutoff, forProof: true);
         return converged && exact.End == TrialEnd.Unfinished ? central : exact;
+    }
+
+    /// <summary>
+    /// Where many pairs have both sides near 0, the nearest branch may be infeasible by a little, and one beside it feasible.
+    /// </summary>
+    private static Candidate FinishOnAnotherBranch(this Workspace workspace, Candidate near)
+    {
+        if (near.Trial.End == TrialEnd.Diverged || workspace.Resources.IsSpent || !workspace.IsNearlyFeasible(near))
+        {
+            return near;
+        }
+
+        var found = new FeasibilitySolver(workspace, new Random(0)).Run(near.Trial.X);
+        return found.Point.IsFeasible ? workspace.RestoreObjective(found, mayChangeBranch: false) : near;
     }
 }

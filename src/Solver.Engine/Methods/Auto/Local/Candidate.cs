@@ -15,10 +15,13 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     /// <summary>It ends a walk along which the objective falls without end.</summary>
     public bool IsRayWitness { get; init; }
 
+    /// <summary>It passes only because it lies so far out that the allowance for rounding covers its violation.</summary>
+    public bool IsFeasibleByDistance { get; init; }
+
     public bool IsConverged => Point.IsFeasible && Trial.End == TrialEnd.Converged;
 
-    /// <summary>Feasible, and not only because some rows are tiny.</summary>
-    public bool IsStrictlyFeasible => Point.IsFeasible
+    /// <summary>Feasible, and not only because some rows are tiny or some terms huge.</summary>
+    public bool IsStrictlyFeasible => Point.IsFeasible && !IsFeasibleByDistance
         && !(hasFaintViolations ??= RowScales.FaintViolations(Home.Problem.Form.Problem, Point, Home.Options.Tolerance).Length > 0);
 
     /// <summary>Nothing could be better: the problem is unbounded, or has no objective and this is a solution.</summary>
@@ -38,6 +41,11 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
         if (!Point.IsFeasible)
         {
             return Point.Violation < AutoTolerances.ViolationGain * other.Point.Violation;
+        }
+
+        if (Point.IsBeyondAllBounds != other.Point.IsBeyondAllBounds)
+        {
+            return Point.IsBeyondAllBounds;
         }
 
         if (other.IsStrictlyFeasible)

@@ -9,6 +9,21 @@ internal sealed record HomotopySettings(double FirstPenalty, double Growth, bool
     /// <summary>Nearer 1, pairs choose their sides later and better, and the subproblems take more steps.</summary>
     public const double DefaultBeta = 0.99;
 
+    /// <summary>Scholtes' relaxation with his first τ of 1, and Ipopt's first μ.</summary>
+    public static HomotopySettings Relaxation { get; } = new(0, 0) { ProductsPerMu = 10 };
+
+    /// <summary>The same τ under a hundredth of the barrier, so that the objective leads while the pairs are still loose.</summary>
+    public static HomotopySettings BoldRelaxation { get; } = Relaxation with { ProductsPerMu = 1000, FirstMu = 1e-3 };
+
+    /// <summary>A penalty and a barrier that start at a thousandth of the usual, which lets the pairs choose their sides late.</summary>
+    public static HomotopySettings WeakPenalty { get; } = new(1, 10) { ByBarrier = true, ObjectiveWeight = 1000 };
+
+    /// <summary>τ/μ if the products are bounded by τ and not penalised, in which case the penalty and its growth are not used.</summary>
+    public double? ProductsPerMu { get; init; }
+
+    /// <summary>The weight of the scaled objective in the barrier method.</summary>
+    public double ObjectiveWeight { get; init; } = 1;
+
     public double Beta { get; init; } = DefaultBeta;
 
     /// <summary>Use the barrier method even where Newton's method on the envelope is the usual choice.</summary>
@@ -25,6 +40,6 @@ internal sealed record HomotopySettings(double FirstPenalty, double Growth, bool
 
     public int MostSubproblems { get; init; } = 200;
 
-    /// <summary>Told λ, x and the residual after each subproblem.</summary>
+    /// <summary>Told λ or τ, x and the residual after each subproblem.</summary>
     public Action<double, double[], double>? Observer { get; init; }
 }

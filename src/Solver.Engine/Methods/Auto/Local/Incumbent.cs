@@ -10,10 +10,14 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>Each descent lowers the objective, so this only ends a crawl through gains that hardly count.</summary>
     private const int MostCertifiedDescents = 100;
 
+    /// <summary>Solvers minimise other norms of the violation than the largest entry, so one minimum may show within this factor.</summary>
+    private const double SameViolationFactor = 10;
+
     private readonly List<Resources> threads = [first.Resources];
     private Candidate? best, certified;
     private double[]? multipliers;
     private long otherIterations;
+    private double leastLocalViolation = double.PositiveInfinity;
     private bool isStationary;
 
     public Candidate Best => best!;
@@ -32,8 +36,16 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     public long Seed => context.Seed;
 
+    /// <summary>The routes' random choices.</summary>
+    public Random Random => field ??= StartingPoints.Stream(context.Seed, 0);
+
     /// <summary>A homotopy was ended by the limit on outer iterations.</summary>
-    public bool WasCutShort { get; set; }
+    public bool WasCutShort { get; private set; }
+
+    /// <summary>
+    /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility.
+    /// </summary>
+    public bool IsAtLocalMinimum => leastLocalViolation <= SameViolationFactor * Best.Point.Violation;
 
     public void Count(Workspace other) => threads.Add(other.Resources);
 
@@ -47,6 +59,21 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
         context.OuterIterations++;
         Tally();
         context.Report(stage, lambda, x, residual);
+    }
+
+    /// <summary>The settings with a line of history for each subproblem, and the user's limit on their number.</summary>
+    public HomotopySettings Observed(HomotopySettings settings, string stage, Workspace workspace)
+    {
+        int subproblems = 0, most = context.Options.MaxOuterIterations;
+        return settings with
+        {
+            MostSubproblems = most,
+            Observer = (lambda, x, residual) =>
+            {
+                WasCutShort |= ++subproblems >= most;
+                Report(stage, lambda, workspace.Problem.ToUser(x), residual);
+            },
+        };
     }
 
     /// <summary>Keeps a point of the user's that is not yet finished, in case the run is stopped.</summary>
@@ -65,6 +92,11 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     private bool Offer(string stage, Candidate candidate, Candidate? rival)
     {
+        if (candidate.Trial.End == TrialEnd.Infeasible)
+        {
+            leastLocalViolation = Math.Min(leastLocalViolation, candidate.Point.Violation);
+        }
+
         if (!candidate.IsBetterThan(rival))
         {
             return false;
@@ -79,11 +111,21 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
         return true;
     }
 
-    /// <summary>Offers where a route ended, or the ray along which it ran away.</summary>
+    /// <summary>Offers where a route ended. While there is no solution, the history shows even a route that gained nothing.</summary>
+    public void OfferRoute(string stage, Candidate candidate)
+    {
+        if (!OfferAndDescend(stage, candidate) && !HasSolution)
+        {
+            Report(stage, null, candidate.Point.X, null);
+        }
+    }
+
+    /// <summary>Offers where a run ended, or the ray along which it ran away, and descends from the best point.</summary>
     public bool OfferAndDescend(string stage, Candidate candidate)
     {
         // A point that its solver took for converged and the judge does not gives way to one that is as good.
         var rival = best is null || HasSolution ? best : best with { Trial = best.Trial with { End = TrialEnd.Unfinished } };
+        first.Resources.WorkLimit = double.PositiveInfinity;
         bool isBest = Offer(stage, candidate.Home.FollowIfDiverged(candidate), candidate.IsConverged ? rival : best);
         Descend();
         return isBest;

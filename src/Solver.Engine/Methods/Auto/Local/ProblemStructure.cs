@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Presolve;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
@@ -17,6 +18,11 @@ internal sealed class ProblemStructure
     /// <summary>The share of n² that the derivatives of a sparse problem fill at most.</summary>
     private const double SparseDensity = 0.02;
 
+    /// <summary>Beyond this many slots a cold start of the simplex method takes more than a second.</summary>
+    private const int MostSimplexSlots = 10_000;
+
+    private readonly Lazy<bool> isMonotone;
+
     public ProblemStructure(ScaledProblem problem, Resources resources)
     {
         var form = problem.Form;
@@ -24,6 +30,8 @@ internal sealed class ProblemStructure
         Nonzeros = problem.JacobianPattern.Count + problem.HessianPattern.Count;
         IsQuadratic = form.Problem.IsQuadratic;
         HasObjective = !form.Problem.Functions.HasConstantObjective;
+        IsSquare = Pairs + Vectors.Where(Slots, k => form.Lower[k] == form.Upper[k]).Length == Variables;
+        isMonotone = new(() => IsSquare && IsQuadratic && Pairs > 0 && Monotonicity.Holds(problem, resources));
         Objective = ObjectiveMeasure.Of(form.Problem);
         Convexity = IsQuadratic ? Convexity.Of(form.Problem, j => form.Fates[j].Slot < 0, resources) : null;
     }
@@ -50,6 +58,15 @@ internal sealed class ProblemStructure
     /// <summary>Then every branch and every relaxation can be solved to its global optimum.</summary>
     public bool IsConvex => Convexity is not null;
 
+    /// <summary>The objective is linear too.</summary>
+    public bool IsLinear => Convexity?.IsFlat == true;
+
+    /// <summary>There are as many pairs and equations as variables, as in an LCP or an equilibrium, so solutions are isolated as a rule.</summary>
+    public bool IsSquare { get; }
+
+    /// <summary>See <see cref="Monotonicity"/>. It costs a factorisation, and is worked out when the main thread first asks.</summary>
+    public bool IsMonotone => isMonotone.Value;
+
     public bool HasRows => Slots > Variables;
 
     public bool IsSmall => Variables < SmallSize;
@@ -60,6 +77,9 @@ internal sealed class ProblemStructure
     /// On a large sparse problem each change of an active set costs a factorisation, and a barrier step changes them all at once.
     /// </summary>
     public bool SuitsBarrier => !IsSmall && (!IsQuadratic || (Variables > DenseUpdateSize && IsSparse));
+
+    /// <summary>A linear program's vertex takes about a pivot for each row, each of which passes over all slots.</summary>
+    public bool SuitsSimplex => IsLinear && Slots <= MostSimplexSlots;
 
     /// <summary>Newton's method on the envelope needs a piecewise quadratic subproblem, and pays where its factor can be updated.</summary>
     public bool SuitsEnvelope => IsQuadratic && !SuitsBarrier;

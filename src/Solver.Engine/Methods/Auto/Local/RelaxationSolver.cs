@@ -4,15 +4,6 @@ using Perp.Solver.Engine.Presolve;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
 
-/// <summary>One run of Scholtes' relaxation, on the scaled problem.</summary>
-/// <param name="ProductsPerMu">τ/μ.</param>
-/// <param name="FirstMu">A small one stays near the start.</param>
-internal sealed record RelaxationSettings(double ProductsPerMu, double FirstMu)
-{
-    /// <summary>Told τ, x and the residual each time that τ shrinks.</summary>
-    public Action<double, double[], double>? Observer { get; init; }
-}
-
 /// <summary>
 /// Scholtes' relaxation g h ≤ τ inside one run of the interior-point method, with τ tied to the barrier parameter μ. Unlike a penalty it
 /// keeps every iterate near the pairs, so the objective cannot drag the run away, and no product can buy its freedom.
@@ -41,26 +32,27 @@ internal sealed class RelaxationSolver
         goal = new BarrierGoal(FinalMu, Error, structure.IsSmall ? SmallIterations : Iterations);
     }
 
-    public Trial Follow(Trial start, Held[] held, RelaxationSettings settings)
+    public Trial Follow(Trial start, Held[] held, HomotopySettings settings)
     {
-        var point = solver.Point;
-        lifted.Allowance = settings.ProductsPerMu * settings.FirstMu;
+        var (point, productsPerMu) = (solver.Point, settings.ProductsPerMu!.Value);
+        lifted.Allowance = productsPerMu * settings.FirstMu;
         lifted.Load(point, start.X, problem.UpperLimits(held));
         if (!solver.StartCold(settings.FirstMu))
         {
             return start with { End = TrialEnd.Unfinished };
         }
 
+        int subproblems = 0;
         var end = solver.Solve(goal, _ =>
         {
-            double tau = settings.ProductsPerMu * solver.Mu;
+            double tau = productsPerMu * solver.Mu;
             if (tau >= lifted.Allowance)
             {
                 return false;
             }
 
             settings.Observer?.Invoke(lifted.Allowance, point.X[..start.X.Length].ToArray(), solver.DualError);
-            lifted.Allowance = tau;
+            (lifted.Allowance, solver.Abandon) = (tau, ++subproblems >= settings.MostSubproblems);
             return true;
         });
         return BarrierSolver.Read(problem, lifted, point, start, end, point.Objective);

@@ -22,9 +22,6 @@ internal sealed class SequentialSolver
     /// <summary>The proximal term that keeps a singular model's step finite.</summary>
     private const double LeastProximal = 1e-6;
 
-    /// <summary>An evaluation with second derivatives costs about this many products with the matrices.</summary>
-    private const double ProductsPerEvaluation = 12;
-
     /// <summary>The model's slope is the one at x, so all of it counts where a QPCC's goal counts on this small a part.</summary>
     private const double SlopeFactor = 1e3;
 
@@ -79,7 +76,7 @@ internal sealed class SequentialSolver
                 break;
             }
 
-            resources.Spend(AutoTolerances.SetUpWork + (ProductsPerEvaluation * model.ProductWork));
+            resources.Spend(AutoTolerances.SetUpWork + (AutoTolerances.ProductsPerEvaluation * model.ProductWork));
             var goal = QuadraticModel.Goal(problem, tolerance, SlopeFactor * Vectors.MaxAbs(model.Linear));
             double[] values = [.. x, .. model.Offsets];
             var (primal, dual) = Errors(values, y, upper);

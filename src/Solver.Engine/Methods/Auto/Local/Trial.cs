@@ -31,6 +31,9 @@ internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[]
     /// <summary>No point within the limits that were solved for has a lower objective, by weak duality on the scaled problem.</summary>
     public double DualBound { get; init; } = double.NegativeInfinity;
 
+    /// <summary>The basic slots, if the simplex method found it.</summary>
+    public int[]? Basis { get; init; }
+
     /// <summary>The point at which that bound was taken, which may lie outside the bounds.</summary>
     public double[]? DualPoint { get; init; }
 

@@ -15,20 +15,24 @@ internal sealed class Workspace
     private NewtonSolver? newton;
     private BarrierSolver? barrier;
     private RelaxationSolver? relaxation;
+    private LinearisedModel? model;
+    private SimplexSolver? simplex;
+    private LinearPivoting? pivoting;
     private SequentialSolver? sequential;
 
     /// <summary>The main thread's workspace, in the frame that the problem's figures ask for.</summary>
     public Workspace(StandardForm form, SolverOptions options, WorkTeam team, double[] userStart)
-        : this(form, Equilibration.Of(form.Problem), options, new Resources(team, options.MemoryLimitBytes), userStart, null)
+        : this(form, Equilibration.Of(form.Problem), options, new Resources(team, options.MemoryLimitBytes), userStart, null, null)
     {
     }
 
-    private Workspace(StandardForm form, Frame frame, SolverOptions options, Resources resources, double[] userStart, Workspace? other)
+    private Workspace(
+        StandardForm form, Frame frame, SolverOptions options, Resources resources, double[] userStart, Workspace? other, Workspace? home)
     {
         var problem = form.Problem;
         (unframed, Frame, Options, Resources, UserStart) = (form, frame, options, resources, userStart);
         bool isSameThread = other?.Resources == resources;
-        home = other is null || isSameThread ? this : other;
+        this.home = home ?? this;
         evaluator = isSameThread
             ? other!.evaluator
             : DifferenceHessianEvaluator.Ensure(problem.CreateEvaluator(), problem.Variables, resources.Stop, options.MemoryLimitBytes);
@@ -63,12 +67,22 @@ internal sealed class Workspace
 
     public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, Options.Tolerance);
 
+    public LinearisedModel Model => model ??= new LinearisedModel(Problem, Resources);
+
+    public SimplexSolver Simplex => simplex ??= new SimplexSolver(Problem, Model, Resources);
+
+    /// <summary>Only for a square problem.</summary>
+    public LinearPivoting Pivoting => pivoting ??= new LinearPivoting(Problem, Model, Resources);
+
     /// <summary>The same problem with solvers of its own.</summary>
     public Workspace ForAnotherThread() =>
-        new(unframed, Frame, Options, new Resources(Resources.Team, Options.MemoryLimitBytes), UserStart, this);
+        new(unframed, Frame, Options, new Resources(Resources.Team, Options.MemoryLimitBytes), UserStart, this, this);
 
-    /// <summary>The same problem on the same thread, in other units or from another start.</summary>
-    public Workspace InFrame(Frame frame, double[] userStart) => new(unframed, frame, Options, Resources, userStart, this);
+    /// <summary>
+    /// The same problem on the same thread, in other units or from another start. Another thread names the main one's in that frame.
+    /// </summary>
+    public Workspace InFrame(Frame frame, double[] userStart, Workspace? mainThread = null) =>
+        new(unframed, frame, Options, Resources, userStart, this, mainThread);
 
     /// <summary>A candidate that may have been found in another frame, in this one.</summary>
     public Candidate Adopt(Candidate candidate)
@@ -106,19 +120,18 @@ internal sealed class Workspace
     public bool IsNearlyFeasible(Candidate candidate) =>
         candidate.Point.Violation < AutoTolerances.NearlyFeasible || ScaledViolation(candidate.Trial.X) < AutoTolerances.NearlyFeasible;
 
-    /// <summary>The homotopy that suits the problem, unless the settings ask for the barrier method's.</summary>
+    /// <summary>The homotopy that suits the problem, unless the settings ask for another.</summary>
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
     {
         RescaleAt(start.X);
+        if (settings.ProductsPerMu is not null)
+        {
+            return (relaxation ??= new RelaxationSolver(Problem, Structure, Resources)).Follow(start, held, settings);
+        }
+
         return Structure.SuitsEnvelope && !settings.ByBarrier
             ? Newton.FollowHomotopy(start, held, settings)
             : Barrier.FollowHomotopy(start, held, settings);
-    }
-
-    public Trial FollowRelaxation(Trial start, Held[] held, RelaxationSettings settings)
-    {
-        RescaleAt(start.X);
-        return (relaxation ??= new RelaxationSolver(Problem, Structure, Resources)).Follow(start, held, settings);
     }
 
     /// <summary>A QPCC's scales are the same everywhere.</summary>
@@ -142,6 +155,11 @@ internal sealed class Workspace
     public Candidate Assess(Trial trial, Held[] branch)
     {
         Resources.Spend(AutoTolerances.SetUpWork + (2.0 * Structure.Nonzeros));
-        return new Candidate(trial, branch, new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), Options.Tolerance), home);
+        var point = new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), Options.Tolerance);
+        bool needsRounding = point.IsFeasible && point.Violation > Options.Tolerance && !point.IsBeyondAllBounds;
+        return new Candidate(trial, branch, point, home)
+        {
+            IsFeasibleByDistance = needsRounding && ScaledViolation(trial.X) > Math.Max(Options.Tolerance, AutoTolerances.Negligible),
+        };
     }
 }

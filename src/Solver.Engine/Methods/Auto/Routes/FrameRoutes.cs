@@ -70,6 +70,8 @@ internal sealed class UserUnitsRoute : IRoute
 {
     public string Stage => "own units";
 
+    public string Name => "the model's own units";
+
     public bool Suits(ProblemStructure structure) => true;
 
     public Candidate? Follow(Workspace workspace, Incumbent incumbent)

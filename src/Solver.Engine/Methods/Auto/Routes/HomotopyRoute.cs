@@ -10,6 +10,8 @@ internal abstract class HomotopyRoute : IRoute
 
     public string Stage => "finish";
 
+    public string Name => "homotopy";
+
     /// <summary>1/ρ, unless the user gives it.</summary>
     protected abstract double Growth { get; }
 
@@ -25,18 +27,11 @@ internal abstract class HomotopyRoute : IRoute
         var options = workspace.Options;
         double beta = options.Beta ?? HomotopySettings.DefaultBeta;
         double firstPenalty = options.Lambda0 is { } lambda ? Penalty(lambda, beta) : 1;
-        int subproblems = 0;
         var settings = new HomotopySettings(Math.Clamp(firstPenalty, 1 / PenaltyRange, PenaltyRange), 1 / options.Rho ?? Growth)
         {
             Beta = beta,
-            MostSubproblems = options.MaxOuterIterations,
-            Observer = (lambda, x, residual) =>
-            {
-                incumbent.WasCutShort |= ++subproblems >= options.MaxOuterIterations;
-                incumbent.Report("homotopy", lambda, workspace.Problem.ToUser(x), residual);
-            },
         };
-        return workspace.Finish(workspace.FollowHomotopy(workspace.Start, workspace.Open, settings));
+        return workspace.Finish(workspace.FollowHomotopy(workspace.Start, workspace.Open, incumbent.Observed(settings, "homotopy", workspace)));
     }
 
     protected abstract double Penalty(double lambda, double beta);

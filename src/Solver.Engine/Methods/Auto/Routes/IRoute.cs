@@ -8,6 +8,12 @@ internal interface IRoute
     /// <summary>The stage under which the history shows its candidate.</summary>
     string Stage { get; }
 
+    /// <summary>What a message calls it when it says what was tried.</summary>
+    string Name => Stage;
+
+    /// <summary>The work after which its solvers end early, in multiply-adds.</summary>
+    double MostWork => double.PositiveInfinity;
+
     bool Suits(ProblemStructure structure);
 
     /// <summary>Whether it is worth its work after the routes before it. Most are only while there is no solution.</summary>

@@ -2,19 +2,15 @@ using Perp.Solver.Engine.Methods.Auto.Local;
 
 namespace Perp.Solver.Engine.Methods.Auto.Routes;
 
-/// <summary>Scholtes' relaxation from the start. It rescues runs on which the penalty stalls at a local minimum of the products.</summary>
-internal sealed class RelaxationRoute : IRoute
+/// <summary>
+/// Another homotopy from the start, for a problem on which the first one has stalled: Scholtes' relaxation, or a penalty that starts weak.
+/// </summary>
+internal sealed class RelaxationRoute(string stage, HomotopySettings settings) : IRoute
 {
-    /// <summary>Ipopt's first μ, with the usual first τ of 1.</summary>
-    private static readonly RelaxationSettings Settings = new(10, 0.1);
+    public string Stage => stage;
 
-    public string Stage => "relaxation";
+    public bool Suits(ProblemStructure structure) => structure.Pairs > 0 && (structure.HasObjective || settings.ObjectiveWeight == 1);
 
-    public bool Suits(ProblemStructure structure) => structure.Pairs > 0;
-
-    public Candidate Follow(Workspace workspace, Incumbent incumbent)
-    {
-        var settings = Settings with { Observer = (tau, x, residual) => incumbent.Report(Stage, tau, workspace.Problem.ToUser(x), residual) };
-        return workspace.Finish(workspace.FollowRelaxation(workspace.Start, workspace.Open, settings));
-    }
+    public Candidate Follow(Workspace workspace, Incumbent incumbent) =>
+        workspace.Finish(workspace.FollowHomotopy(workspace.Start, workspace.Open, incumbent.Observed(settings, stage, workspace)));
 }

@@ -5,22 +5,36 @@ namespace Perp.Solver.Engine.Methods.Auto.Routes;
 /// <summary>The routes, in the order in which they are tried.</summary>
 internal static class RouteTable
 {
-    private static readonly IRoute[] All =
+    /// <summary>One of the homotopies or the coordinate search suits every problem, so these always give a candidate.</summary>
+    public static IRoute[] First { get; } =
     [
         new WarmRoute(),
+        new MonotoneRoute(isFirst: true),
+        new PivotingRoute(isFirst: true),
+        new NewtonPivotingRoute(isFirst: true),
         new CoordinateRoute(),
         new EnvelopeRoute(),
         new HullRoute(),
         new StartRoute(),
         new RecentringRoute(),
+    ];
+
+    /// <summary>These run only while there is no solution: the cheap and the sure ones first.</summary>
+    public static IRoute[] Rescues { get; } =
+    [
+        new MonotoneRoute(isFirst: false),
+        new PotentialRoute(),
+        new PivotingRoute(isFirst: false),
+        new NewtonPivotingRoute(isFirst: false),
+        new RelaxationRoute("relaxation", HomotopySettings.Relaxation),
         new RescalingRoute(),
-        new RelaxationRoute(),
+        new FeasibilityRoute(),
+        new RelaxationRoute("relaxation", HomotopySettings.BoldRelaxation),
+        new ObjectiveFreeRoute(),
+        new RelaxationRoute("weak penalty", HomotopySettings.WeakPenalty),
         new UserUnitsRoute(),
     ];
 
-    /// <summary>The routes that go on from a point that the search has found.</summary>
+    /// <summary>These go on from a point that the search has found.</summary>
     public static IRoute[] Refinements { get; } = [new RescalingRoute()];
-
-    public static IRoute[] For(ProblemStructure structure) =>
-        Array.FindAll(All, route => route.Suits(structure));
 }

@@ -40,10 +40,23 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
             incumbent.OfferAndDescend("search", CoordinateRoute.Search(workspace, incumbent, Best.Trial.X, level));
         }
 
+        if (PotentialRoute.AppliesTo(workspace.Structure) && PotentialRoute.Search(workspace, incumbent, Best.Trial.X, level) is { } lowest)
+        {
+            incumbent.OfferAndDescend("search", lowest);
+        }
+
         if (!CoordinateRoute.IsEnoughFor(workspace.Structure))
         {
             RunRounds(level);
         }
+    }
+
+    /// <summary>Gives the tree its head start on a problem without a feasible point. True if that proves that there is none.</summary>
+    public bool RefutesQuickly()
+    {
+        ProvesQuickly();
+        incumbent.Descend();
+        return HasProof && !incumbent.Best.Point.IsFeasible;
     }
 
     private void RunRounds(SearchEffort level)
@@ -79,8 +92,8 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         var structure = workspace.Structure;
         bool isCertified = structure.IsConvex && structure.Slots <= MostCertifiedSlots;
         tree = new BranchAndBound(workspace, isCertified);
-        near = new SearchThread(workspace, budgets.Trial, tree, flips);
-        if (isCertified && structure.Slots <= MostHeadStartSlots)
+        near = new SearchThread(workspace, budgets.Trial, tree, flips, new FeasibilitySearch(context.Seed));
+        if (isCertified && (structure.Slots <= MostHeadStartSlots || !IsFeasible))
         {
             horizon = budgets.HeadStart(IsFeasible);
             RunRound(parallel: false, Updated(new SearchThread(workspace, budgets.Trial, tree)));
@@ -94,6 +107,14 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     {
         var second = workspace.ForAnotherThread();
         incumbent.Count(second);
+
+        // A nonlinear problem's units were judged from one point, so the user's own get their turn too.
+        var asWritten = workspace.Frame.AsWritten();
+        if (!workspace.Structure.IsQuadratic && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
+        {
+            restarts.OtherFrame = second.InFrame(asWritten, workspace.UserStart, workspace.InFrame(asWritten, workspace.UserStart));
+        }
+
         return new SearchThread(second, budgets.Trial, restarts);
     }
 

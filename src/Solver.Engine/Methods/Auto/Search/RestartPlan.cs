@@ -13,11 +13,17 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
     /// <summary>A kick picks among the pairs with the smallest other side: these few, and one in so many of the rest.</summary>
     private const int LeastKickReach = 10, KickReachDivisor = 8;
 
+    /// <summary>One random run of the barrier method in so many is a relaxation.</summary>
+    private const int RelaxedOneIn = 3;
+
     /// <summary>The radius of the noise that goes with a kick, enough to break a symmetry.</summary>
     private const double KickRadius = 0.05;
 
     /// <summary>Random runs draw from these ranges, which reach from a run that forgets its start to one that stays beside it.</summary>
     private static readonly (double, double) Penalties = (0.03, 100), Growths = (3, 10), Mus = (1e-3, 1), BetaGaps = (1e-3, 0.2);
+
+    /// <summary>A relaxation's first τ.</summary>
+    private static readonly (double, double) FirstTaus = (0.1, 10);
 
     /// <summary>A slow path, on which the pairs choose their sides late.</summary>
     private static readonly (double, double) SlowPenalties = (10, 1000), SlowGrowths = (3, 6), SlowBetaGaps = (1e-3, 2e-2);
@@ -29,6 +35,9 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
     private static readonly HomotopySettings SlowHull = new(0.03, 3) { Beta = 0.999 }, SlowEnvelope = SlowHull with { FirstPenalty = 30 };
     private static readonly HomotopySettings Stiff = new(100, 10) { FirstMu = 1e-3, KeepsUserProducts = false, Beta = 0.9 };
     private static readonly HomotopySettings Scaled = new(1, 3) { KeepsUserProducts = false };
+
+    private static readonly HomotopySettings[] Relaxations =
+        [HomotopySettings.BoldRelaxation, HomotopySettings.Relaxation, HomotopySettings.WeakPenalty];
 
     public (Trial Start, Held[] Held, HomotopySettings Settings) Numbered(int number)
     {
@@ -50,6 +59,15 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
             return (best.Trial, Kick(), slow);
         }
 
+        // A run of the barrier method is long, so those that differ most from the first come first.
+        int relaxations = structure.SuitsEnvelope || structure.Pairs == 0 ? 0 : Relaxations.Length;
+        if (number <= relaxations)
+        {
+            return (workspace.Start, open, Relaxations[number - 1]);
+        }
+
+        number -= relaxations;
+        drawn = relaxations > 0 && random.Next(RelaxedOneIn) == 0 ? drawn with { ProductsPerMu = Draw(FirstTaus) / drawn.FirstMu } : drawn;
         return (number, number % 8) switch
         {
             (1, _) => (workspace.Start, open, structure.SuitsEnvelope ? SlowEnvelope : SlowHull),

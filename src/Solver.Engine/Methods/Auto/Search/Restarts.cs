@@ -13,7 +13,7 @@ internal sealed class Restarts(long seed) : ISearchMove
     private const double SameMinimum = 1e-5, SameMinimumShare = 1e-4;
 
     private readonly List<double> minima = [];
-    private int count, successes;
+    private int steps, count, successes;
 
     public double WorkWeight => 1;
 
@@ -27,9 +27,19 @@ internal sealed class Restarts(long seed) : ISearchMove
     public bool CanGoOn(Candidate best) =>
         successes == 0 || successes <= Caution * Patience * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
 
+    /// <summary>The same thread's workspace in another frame, in which every second run is made.</summary>
+    public Workspace? OtherFrame { get; set; }
+
     public Candidate? Step(Workspace workspace, Candidate best)
     {
-        var (start, held, settings) = new RestartPlan(workspace, best, StartingPoints.Stream(seed, ++count)).Numbered(count);
+        var frame = ++steps % 2 == 0 && OtherFrame is not null ? OtherFrame : workspace;
+        count += frame == workspace ? 1 : 0;
+        return Run(frame, frame.Adopt(best)) is { } found ? workspace.Adopt(frame.FollowIfDiverged(found)) : null;
+    }
+
+    private Candidate? Run(Workspace workspace, Candidate best)
+    {
+        var (start, held, settings) = new RestartPlan(workspace, best, StartingPoints.Stream(seed, steps)).Numbered(count);
         var trial = workspace.FollowHomotopy(start, held, settings);
         bool isWorse = best.IsConverged
             && trial.Objective >= best.Point.Objective - (AutoTolerances.UnconvergedGain * best.ObjectiveSize);

@@ -33,7 +33,7 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork)
     private const double ThoroughFactor = 30, ThoroughRuns = 3;
 
     /// <summary>Without a feasible point the floor is this many times higher, and effort fast gets this share of the budget.</summary>
-    private const double InfeasibleFactor = 10, FastShare = 0.5;
+    private const double InfeasibleFactor = 30, FastShare = 0.1;
 
     /// <summary>A trial may take about a millisecond plus a hundred dense solves, or a few times the routes' work.</summary>
     private const double LeastTrialWork = 1.5e6, TrialSolves = 100, TrialRuns = 3;
@@ -70,7 +70,7 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork)
 
         if (!isFeasible)
         {
-            return Math.Max(Math.Min(InfeasibleFactor * floor, HighestFloor), usual) * (level == SearchEffort.Fast ? FastShare : 1);
+            return Math.Max(InfeasibleFactor * Math.Min(floor, HighestFloor), usual) * (level == SearchEffort.Fast ? FastShare : 1);
         }
 
         return routeWork > LongRouteWork ? 0 : usual;

@@ -1,0 +1,208 @@
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Numerics.Sparse;
+
+namespace Perp.Solver.Engine.InnerSolvers.Pivoting;
+
+/// <summary>
+/// The equations J x + offsets - r + t d = 0 over the slots v = [x; r] and an artificial variable t, solved for as many basic slots as
+/// there are rows. The other slots keep the values that they are given. Rows are expected to have about unit length.
+/// </summary>
+internal sealed class Basis
+{
+    private readonly Resources resources;
+    private readonly SparseLu lu;
+    private readonly SparseVectors columns = new(), basic = new();
+    private readonly double[] residual;
+
+    public Basis(RowMatrix rows, double[] offsets, Resources resources)
+    {
+        (Rows, Offsets, this.resources, N, M) = (rows, offsets, resources, rows.ColumnCount, rows.RowCount);
+        lu = new SparseLu(M, resources);
+        (Values, Places, Slots) = (new double[N + M + 1], new int[N + M + 1], new int[M]);
+        (Covering, residual) = (new double[M], new double[M]);
+        Reload();
+    }
+
+    public RowMatrix Rows { get; }
+
+    public double[] Offsets { get; }
+
+    public int N { get; }
+
+    public int M { get; }
+
+    /// <summary>The slot of t.</summary>
+    public int Artificial => N + M;
+
+    /// <summary>d, the column of t.</summary>
+    public double[] Covering { get; }
+
+    public double[] Values { get; }
+
+    /// <summary>The basic slot in each place.</summary>
+    public int[] Slots { get; }
+
+    /// <summary>The place of each slot, or -1 if it is not basic.</summary>
+    public int[] Places { get; }
+
+    public bool IsWorn => lu.IsWorn;
+
+    public bool IsFresh => lu.Updates == 0;
+
+    /// <summary>The rows have new values. The basis must be factored again.</summary>
+    public void Reload()
+    {
+        var transposed = Rows.Transposed();
+        columns.Clear();
+        for (int j = 0; j < N; j++)
+        {
+            var indices = transposed.Pattern.Row(j);
+            var values = transposed.RowValues(j);
+            for (int e = 0; e < indices.Length; e++)
+            {
+                if (values[e] != 0)
+                {
+                    columns.Add(indices[e], values[e]);
+                }
+            }
+
+            columns.Close();
+        }
+
+        for (int i = 0; i < M; i++)
+        {
+            columns.Add(i, -1);
+            columns.Close();
+        }
+    }
+
+    /// <summary>Makes up to M slots basic, and factors. False if some had to give way to rows, or were too few.</summary>
+    public bool Choose(ReadOnlySpan<int> slots)
+    {
+        Array.Fill(Slots, -1);
+        slots.CopyTo(Slots);
+        return Factor();
+    }
+
+    /// <summary>Factors afresh. A column that depends on the others gives way to a row's own slot, and then the answer is false.</summary>
+    public bool Factor()
+    {
+        bool isKept = true;
+        while (!TryFactor())
+        {
+            isKept = false;
+            for (int k = 0; k < lu.RowsWithoutPivot.Length; k++)
+            {
+                Slots[lu.ColumnsWithoutPivot[k]] = N + lu.RowsWithoutPivot[k];
+            }
+        }
+
+        Array.Fill(Places, -1);
+        for (int place = 0; place < M; place++)
+        {
+            Places[Slots[place]] = place;
+        }
+
+        return isKept;
+    }
+
+    /// <summary>Corrects the basic values so that the equations hold. A second call is a step of iterative refinement.</summary>
+    public void SolveValues()
+    {
+        FindResidual(residual);
+        lu.Solve(residual);
+        for (int place = 0; place < M; place++)
+        {
+            Values[Slots[place]] -= residual[place];
+        }
+    }
+
+    /// <summary>The left sides of the equations.</summary>
+    public void FindResidual(double[] result)
+    {
+        for (int i = 0; i < M; i++)
+        {
+            result[i] = Rows.Dot(i, Values) + Offsets[i] - Values[N + i] + (Values[Artificial] * Covering[i]);
+        }
+
+        resources.Spend(Rows.Values.Length + M);
+    }
+
+    /// <summary>B⁻¹ times a slot's column: how fast each basic slot falls as that slot grows.</summary>
+    public void SolveColumn(int slot, double[] result)
+    {
+        if (slot == Artificial)
+        {
+            Covering.CopyTo(result, 0);
+        }
+        else
+        {
+            Array.Clear(result);
+            columns.AddTo(slot, 1, result);
+        }
+
+        lu.Solve(result);
+    }
+
+    public void Solve(double[] byRows) => lu.Solve(byRows);
+
+    public void SolveTransposed(double[] byPlaces) => lu.SolveTransposed(byPlaces);
+
+    /// <summary>The product of weights on the rows with each slot's column.</summary>
+    public void Price(double[] weights, double[] result)
+    {
+        Array.Clear(result);
+        int entries = 0;
+        for (int i = 0; i < M; i++)
+        {
+            if (weights[i] != 0)
+            {
+                Rows.AddRow(i, weights[i], result);
+                result[N + i] = -weights[i];
+                entries += Rows.Pattern.Row(i).Length;
+            }
+        }
+
+        resources.Spend(entries + M);
+    }
+
+    /// <summary>Moves a slot that is not basic, and the basic ones with it, given its <see cref="SolveColumn"/>.</summary>
+    public void Move(int slot, double change, double[] column)
+    {
+        Values[slot] += change;
+        for (int place = 0; change != 0 && place < M; place++)
+        {
+            Values[Slots[place]] -= change * column[place];
+        }
+    }
+
+    /// <summary>Makes a slot basic in a place, given its <see cref="SolveColumn"/>.</summary>
+    public void Exchange(int place, int slot, double[] column)
+    {
+        lu.Replace(place, column);
+        (Places[Slots[place]], Places[slot], Slots[place]) = (-1, place, slot);
+    }
+
+    private bool TryFactor()
+    {
+        basic.Clear();
+        foreach (int slot in Slots)
+        {
+            for (int i = 0; slot == Artificial && i < M; i++)
+            {
+                basic.Add(i, Covering[i]);
+            }
+
+            for (int e = 0; slot >= 0 && slot < Artificial && e < columns.Indices(slot).Length; e++)
+            {
+                basic.Add(columns.Indices(slot)[e], columns.Values(slot)[e]);
+            }
+
+            basic.Close();
+        }
+
+        lu.Factor(basic);
+        return lu.Rank == M;
+    }
+}
