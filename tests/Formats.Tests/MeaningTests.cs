@@ -1,4 +1,5 @@
 using Perp.Solver.Engine;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Sets;
 using static Perp.Formats.Tests.Support.Reading;
 

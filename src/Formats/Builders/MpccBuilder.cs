@@ -109,7 +109,7 @@ internal sealed class MpccBuilder
 
     private Limits ReadConstraints()
     {
-        var constraints = Blank(form.Constraints.Count);
+        var constraints = Blank(form.Constraints.Count) with { Texts = [.. form.Constraints.Select(constraint => constraint.Text)] };
         HashSet<string> labels = [];
         for (int i = 0; i < constraints.Count; i++)
         {
@@ -132,7 +132,7 @@ internal sealed class MpccBuilder
 
     private Limits ReadPairs(Limits variables)
     {
-        var pairs = Blank(form.Complementarities.Count);
+        var pairs = Blank(form.Complementarities.Count) with { Texts = [.. form.Complementarities.Select(pair => pair.Variable ?? pair.G)] };
         HashSet<string> labels = [];
         for (int i = 0; i < pairs.Count; i++)
         {

@@ -11,17 +11,23 @@ namespace Perp.Solver.Engine.Presolve;
 /// </summary>
 internal sealed class Equilibration
 {
-    /// <summary>A unit changes only if it is off by this many binary digits, plus so many times the misfit of the figures behind it.</summary>
-    private const double KeptDigits = 4, KeptMisfits = 1;
+    /// <summary>A unit changes only if it is off by this many binary digits, plus the misfit of the figures behind it.</summary>
+    private const double KeptDigits = 4;
 
     /// <summary>The slopes of a nonlinear problem are seen at one point, which may be a guess that is some dozens of times too large.</summary>
     private const double NonlinearKeptDigits = 6.5;
+
+    /// <summary>
+    /// Terms that cancel leave a small constant, so small constants alone are weak evidence of small variables. Unless the fit also
+    /// balances the terms by this many digits, a unit shrinks only if it is off by the second figure.
+    /// </summary>
+    private const double LeastBalanceGain = 1, ShrunkKeptDigits = 13;
 
     /// <summary>Where this share of the variables needs another unit, the user's units say nothing, and all are replaced.</summary>
     private const double MisscaledShare = 0.2;
 
     /// <summary>A row whose coefficients add up to less than this share of their magnitudes is a difference.</summary>
-    private const double DifferenceShare = 0.1;
+    private const double DifferenceShare = 0.3;
 
     /// <summary>A point is far from 0 beyond this distance, if every limit is within that share of its terms.</summary>
     private const double FarDistance = 100, NearShare = 0.1;
@@ -145,10 +151,18 @@ internal sealed class Equilibration
                 }
             }
 
-            // A difference, as of neighbours on a grid, may be small however large its variables are.
+            // A difference, as of neighbours on a grid, may be small however large its variables are. That its coefficients cancel
+            // speaks for the user's units instead.
             var (lower, upper) = LimitsOf(problem, i);
-            double noise = FoldedRounding + (NoiseShare * terms);
-            AddLimits(lower, upper, atOrigin, Math.Abs(net) < DifferenceShare * gross ? Math.Max(noise, gross) : noise, n + i);
+            double noise = FoldedRounding + (NoiseShare * terms), room = Math.Min(Math.Abs(atOrigin - lower), Math.Abs(atOrigin - upper));
+            if (Math.Abs(net) < DifferenceShare * gross && room > noise && room < gross / 2)
+            {
+                fit.Add(gross / 2, LogFit.None, LogFit.None, n + i, SlackLimitWeight);
+            }
+            else
+            {
+                AddLimits(lower, upper, atOrigin, noise, n + i);
+            }
         }
     }
 
@@ -207,7 +221,10 @@ internal sealed class Equilibration
         var (misfits, overall) = fit.Misfits();
         double Exponent(int j) =>
             IsFree(j) ? Math.Min(fit.Exponents[j], Math.Log2(problem.Variables.Upper[j] - problem.Variables.Lower[j])) : 0;
-        double Kept(int j) => (problem.IsQuadratic ? KeptDigits : NonlinearKeptDigits) + (KeptMisfits * (misfits[j] + overall));
+        bool areTermsBalanced = fit.BalanceGain() < LeastBalanceGain;
+        double Kept(int j) => areTermsBalanced && Exponent(j) < 0
+            ? ShrunkKeptDigits
+            : (problem.IsQuadratic ? KeptDigits : NonlinearKeptDigits) + misfits[j] + overall;
         bool isMisscaled = Vectors.Where(n, j => Math.Abs(Exponent(j)) > Kept(j)).Length >= MisscaledShare * Vectors.Where(n, IsFree).Length;
         double[] units = Vectors.Build(n, j => PowerOfTwo(Exponent(j), isMisscaled ? 0 : Kept(j)));
         units = restrict is null ? units : Vectors.Build(n, j => restrict(j, units[j]));

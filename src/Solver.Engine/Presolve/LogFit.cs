@@ -82,6 +82,29 @@ internal sealed class LogFit(int size)
         return (Vectors.Build(size, Typical), Typical(size));
     }
 
+    /// <summary>By how many binary digits the fit brings the terms of each sum nearer to their mean, on average.</summary>
+    public double BalanceGain() => Spread(new double[size]) - Spread(Exponents);
+
+    private double Spread(double[] z)
+    {
+        double[] sums = new double[size], counts = new double[size];
+        var terms = figures.FindAll(figure => figure.First != None);
+        foreach (var term in terms)
+        {
+            sums[term.Against] += term.Log + term.Combine(z);
+            counts[term.Against]++;
+        }
+
+        double spread = 0, count = 0;
+        foreach (var term in terms)
+        {
+            spread += Math.Abs(term.Log + term.Combine(z) - (sums[term.Against] / counts[term.Against]));
+            count += counts[term.Against] > 1 ? 1 : 0;
+        }
+
+        return count > 0 ? spread / count : 0;
+    }
+
     private double Trust(in Figure figure)
     {
         double misfit = (figure.Log + figure.Combine(Exponents)) / OutlierDigits;

@@ -34,6 +34,9 @@ internal sealed class ScaledProblem : IEvaluator
 
     public double ObjectiveScale { get; private set; } = 1;
 
+    /// <summary>A factor on the objective's usual scale, which makes the solvers resolve slopes that much smaller.</summary>
+    public double Emphasis { get; set; } = 1;
+
     /// <summary>Each slot's scale; a variable's is 1.</summary>
     public double[] Scales { get; }
 

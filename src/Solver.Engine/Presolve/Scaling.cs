@@ -45,7 +45,7 @@ internal static class Scaling
             }
         }
 
-        problem.SetScales(Inverse(size), Vectors.Build(m, i => Inverse(norms[i])));
+        problem.SetScales(problem.Emphasis * Inverse(size), Vectors.Build(m, i => Inverse(norms[i])));
     }
 
     /// <summary>

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.Problems.Definition;
 using static Perp.Solver.Engine.Expr;
 using static Perp.Solver.Engine.Tests.Derivatives.DerivativeCheck;
 

@@ -11,7 +11,7 @@ namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 internal sealed class BarrierIterate
 {
     private readonly double[] lowerMultipliers, upperMultipliers, sum;
-    private int[] lowerBounded = [], upperBounded = [];
+    private int[] lowerBounded = [], upperBounded = [], elastic = [];
 
     public BarrierIterate(IEvaluator functions)
     {
@@ -34,6 +34,11 @@ internal sealed class BarrierIterate
     public double[] Upper { get; }
 
     public bool[] Fixed { get; }
+
+    /// <summary>
+    /// ν. An equation with the limit 0 may be missed by w at the cost w²/(2ν), so it holds up to ν times its multiplier. 0 keeps it exact.
+    /// </summary>
+    public double Compliance { get; set; }
 
     public double[] V { get; }
 
@@ -69,6 +74,7 @@ internal sealed class BarrierIterate
 
         lowerBounded = Vectors.Where(V.Length, k => !Fixed[k] && double.IsFinite(Lower[k]));
         upperBounded = Vectors.Where(V.Length, k => !Fixed[k] && double.IsFinite(Upper[k]));
+        elastic = Vectors.Where(V.Length, IsElastic);
         for (int j = 0; j < N; j++)
         {
             Trial[j] = Inside(j, V[j], push);
@@ -112,6 +118,32 @@ internal sealed class BarrierIterate
         Array.ForEach(upperBounded, k => upperMultipliers[k] = value);
     }
 
+    public bool IsElastic(int k) => Compliance > 0 && k >= N && Fixed[k] && Lower[k] == 0;
+
+    /// <summary>The most by which an elastic equation is missed, in units of what its row is allowed.</summary>
+    public double LargestMiss(double[] allowed)
+    {
+        double largest = 0;
+        foreach (int k in elastic)
+        {
+            largest = Math.Max(largest, Math.Abs(V[k] + Residual[k - N]) / allowed[k - N]);
+        }
+
+        return largest;
+    }
+
+    /// <summary>The largest distance of an elastic equation's miss from ν times its multiplier.</summary>
+    public double ElasticError()
+    {
+        double error = 0;
+        foreach (int k in elastic)
+        {
+            error = Math.Max(error, Math.Abs(V[k] - (Compliance * Y[k - N])));
+        }
+
+        return error;
+    }
+
     /// <summary>The net multiplier of a slot's two bounds.</summary>
     public double BoundMultiplier(int k) => upperMultipliers[k] - lowerMultipliers[k];
 
@@ -121,6 +153,11 @@ internal sealed class BarrierIterate
         for (int k = 0; k < V.Length; k++)
         {
             Trial[k] = Fixed[k] ? V[k] : StrictlyInside(k, V[k] + (step * direction[k]));
+        }
+
+        foreach (int k in elastic)
+        {
+            Trial[k] = V[k] + (step * direction[k]);
         }
 
         bool defined = Functions.Evaluate(Trial.AsSpan(0, N), out double objective, TrialResidual);
@@ -176,7 +213,13 @@ internal sealed class BarrierIterate
             }
         }
 
-        return mu * ((BarrierDrift * drift) - logarithms - Math.Log(product));
+        double misses = 0;
+        foreach (int k in elastic)
+        {
+            misses += v[k] * v[k] / (2 * Compliance);
+        }
+
+        return misses + (mu * ((BarrierDrift * drift) - logarithms - Math.Log(product)));
     }
 
     /// <summary>objectiveWeight ∇f plus the barrier's gradient, over all slots.</summary>
@@ -184,6 +227,11 @@ internal sealed class BarrierIterate
     {
         Vectors.Scale(objectiveWeight, Gradient, gradient);
         gradient[N..].Clear();
+        foreach (int k in elastic)
+        {
+            gradient[k] = V[k] / Compliance;
+        }
+
         foreach (int k in lowerBounded)
         {
             gradient[k] += mu * ((double.IsInfinity(Upper[k]) ? BarrierDrift : 0) - (1 / (V[k] - Lower[k])));

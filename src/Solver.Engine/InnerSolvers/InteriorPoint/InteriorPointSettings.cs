@@ -56,6 +56,12 @@ internal static class InteriorPointSettings
     /// </summary>
     public const double Softness = 1e-6;
 
+    /// <summary>The least ν of equations that give way: below it they are exact to rounding.</summary>
+    public const double LeastCompliance = 1e-16;
+
+    /// <summary>Each variable gets at least this share of δ, and all of it if no row of H is larger than the second figure.</summary>
+    public const double LeastShiftShare = 1e-8, OrdinaryCurvature = 1;
+
     /// <summary>Divergence: ‖x‖∞ this many times 1 + that of the start, or an objective below this.</summary>
     public const double DivergentGrowth = 1e12, DivergentObjective = -1e30;
 
@@ -207,6 +213,10 @@ internal static class InteriorPointSettings
     /// </summary>
     public const double AcceptableError = 1e-5;
     public const int LevelStepsToStall = 15;
+
+    /// <summary>So is one on which so many damped steps have neither halved the error nor moved the objective by this share.</summary>
+    public const double CrawlShare = 1e-3;
+    public const int CrawlSteps = 30;
 
     // Restoration, where ν is the size of the residual.
 

@@ -26,6 +26,15 @@ internal enum BarrierEnd
 internal readonly record struct BarrierGoal(double FinalMu, double Tolerance, int MostIterations);
 
 /// <summary>
+/// Equations that may be missed by ν times their multipliers, with ν = max(PerMu × μ, Floor), and lower at the end if they are still missed
+/// by more than is allowed. The limits then always have an interior, and the multipliers of degenerate constraints stay bounded.
+/// </summary>
+internal readonly record struct Give(double PerMu, double Floor, double[]? AllowedMisses)
+{
+    public double At(double mu) => Math.Max(PerMu * mu, Floor);
+}
+
+/// <summary>
 /// A primal-dual interior-point method for smooth nonlinear programs, after Wächter and Biegler (2006): exact Hessians, inertia correction,
 /// a filter line search and feasibility restoration. The caller sets the limits and x in <see cref="Point"/>, then starts and solves.
 /// </summary>
@@ -52,6 +61,9 @@ internal sealed class InteriorPointSolver
     public double Mu { get; private set; }
 
     public double DualError { get; private set; }
+
+    /// <summary>How the equations give way, from the next start on. By default they do not.</summary>
+    public Give Give { get; set; }
 
     /// <summary>Set from the revising callback to end the run as if at its iteration limit.</summary>
     public bool Abandon { get; set; }
@@ -121,6 +133,7 @@ internal sealed class InteriorPointSolver
     private bool Start(double mu, double push)
     {
         (Mu, damping, Abandon) = (mu, 0, false);
+        Point.Compliance = Give.At(mu);
         kkt.Forget();
         bool defined = Point.MoveInside(push) || Point.MoveInside(GentlePushFactor * push)
             || Point.MoveInside(LeastPush) || Point.MoveInside(DeepPush);
@@ -134,10 +147,10 @@ internal sealed class InteriorPointSolver
         while (true)
         {
             DualError = Point.DualError(1);
-            double error = Math.Max(DualError, Vectors.MaxAbs(Point.Residual)), allowed = BarrierErrorPerMu * Mu;
+            double error = Math.Max(DualError, Math.Max(Vectors.MaxAbs(Point.Residual), Point.ElasticError())), allowed = BarrierErrorPerMu * Mu;
             bool last = Mu <= goal.FinalMu;
             bool solved = error <= (last ? goal.Tolerance : Math.Max(allowed, goal.Tolerance)) && Point.CentralityError(Mu) <= allowed;
-            bool done = solved || progress.IsStuck || progress.HasLevelledOff(error);
+            bool done = solved || progress.IsStuck || progress.HasLevelledOff(error, Point.Objective, isDamped: kkt.Shift > 0);
             if (revise?.Invoke(done) == true)
             {
                 lineSearch.Filter.Clear();
@@ -150,14 +163,23 @@ internal sealed class InteriorPointSolver
                 return Abandon ? BarrierEnd.IterationLimit : null;
             }
 
-            if (last)
+            double excess = last && Give.AllowedMisses is { } allowedMisses ? Point.LargestMiss(allowedMisses) : 0;
+            bool holds = excess <= 1;
+            if (last && (holds || Point.Compliance <= LeastCompliance))
             {
-                return solved ? BarrierEnd.Solved : BarrierEnd.Stalled;
+                return solved && holds ? BarrierEnd.Solved : BarrierEnd.Stalled;
             }
 
+            Point.Compliance *= last ? Math.Clamp(1 / (2 * excess), FastestMuDecay, SlowestMuDecay) : 1;
+
             Mu = Math.Max(goal.FinalMu, Math.Max(FastestMuDecay * Mu, Math.Min(SlowestMuDecay * Mu, Math.Pow(Mu, MuExponent))));
+            Point.Compliance = Math.Min(Point.Compliance, Give.At(Mu));
             lineSearch.Filter.Clear();
             progress.Restart();
+            if (last)
+            {
+                return null;
+            }
         }
     }
 

@@ -15,9 +15,9 @@ internal sealed class KktSystem
     private readonly BarrierIterate point;
     private readonly QuasiDefiniteSystem system;
     private readonly SparsePattern hessianPattern;
-    private readonly double[] curvature, hessianDiagonal, slackCompliance, solution;
+    private readonly double[] curvature, hessianDiagonal, slackCompliance, solution, shiftShares;
     private readonly int n, m;
-    private double lastShift;
+    private double lastShift, leastShare = 1;
     private int streak;
 
     public KktSystem(BarrierIterate point, Resources resources)
@@ -33,6 +33,7 @@ internal sealed class KktSystem
         }
 
         system = new QuasiDefiniteSystem(new SparsePattern(n + m, starts, columns), n, resources);
+        shiftShares = new double[n];
         (curvature, hessianDiagonal, slackCompliance, solution) = (new double[n + m], new double[n], new double[m], new double[n + m]);
     }
 
@@ -53,6 +54,7 @@ internal sealed class KktSystem
         }
 
         point.BarrierCurvature(curvature);
+        ShareOutShift(hessian);
         Load();
 
         // After a step that needed much correction the next will too, so doing without is tried only now and then.
@@ -129,6 +131,32 @@ internal sealed class KktSystem
         return failed * (lastShift == 0 ? FirstShiftGrowth : ShiftGrowth);
     }
 
+    /// <summary>
+    /// Gives each variable a share of δ by the size of its row of H. A few huge multipliers, as degenerate constraints have them, then
+    /// damp only their own variables, where δI would bring all the others to a crawl.
+    /// </summary>
+    private void ShareOutShift(ReadOnlySpan<double> hessian)
+    {
+        Array.Clear(shiftShares);
+        for (int i = 0; i < n; i++)
+        {
+            for (int e = hessianPattern.RowStarts[i]; e < hessianPattern.RowStarts[i + 1]; e++)
+            {
+                int j = hessianPattern.Columns[e];
+                double size = point.Fixed[i] || point.Fixed[j] ? 0 : Math.Abs(hessian[e]);
+                shiftShares[i] += size;
+                shiftShares[j] += i == j ? 0 : size;
+            }
+        }
+
+        double largest = Math.Max(OrdinaryCurvature, Vectors.MaxAbs(shiftShares));
+        leastShare = Math.Max(LeastShiftShare, OrdinaryCurvature / largest);
+        for (int j = 0; j < n; j++)
+        {
+            shiftShares[j] = Math.Max(leastShare, shiftShares[j] / largest);
+        }
+    }
+
     /// <summary>Copies the Jacobian in, and cuts the fixed variables out of both blocks.</summary>
     private void Load()
     {
@@ -164,7 +192,7 @@ internal sealed class KktSystem
         double[] weights = system.ResidualWeights, values = system.Matrix.Values;
         for (int j = 0; j < n; j++)
         {
-            system.Diagonal(j) = hessianDiagonal[j] + shift;
+            system.Diagonal(j) = hessianDiagonal[j] + (shift * shiftShares[j]);
             system.Regularisation[j] = StaticRegularisation;
             weights[j] = 1 / Math.Sqrt(Math.Max(1, Math.Abs(system.Diagonal(j))));
         }
@@ -181,7 +209,8 @@ internal sealed class KktSystem
             }
 
             schur = schur <= EmptyRowDiagonal ? 1 : schur;
-            slackCompliance[i] = point.Fixed[n + i] ? 0 : 1 / (curvature[n + i] + shift + LeastSlackCurvature);
+            double ofEquation = point.IsElastic(n + i) ? point.Compliance : 0;
+            slackCompliance[i] = point.Fixed[n + i] ? ofEquation : 1 / (curvature[n + i] + (shift * leastShare) + LeastSlackCurvature);
             system.Diagonal(n + i) = -(slackCompliance[i] + softness);
             system.Regularisation[n + i] = StaticRegularisation * schur;
             weights[n + i] = 1 / Math.Sqrt(schur + slackCompliance[i] + softness);

@@ -33,7 +33,7 @@ internal sealed class LiftedProblem : IEvaluator
     private readonly Placement placement;
     private readonly int n, m;
     private readonly int[] liftedRows, sideSlots, sideVariables, jacobianTargets, hessianTargets;
-    private readonly double[] sides, innerJacobian, innerHessian;
+    private readonly double[] sides, rowOrigins, innerJacobian, innerHessian;
 
     public LiftedProblem(ScaledProblem inner, Placement placement)
     {
@@ -44,6 +44,7 @@ internal sealed class LiftedProblem : IEvaluator
         int variables = n;
         sideVariables = [.. sideSlots.Select(slot => slot < n ? slot : variables++)];
         (sides, Units) = (new double[sideSlots.Length], Vectors.Filled(sideSlots.Length, 1));
+        rowOrigins = new double[m];
         (innerJacobian, innerHessian) = (new double[inner.JacobianPattern.Count], new double[inner.HessianPattern.Count]);
 
         Coordinates jacobian = new(), hessian = new();
@@ -81,8 +82,7 @@ internal sealed class LiftedProblem : IEvaluator
     /// <summary>What is taken off each of the pairs' rows, so that their limit can move while the solver runs.</summary>
     public double Allowance { get; set; }
 
-    /// <summary>The weight of the inner problem's objective; 0 sets it aside.</summary>
-    public double ObjectiveWeight { get; set; } = 1;
+    public bool IgnoresObjective { get; set; }
 
     public Envelope? Smoothing { get; set; }
 
@@ -90,6 +90,8 @@ internal sealed class LiftedProblem : IEvaluator
     public double[] Units { get; }
 
     public bool IsInObjective => placement == Placement.Objective;
+
+    private double ObjectiveWeight => IgnoresObjective ? 0 : 1;
 
     /// <summary>Σ φ at the point evaluated last.</summary>
     public double Sum() => Enumerable.Range(0, sides.Length / 2).Sum(k => Term(sides[2 * k], sides[(2 * k) + 1]));
@@ -140,6 +142,15 @@ internal sealed class LiftedProblem : IEvaluator
             (point.Lower[k], point.Upper[k]) = (inner.Lower[slot], upper[slot]);
         }
 
+        for (int i = 0; i < m; i++)
+        {
+            // An equation is measured from its limit, so that a tiny miss is not lost in rounding.
+            bool isEquation = inner.Form.Lower[n + i] == inner.Form.Upper[n + i];
+            rowOrigins[i] = isEquation ? inner.Lower[n + i] : 0;
+            point.Lower[point.N + i] -= rowOrigins[i];
+            point.Upper[point.N + i] -= rowOrigins[i];
+        }
+
         for (int s = 0; s < liftedRows.Length; s++)
         {
             int k = point.N + liftedRows[s];
@@ -174,6 +185,7 @@ internal sealed class LiftedProblem : IEvaluator
     public (double[] Values, double[] Multipliers) Read(BarrierIterate point)
     {
         double[] values = [.. point.X[..n], .. point.V.AsSpan(point.N, m)], multipliers = [.. new double[n], .. point.Y.AsSpan(0, m)];
+        Vectors.AddScaled(1, rowOrigins, values.AsSpan(n));
         for (int s = 0; s < liftedRows.Length; s++)
         {
             values[n + liftedRows[s]] = point.V[n + s];
@@ -185,7 +197,7 @@ internal sealed class LiftedProblem : IEvaluator
             Vectors.Scale(-1, sum, multipliers);
         }
 
-        Vectors.Scale(ObjectiveWeight > 0 ? 1 / ObjectiveWeight : 0, multipliers, multipliers);
+        Vectors.Scale(ObjectiveWeight, multipliers, multipliers);
         return (values, multipliers);
     }
 
@@ -193,6 +205,7 @@ internal sealed class LiftedProblem : IEvaluator
     {
         bool defined = inner.Evaluate(x[..n], out objective, rows[..m]);
         objective *= ObjectiveWeight;
+        Vectors.AddScaled(-1, rowOrigins, rows[..m]);
         for (int s = 0; s < liftedRows.Length; s++)
         {
             rows[liftedRows[s]] -= x[n + s];

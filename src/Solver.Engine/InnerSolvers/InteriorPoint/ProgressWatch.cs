@@ -5,8 +5,8 @@ namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 /// <summary>Notices when the steps on one barrier problem have stopped paying.</summary>
 internal sealed class ProgressWatch
 {
-    private int shortSteps, idleSteps, levelSteps;
-    private double violationBeforeShortSteps, lastObjective, leastError = double.MaxValue;
+    private int shortSteps, idleSteps, levelSteps, crawlSteps;
+    private double violationBeforeShortSteps, lastObjective, markedObjective, leastError = double.MaxValue;
 
     /// <summary>Many short steps in a row have left the violation almost as it was.</summary>
     public bool IsCrawling { get; private set; }
@@ -16,12 +16,14 @@ internal sealed class ProgressWatch
 
     public void Restart() => (shortSteps, idleSteps, levelSteps, leastError, IsCrawling, IsStuck) = (0, 0, 0, double.MaxValue, false, false);
 
-    /// <summary>Told the error before each step; true once it is small and has stopped falling.</summary>
-    public bool HasLevelledOff(double error)
+    /// <summary>Told the error before each step; true once it is small and has stopped falling, or the steps only crawl.</summary>
+    public bool HasLevelledOff(double error, double objective, bool isDamped)
     {
         bool halves = error < leastError / 2;
         (leastError, levelSteps) = halves ? (error, 0) : (leastError, levelSteps + 1);
-        return error <= AcceptableError && levelSteps >= LevelStepsToStall;
+        bool moves = halves || !isDamped || Math.Abs(objective - markedObjective) > CrawlShare * Math.Abs(objective);
+        (markedObjective, crawlSteps) = moves ? (objective, 0) : (markedObjective, crawlSteps + 1);
+        return (error <= AcceptableError && levelSteps >= LevelStepsToStall) || crawlSteps >= CrawlSteps;
     }
 
     public void Record(bool stepped, double length, bool tiny, double violation, double objective)

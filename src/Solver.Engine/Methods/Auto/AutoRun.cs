@@ -23,10 +23,10 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
         try
         {
             Follow(RouteTable.First);
-            hasProof = !incumbent.Best.Point.IsFeasible && IsPlainlyInfeasible();
+            hasProof = !incumbent.Best.IsFeasible && IsPlainlyInfeasible();
             Follow(RouteTable.Rescues);
 
-            var search = new BranchSearch(context, incumbent.Workspace, incumbent);
+            var search = new BranchSearch(context, incumbent.SearchWorkspace, incumbent);
             var levels = WarmRoute.HasSucceeded(incumbent) ? [] : SearchBudget.Levels(context.Options.Effort, incumbent.IsFeasible);
             foreach (var level in levels.TakeWhile(_ => !IsSettled && !hasProof))
             {
@@ -73,7 +73,7 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
             return true;
         }
 
-        return workspace.Structure.IsConvex && new BranchSearch(context, incumbent.Workspace, incumbent).RefutesQuickly();
+        return workspace.Structure.IsConvex && new BranchSearch(context, incumbent.SearchWorkspace, incumbent).RefutesQuickly();
     }
 
     private void NoteTried(string name)

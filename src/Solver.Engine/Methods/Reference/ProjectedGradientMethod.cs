@@ -5,6 +5,7 @@ using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Methods.Reference.FirstOrder;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Functions;
 using static System.FormattableString;
 using static Perp.Solver.Engine.Methods.Reference.ReferenceSettings;

@@ -102,13 +102,4 @@ public sealed partial class Problem
         Sets.Count == 0 ? Functions.CreateEvaluator() : new SetRowsEvaluator(Functions.CreateEvaluator(), Sets);
 
     internal bool IsLinearRow(int row) => row < FirstSetRow ? Functions.IsLinearRow(row) : Sets[row - FirstSetRow].IsLinear;
-
-    /// <summary>A row as messages name it.</summary>
-    internal string DescribeRow(int row) =>
-        row < PairCount ? $"g of {DescribePair(row)}"
-        : row < FirstConstraintRow ? $"h of {DescribePair(row - PairCount)}"
-        : row < FirstSetRow ? Constraints.Describe("constraint", row - FirstConstraintRow)
-        : $"set {row - FirstSetRow}";
-
-    internal string DescribePair(int pair) => Pairs.Describe("pair", pair);
 }

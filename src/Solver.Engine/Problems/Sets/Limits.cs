@@ -1,7 +1,11 @@
 namespace Perp.Solver.Engine.Problems.Sets;
 
 /// <summary>The intervals of a list of variables, constraints or pairs. An absent limit is an infinity; a name may be absent too.</summary>
-internal sealed record Limits(double[] Lower, double[] Upper, string?[]? Names = null)
+/// <param name="Lower">The lower limits.</param>
+/// <param name="Upper">The upper limits.</param>
+/// <param name="Names">As the user gave them.</param>
+/// <param name="Texts">How each was written, or for a pair its g, by which a message calls one that has no name.</param>
+internal sealed record Limits(double[] Lower, double[] Upper, string?[]? Names = null, string?[]? Texts = null)
 {
     public static Limits None { get; } = new([], []);
 

@@ -9,6 +9,9 @@ internal static class AutoTolerances
     /// <summary>From a violation below this, Newton steps on the active set can be expected to reach the tolerance.</summary>
     public const double NearlyFeasible = 1e-3;
 
+    /// <summary>The violation, in a row's own unit, up to which the allowance for rounding is trusted.</summary>
+    public const double RoundedViolation = 1e-6;
+
     /// <summary>A point this many times further from 0 than its start has run away.</summary>
     public const double RunawayFactor = 1e6;
 

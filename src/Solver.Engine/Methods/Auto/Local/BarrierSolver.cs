@@ -14,6 +14,15 @@ internal sealed class BarrierSolver
     /// <summary>At this μ a side with a multiplier of 1e-6 is within 1e-8 of its limit.</summary>
     public const double ExactMu = 1e-14;
 
+    /// <summary>The least ν on a path whose equations give way: multipliers up to 100 then cost a tenth of the tolerance.</summary>
+    public const double PathCompliance = 1e-11;
+
+    /// <summary>
+    /// A nonlinear branch may be infeasible by less than the tolerance, and exact equations would then drive the multipliers to infinity.
+    /// So they give way, with this ν/μ and least ν, by up to this share of the tolerance.
+    /// </summary>
+    private const double BranchGivePerMu = 1e-2, BranchCompliance = 1e-10, MissShare = 0.3;
+
     /// <summary>Ipopt's first μ, and one at which the active set shows.</summary>
     private const double ColdMu = 0.1, ActiveSetMu = 1e-7;
 
@@ -25,12 +34,13 @@ internal sealed class BarrierSolver
 
     private readonly ProblemStructure structure;
     private readonly ScaledProblem problem;
+    private readonly double tolerance;
     private readonly LiftedProblem lifted;
     private readonly InteriorPointSolver solver;
 
-    public BarrierSolver(ScaledProblem problem, ProblemStructure structure, Resources resources)
+    public BarrierSolver(ScaledProblem problem, ProblemStructure structure, Resources resources, double tolerance)
     {
-        (this.problem, this.structure) = (problem, structure);
+        (this.problem, this.structure, this.tolerance) = (problem, structure, tolerance);
         lifted = new LiftedProblem(problem, Placement.Objective);
         solver = new InteriorPointSolver(lifted, resources);
     }
@@ -38,13 +48,16 @@ internal sealed class BarrierSolver
     /// <summary>A small problem goes on to an active-set method early. For a large one the last barrier steps are much cheaper.</summary>
     private double FinalMu => structure.IsSmall ? ActiveSetMu : ExactMu;
 
+    private double[] AllowedMisses => Vectors.Build(problem.Form.Rows.Length, i => MissShare * tolerance * Math.Min(1, problem.Scales[problem.Form.VariableCount + i]));
+
     private int MostIterations => structure.IsSmall ? SmallIterations : Iterations;
 
     /// <summary>A run whose subproblem has no minimum starts again with a smaller λ.</summary>
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
     {
         lifted.UseUnits(settings.KeepsUserProducts ? SideUnits.Proportional : SideUnits.Scaled);
-        (lifted.Weight, lifted.ObjectiveWeight) = (settings.FirstPenalty, settings.ObjectiveWeight);
+        (lifted.Weight, lifted.IgnoresObjective) = (settings.FirstPenalty, settings.IgnoresObjective);
+        solver.Give = settings.GivePerMu > 0 ? new Give(settings.GivePerMu, PathCompliance, AllowedMisses) : default;
         var schedule = new HullSchedule(lifted, solver, settings, start.X.Length);
         while (true)
         {
@@ -52,7 +65,7 @@ internal sealed class BarrierSolver
             var trial = Run(start, held, settings.FirstMu, settings.IsWarm, FinalMu, schedule.Revise);
             if (!schedule.TryStrongerStart())
             {
-                return schedule.IsStuck ? trial with { End = TrialEnd.Infeasible } : trial;
+                return schedule.IsStuck ? trial with { End = TrialEnd.Infeasible } : trial with { FailsRelaxation = trial.End == TrialEnd.Infeasible };
             }
         }
     }
@@ -62,7 +75,8 @@ internal sealed class BarrierSolver
     /// </summary>
     public Trial Solve(Trial start, Held[] held, double? warmMu, double finalMu)
     {
-        (lifted.Weight, lifted.ObjectiveWeight) = (0, 1);
+        (lifted.Weight, lifted.IgnoresObjective) = (0, false);
+        solver.Give = structure is { IsQuadratic: false, Pairs: > 0 } ? new Give(BranchGivePerMu, BranchCompliance, AllowedMisses) : default;
         return Run(start, held, warmMu ?? ColdMu, warmMu is not null, finalMu, null);
     }
 
@@ -95,6 +109,6 @@ internal sealed class BarrierSolver
             _ => TrialEnd.Unfinished,
         };
         double[]? ray = trialEnd == TrialEnd.Diverged ? Vectors.Build(start.X.Length, j => values[j] - start.X[j]) : null;
-        return Trial.Of(trialEnd, problem, values, slotMultipliers, objective / lifted.ObjectiveWeight, ray);
+        return Trial.Of(trialEnd, problem, values, slotMultipliers, lifted.IgnoresObjective ? double.NaN : objective, ray);
     }
 }

@@ -17,6 +17,9 @@ internal static class BranchSolving
     /// <summary>The Newton steps that sequential quadratic programming may take, where they are cheap and where they are not.</summary>
     private const int SmallSequentialSteps = 200, SequentialSteps = 100;
 
+    /// <summary>The work for mending a finish by linear programs: some tenths of a second. A route of its own goes on with them.</summary>
+    private const double MostMendingWork = 2e8;
+
     /// <summary>Solves to full accuracy the branch nearest to where a route ended.</summary>
     public static Candidate Finish(this Workspace workspace, Trial trial, bool mayChangeBranch = true)
     {
@@ -36,9 +39,14 @@ internal static class BranchSolving
         }
 
         var finished = workspace.SolveBranch(trial, rough.Branch, double.PositiveInfinity, isClose: true);
-        rough = rough with { Trial = trial with { End = TrialEnd.Unfinished } };
-        finished = finished.Point.IsFeasible || !rough.IsBetterThan(finished) ? finished : rough;
-        return mayChangeBranch && !finished.Point.IsFeasible ? workspace.FinishOnAnotherBranch(finished) : finished;
+        if (!finished.IsFeasible && finished.Trial.End == TrialEnd.Converged)
+        {
+            finished = new ActiveSetRefinement(workspace).Refine(finished) ?? finished;
+        }
+
+        rough = trial.End == TrialEnd.Infeasible ? rough : rough with { Trial = trial with { End = TrialEnd.Unfinished } };
+        finished = finished.IsFeasible || !rough.IsBetterThan(finished) ? finished : rough;
+        return mayChangeBranch && !finished.IsFeasible ? workspace.FinishOnAnotherBranch(finished) : finished;
     }
 
     /// <summary>From a point that was found with the objective set aside: solves its branch, unless that loses its feasibility.</summary>
@@ -90,7 +98,7 @@ internal static class BranchSolving
         bool isSimplexFirst = structure.IsLinear && (start.Basis is not null || structure.SuitsSimplex);
         var trial = isSimplexFirst ? workspace.Simplex.Solve(start, branch, cutoff) : workspace.Newton.Solve(start, branch, cutoff);
         var first = workspace.Assess(trial, branch);
-        bool isOpen = trial.End == TrialEnd.Unfinished || (trial.End == TrialEnd.Converged && !first.Point.IsFeasible);
+        bool isOpen = trial.End == TrialEnd.Unfinished || (trial.End == TrialEnd.Converged && !first.IsFeasible);
         if (!structure.IsLinear || !isOpen || workspace.Resources.IsSpent)
         {
             return first;
@@ -139,7 +147,11 @@ internal static class BranchSolving
             return near;
         }
 
+        var resources = workspace.Resources;
+        double limit = resources.WorkLimit;
+        resources.WorkLimit = Math.Min(limit, resources.Work + MostMendingWork);
         var found = new FeasibilitySolver(workspace, new Random(0)).Run(near.Trial.X);
-        return found.Point.IsFeasible ? workspace.RestoreObjective(found, mayChangeBranch: false) : near;
+        resources.WorkLimit = limit;
+        return found.IsFeasible ? workspace.RestoreObjective(found, mayChangeBranch: false) : near;
     }
 }

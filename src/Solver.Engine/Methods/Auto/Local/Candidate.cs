@@ -15,13 +15,13 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     /// <summary>It ends a walk along which the objective falls without end.</summary>
     public bool IsRayWitness { get; init; }
 
-    /// <summary>It passes only because it lies so far out that the allowance for rounding covers its violation.</summary>
-    public bool IsFeasibleByDistance { get; init; }
+    /// <summary>By the contract, and not only because it lies so far out that the allowance for rounding covers its violation.</summary>
+    public required bool IsFeasible { get; init; }
 
-    public bool IsConverged => Point.IsFeasible && Trial.End == TrialEnd.Converged;
+    public bool IsConverged => IsFeasible && Trial.End == TrialEnd.Converged;
 
-    /// <summary>Feasible, and not only because some rows are tiny or some terms huge.</summary>
-    public bool IsStrictlyFeasible => Point.IsFeasible && !IsFeasibleByDistance
+    /// <summary>Feasible, and not only because some rows are tiny.</summary>
+    public bool IsStrictlyFeasible => IsFeasible
         && !(hasFaintViolations ??= RowScales.FaintViolations(Home.Problem.Form.Problem, Point, Home.Options.Tolerance).Length > 0);
 
     /// <summary>Nothing could be better: the problem is unbounded, or has no objective and this is a solution.</summary>
@@ -33,12 +33,12 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     /// <summary>Strictly feasible before feasible before infeasible, and then by objective or violation.</summary>
     public bool IsBetterThan(Candidate? other)
     {
-        if (other is null || Point.IsFeasible != other.Point.IsFeasible)
+        if (other is null || IsFeasible != other.IsFeasible)
         {
-            return other is null || Point.IsFeasible;
+            return other is null || IsFeasible;
         }
 
-        if (!Point.IsFeasible)
+        if (!IsFeasible)
         {
             return Point.Violation < AutoTolerances.ViolationGain * other.Point.Violation;
         }
@@ -55,6 +55,9 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
 
         return IsStrictlyFeasible || Gains(other) || (!Home.Structure.HasObjective && Point.Violation < other.Point.Violation);
     }
+
+    /// <summary>Its objective is lower by more than a point that has not converged could be off.</summary>
+    public bool IsClearlyBelow(Candidate other) => other.Point.Objective - Point.Objective > AutoTolerances.UnconvergedGain * ObjectiveSize;
 
     /// <summary>A gain must be more than the tolerances could fake, and more still to give up a converged point for one that is not.</summary>
     private bool Gains(Candidate other)

@@ -52,6 +52,11 @@ internal sealed class FeasibilitySolver(Workspace workspace, Random random)
             workspace.Simplex.Load(values, slots);
             var (next, gap) = SolveLinearised(values, radius, isExact ? MostPrograms : MostProgramsPerStep);
             double nextViolation = next is null ? double.PositiveInfinity : workspace.ScaledViolation(next);
+            if (next is null && radius >= LargestRadius)
+            {
+                break;
+            }
+
             slots = [.. basis.Slots];
             failures = nextViolation < AutoTolerances.StallShare * violation ? 0 : failures + 1;
             if (nextViolation < violation)
@@ -60,8 +65,8 @@ internal sealed class FeasibilitySolver(Workspace workspace, Random random)
             }
 
             // What is left is either the model's own gap, which a larger box may close, or its error, which a smaller one lowers.
-            bool isBoxTooSmall = gap >= nextViolation / 2;
-            radius = isBoxTooSmall ? RadiusFactor * radius : Math.Min(radius / (failures > 0 ? RadiusFactor : 1), Math.Max(RadiusPerViolation * violation, radius / RadiusFactor));
+            double shrunk = failures > 0 ? radius / RadiusFactor : Math.Clamp(RadiusPerViolation * violation, radius / RadiusFactor, radius);
+            radius = gap >= nextViolation / 2 ? RadiusFactor * radius : shrunk;
         }
 
         return best;

@@ -9,20 +9,29 @@ internal sealed record HomotopySettings(double FirstPenalty, double Growth, bool
     /// <summary>Nearer 1, pairs choose their sides later and better, and the subproblems take more steps.</summary>
     public const double DefaultBeta = 0.99;
 
+    /// <summary>Where the limits have no interior, equations that give way by this times μ keep the multipliers near 100.</summary>
+    public const double UsualGive = 1e-4;
+
     /// <summary>Scholtes' relaxation with his first τ of 1, and Ipopt's first μ.</summary>
     public static HomotopySettings Relaxation { get; } = new(0, 0) { ProductsPerMu = 10 };
 
     /// <summary>The same τ under a hundredth of the barrier, so that the objective leads while the pairs are still loose.</summary>
     public static HomotopySettings BoldRelaxation { get; } = Relaxation with { ProductsPerMu = 1000, FirstMu = 1e-3 };
 
-    /// <summary>A penalty and a barrier that start at a thousandth of the usual, which lets the pairs choose their sides late.</summary>
-    public static HomotopySettings WeakPenalty { get; } = new(1, 10) { ByBarrier = true, ObjectiveWeight = 1000 };
+    /// <summary>A penalty that starts at a thousandth of the usual, which lets the pairs choose their sides late.</summary>
+    public static HomotopySettings WeakPenalty { get; } = new(1e-3, 10) { ByBarrier = true };
 
     /// <summary>τ/μ if the products are bounded by τ and not penalised, in which case the penalty and its growth are not used.</summary>
     public double? ProductsPerMu { get; init; }
 
-    /// <summary>The weight of the scaled objective in the barrier method.</summary>
-    public double ObjectiveWeight { get; init; } = 1;
+    /// <summary>The barrier method sets the objective aside.</summary>
+    public bool IgnoresObjective { get; init; }
+
+    /// <summary>If it is not 0, the barrier method's equations give way by this times μ times their multipliers.</summary>
+    public double GivePerMu { get; init; }
+
+    /// <summary>A relaxation ends once it can be expected to end above this objective.</summary>
+    public double Cutoff { get; init; } = double.PositiveInfinity;
 
     public double Beta { get; init; } = DefaultBeta;
 

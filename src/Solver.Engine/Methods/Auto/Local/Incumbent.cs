@@ -11,13 +11,15 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     private const int MostCertifiedDescents = 100;
 
     /// <summary>Solvers minimise other norms of the violation than the largest entry, so one minimum may show within this factor.</summary>
-    private const double SameViolationFactor = 10;
+    private const double SameViolationFactor = 100;
 
     private readonly List<Resources> threads = [first.Resources];
     private Candidate? best, certified;
+    private Workspace? movedTo;
     private double[]? multipliers;
     private long otherIterations;
     private double leastLocalViolation = double.PositiveInfinity;
+    private int failedRelaxations;
     private bool isStationary;
 
     public Candidate Best => best!;
@@ -26,6 +28,9 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     /// <summary>The main thread's workspace in the frame of the best point.</summary>
     public Workspace Workspace => best?.Home ?? first;
+
+    /// <summary>Where the search runs: around the user's start, unless the problem as a whole lies far from it.</summary>
+    public Workspace SearchWorkspace => movedTo ?? (Workspace.UserStart == first.UserStart ? Workspace : first);
 
     public bool IsFeasible => best?.IsStrictlyFeasible == true;
 
@@ -41,6 +46,9 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     /// <summary>A homotopy was ended by the limit on outer iterations.</summary>
     public bool WasCutShort { get; private set; }
+
+    /// <summary>Two routes have found no point even with the pairs relaxed to g, h ≥ 0.</summary>
+    public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible;
 
     /// <summary>
     /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility.
@@ -83,7 +91,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     public void MoveTo(Workspace workspace)
     {
         bool wasCertified = ReferenceEquals(best, certified);
-        best = workspace.Adopt(Best);
+        (movedTo, best) = (workspace, workspace.Adopt(Best));
         certified = wasCertified ? best : certified;
     }
 
@@ -114,6 +122,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>Offers where a route ended. While there is no solution, the history shows even a route that gained nothing.</summary>
     public void OfferRoute(string stage, Candidate candidate)
     {
+        failedRelaxations += candidate.Trial.FailsRelaxation ? 1 : 0;
         if (!OfferAndDescend(stage, candidate) && !HasSolution)
         {
             Report(stage, null, candidate.Point.X, null);
@@ -145,7 +154,9 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
             certified = best;
             var certifier = Certify();
             isStationary = certifier?.ShowsStationarity(isUnconverged: !Best.IsConverged) == true;
-            if (certifier?.Descent is { } direction)
+
+            // Where a long run has not converged, its direction is the one that it was crawling along.
+            if (certifier?.Descent is { } direction && (Best.IsConverged || isStationary || !Workspace.Structure.SuitsBarrier))
             {
                 Offer("descent", Workspace.FollowDescent(Best, direction));
             }
@@ -157,7 +168,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>Asks the judge's certifier about the best point, and keeps its multipliers if they show a class.</summary>
     private Certifier? Certify()
     {
-        if (!Best.Point.IsFeasible || ActiveSet.At(context.Problem, Best.Point) is not { } active)
+        if (!Best.IsFeasible || ActiveSet.At(context.Problem, Best.Point) is not { } active)
         {
             return null;
         }

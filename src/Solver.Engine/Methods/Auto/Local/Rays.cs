@@ -5,9 +5,6 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>Turns a run that diverged into a witness of unboundedness, where there is one.</summary>
 internal static class Rays
 {
-    /// <summary>A far point that is feasible only by the allowance for rounding is kept up to this violation.</summary>
-    private const double TrustedViolation = 1e-6;
-
     /// <summary>A ray's entries below this share of its largest are noise.</summary>
     private const double RayNoise = 1e-9;
 
@@ -32,15 +29,14 @@ internal static class Rays
         // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary. And a solver may crawl along a ray.
         double distance = Vectors.MaxAbs(x) / (1 + Vectors.MaxAbs(origin));
         bool isCrawling = start.Trial.End == TrialEnd.Unfinished && distance > AutoTolerances.LargestTypicalSize;
-        bool isFarOut = start.Point.IsFeasible && distance > AutoTolerances.RunawayFactor;
+        bool isFarOut = start.IsFeasible && distance > AutoTolerances.RunawayFactor;
         if (start.IsRayWitness || !(diverged || isFarOut || isCrawling))
         {
             return start;
         }
 
         var witness = Follow(workspace, diverged ? start.Trial.Ray! : Vectors.Build(x.Length, j => x[j] - origin[j]), x);
-        bool isTrusted = start.IsConverged || !(diverged || isFarOut)
-            || (!start.Point.IsBeyondAllBounds && (!start.Point.IsFeasible || start.Point.Violation <= TrustedViolation));
+        bool isTrusted = start.IsConverged || !start.Point.IsBeyondAllBounds;
         var kept = diverged ? start with { Trial = start.Trial with { End = TrialEnd.Unfinished } } : start;
         return witness ?? (isTrusted ? kept : workspace.AssessPoint(origin));
     }

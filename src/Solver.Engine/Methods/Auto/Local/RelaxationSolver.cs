@@ -10,14 +10,11 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// </summary>
 internal sealed class RelaxationSolver
 {
-    /// <summary>At this μ the sides have parted wherever they will, and the rest is a matter for the finish on the branch.</summary>
-    private const double FinalMu = 1e-11;
-
     /// <summary>The residuals of a solved run: a tenth of the default tolerance.</summary>
     private const double Error = 1e-9;
 
     /// <summary>A run that has not ended by then is crawling. On a small problem it pays to restart sooner.</summary>
-    private const int SmallIterations = 300, Iterations = 1000;
+    private const int SmallIterations = 300, Iterations = 800;
 
     private readonly ScaledProblem problem;
     private readonly LiftedProblem lifted;
@@ -29,7 +26,7 @@ internal sealed class RelaxationSolver
         this.problem = problem;
         lifted = new LiftedProblem(problem, Placement.RowForEach) { Weight = 1 };
         solver = new InteriorPointSolver(lifted, resources);
-        goal = new BarrierGoal(FinalMu, Error, structure.IsSmall ? SmallIterations : Iterations);
+        goal = new BarrierGoal(BarrierSolver.ExactMu, Error, structure.IsSmall ? SmallIterations : Iterations);
     }
 
     public Trial Follow(Trial start, Held[] held, HomotopySettings settings)
@@ -37,14 +34,19 @@ internal sealed class RelaxationSolver
         var (point, productsPerMu) = (solver.Point, settings.ProductsPerMu!.Value);
         lifted.Allowance = productsPerMu * settings.FirstMu;
         lifted.Load(point, start.X, problem.UpperLimits(held));
-        if (!solver.StartCold(settings.FirstMu))
+        solver.Give = new Give(settings.GivePerMu, BarrierSolver.PathCompliance, AllowedMisses: null);
+        if (!(settings.IsWarm ? solver.StartWarm(settings.FirstMu, []) : solver.StartCold(settings.FirstMu)))
         {
             return start with { End = TrialEnd.Unfinished };
         }
 
         int subproblems = 0;
-        var end = solver.Solve(goal, _ =>
+        bool isCutOff = false;
+        var end = solver.Solve(goal, isSolved =>
         {
+            // Each barrier problem's objective exceeds its relaxation's by at most μ for each limit, and a smaller τ only raises it.
+            isCutOff = isSolved && point.Objective - (solver.Mu * point.V.Length) > settings.Cutoff * problem.ObjectiveScale;
+            solver.Abandon |= isCutOff;
             double tau = productsPerMu * solver.Mu;
             if (tau >= lifted.Allowance)
             {
@@ -55,6 +57,7 @@ internal sealed class RelaxationSolver
             (lifted.Allowance, solver.Abandon) = (tau, ++subproblems >= settings.MostSubproblems);
             return true;
         });
-        return BarrierSolver.Read(problem, lifted, point, start, end, point.Objective);
+        var trial = BarrierSolver.Read(problem, lifted, point, start, end, point.Objective);
+        return isCutOff ? trial with { End = TrialEnd.CutOff } : trial;
     }
 }

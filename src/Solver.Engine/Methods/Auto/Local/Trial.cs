@@ -31,6 +31,9 @@ internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[]
     /// <summary>No point within the limits that were solved for has a lower objective, by weak duality on the scaled problem.</summary>
     public double DualBound { get; init; } = double.NegativeInfinity;
 
+    /// <summary>It ended at a local minimum of the violation of the rows and bounds alone, whatever the pairs' products were.</summary>
+    public bool FailsRelaxation { get; init; }
+
     /// <summary>The basic slots, if the simplex method found it.</summary>
     public int[]? Basis { get; init; }
 

@@ -12,6 +12,7 @@ internal sealed class Workspace
     private readonly StandardForm unframed;
     private readonly IEvaluator evaluator;
     private readonly Workspace home;
+    private readonly double largestRowUnit;
     private NewtonSolver? newton;
     private BarrierSolver? barrier;
     private RelaxationSolver? relaxation;
@@ -40,6 +41,7 @@ internal sealed class Workspace
         Structure = other?.Structure ?? new ProblemStructure(Problem, resources);
         Start = Trial.At(Problem.FromUser(userStart), Problem.Form);
         Problem.Rescale(Start.X);
+        largestRowUnit = Math.Max(1, Vectors.MaxAbs(frame.Rows));
         Open = new Held[form.Pairs.Count];
     }
 
@@ -63,7 +65,7 @@ internal sealed class Workspace
     /// <summary>Only for a QPCC.</summary>
     public NewtonSolver Newton => newton ??= new NewtonSolver(Problem, Structure, Resources, Options.Tolerance);
 
-    public BarrierSolver Barrier => barrier ??= new BarrierSolver(Problem, Structure, Resources);
+    public BarrierSolver Barrier => barrier ??= new BarrierSolver(Problem, Structure, Resources, Options.Tolerance);
 
     public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, Options.Tolerance);
 
@@ -156,10 +158,7 @@ internal sealed class Workspace
     {
         Resources.Spend(AutoTolerances.SetUpWork + (2.0 * Structure.Nonzeros));
         var point = new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), Options.Tolerance);
-        bool needsRounding = point.IsFeasible && point.Violation > Options.Tolerance && !point.IsBeyondAllBounds;
-        return new Candidate(trial, branch, point, home)
-        {
-            IsFeasibleByDistance = needsRounding && ScaledViolation(trial.X) > Math.Max(Options.Tolerance, AutoTolerances.Negligible),
-        };
+        double allowed = Math.Max(Options.Tolerance, AutoTolerances.RoundedViolation * largestRowUnit);
+        return new Candidate(trial, branch, point, home) { IsFeasible = point.IsBeyondAllBounds || (point.IsFeasible && point.Violation <= allowed) };
     }
 }

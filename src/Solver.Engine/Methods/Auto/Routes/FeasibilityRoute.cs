@@ -23,14 +23,14 @@ internal sealed class FeasibilityRoute : IRoute
         x = Vectors.MaxAbs(x) > AutoTolerances.LargestTypicalSize * (1 + Vectors.MaxAbs(workspace.Start.X)) ? workspace.Start.X : x;
         workspace.RescaleAt(x);
         var found = new FeasibilitySolver(workspace, incumbent.Random).Run(x);
-        return found.Point.IsFeasible ? workspace.RestoreObjective(found) : found;
+        return found.IsFeasible ? workspace.RestoreObjective(found) : found;
     }
 }
 
 /// <summary>The barrier method's homotopy from the start with the objective set aside. Where it stalls, the violation has a local minimum.</summary>
 internal sealed class ObjectiveFreeRoute : IRoute
 {
-    private static readonly HomotopySettings Settings = new(1, 10) { ByBarrier = true, ObjectiveWeight = 0 };
+    private static readonly HomotopySettings Settings = new(1, 10) { ByBarrier = true, IgnoresObjective = true };
 
     public string Stage => "feasibility";
 
@@ -44,8 +44,8 @@ internal sealed class ObjectiveFreeRoute : IRoute
     {
         var trial = workspace.FollowHomotopy(workspace.Start, workspace.Open, incumbent.Observed(Settings, Stage, workspace));
         var found = workspace.AssessPoint(trial.X);
-        return trial.End == TrialEnd.Infeasible && !workspace.IsNearlyFeasible(found)
-            ? found with { Trial = found.Trial with { End = TrialEnd.Infeasible } }
+        return trial.End == TrialEnd.Infeasible && !found.IsFeasible
+            ? found with { Trial = found.Trial with { End = TrialEnd.Infeasible, FailsRelaxation = trial.FailsRelaxation } }
             : workspace.RestoreObjective(found);
     }
 }

@@ -39,8 +39,9 @@ internal sealed class RecentringRoute : IRoute
 /// </summary>
 internal sealed class RescalingRoute : IRoute
 {
-    /// <summary>Each round gains about eight digits of slope.</summary>
+    /// <summary>The first round only scales again. Each later one weighs the objective this much more, since its slope has hidden a gain.</summary>
     private const int MostRounds = 3;
+    private const double EmphasisGrowth = 1e3;
 
     public string Stage => "rescaling";
 
@@ -53,9 +54,13 @@ internal sealed class RescalingRoute : IRoute
         for (int round = 0; round < MostRounds && !incumbent.HasSolution; round++)
         {
             var best = incumbent.Best;
-            var frame = best.Home.Frame.IsCentred ? best.Home.Frame : Equilibration.At(workspace.Problem.Form.Problem, best.Point.X, best.Home.Frame);
+            var before = best.Home.Frame;
+            var frame = before.IsCentred ? before : Equilibration.At(workspace.Problem.Form.Problem, best.Point.X, before);
             var rescaled = workspace.InFrame(frame, best.Point.X);
-            if (!incumbent.OfferAndDescend(Stage, WarmRoute.Resume(rescaled, rescaled.Adopt(best))))
+            rescaled.Problem.Emphasis = Math.Pow(EmphasisGrowth, round);
+            rescaled.Problem.Rescale(rescaled.Start.X);
+            bool gains = incumbent.OfferAndDescend(Stage, WarmRoute.Resume(rescaled, rescaled.Adopt(best)));
+            if (!gains && (!best.IsConverged || workspace.Structure.SuitsBarrier))
             {
                 break;
             }

@@ -19,7 +19,7 @@ internal sealed class PivotingRoute(bool isFirst) : IRoute
         bool isSolved = (pivoting.StartAt(x, isWarm: false) && pivoting.FollowCovering(random, isPlain: true))
             || (pivoting.StartAt(x, isWarm: false) && pivoting.FollowDroppedPair(random));
         var found = isSolved ? workspace.AssessPoint(pivoting.Nearest.X) : null;
-        return found?.Point.IsFeasible == true ? workspace.RestoreObjective(found) : found;
+        return found?.IsFeasible == true ? workspace.RestoreObjective(found) : found;
     }
 }
 

@@ -22,19 +22,22 @@ internal static class RouteTable
     /// <summary>These run only while there is no solution: the cheap and the sure ones first.</summary>
     public static IRoute[] Rescues { get; } =
     [
+        new RefinementRoute(),
         new MonotoneRoute(isFirst: false),
         new PotentialRoute(),
         new PivotingRoute(isFirst: false),
         new NewtonPivotingRoute(isFirst: false),
+        new ObjectiveFreeRoute(),
         new RelaxationRoute("relaxation", HomotopySettings.Relaxation),
+        new PolishingRoute(),
         new RescalingRoute(),
         new FeasibilityRoute(),
-        new RelaxationRoute("relaxation", HomotopySettings.BoldRelaxation),
-        new ObjectiveFreeRoute(),
+        new RelaxationRoute("relaxation", HomotopySettings.BoldRelaxation with { GivePerMu = HomotopySettings.UsualGive }),
         new RelaxationRoute("weak penalty", HomotopySettings.WeakPenalty),
         new UserUnitsRoute(),
+        new RefinementRoute(),
     ];
 
     /// <summary>These go on from a point that the search has found.</summary>
-    public static IRoute[] Refinements { get; } = [new RescalingRoute()];
+    public static IRoute[] Refinements { get; } = [new PolishingRoute(), new RescalingRoute(), new RefinementRoute()];
 }

@@ -14,7 +14,7 @@ internal sealed class StartRoute : IRoute
     public Candidate? Follow(Workspace workspace, Incumbent incumbent)
     {
         var start = workspace.AssessPoint(workspace.Start.X);
-        if (!start.Point.IsFeasible || !start.IsBetterThan(incumbent.Best))
+        if (!start.IsFeasible || !start.IsBetterThan(incumbent.Best))
         {
             return null;
         }

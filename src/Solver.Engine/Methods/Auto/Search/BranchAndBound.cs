@@ -59,7 +59,7 @@ internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISear
         }
 
         (next, steps) = (null, steps + 1);
-        var start = node.Parent ?? (best.Point.IsFeasible ? best.Trial : workspace.Start);
+        var start = node.Parent ?? (best.IsFeasible ? best.Trial : workspace.Start);
         var trial = workspace.Relax(start, node.Held, cutoff, isCold: node.Parent is null);
         bool bounded = trial.End == TrialEnd.Converged;
         bool isClosed = trial.End is TrialEnd.Infeasible or TrialEnd.CutOff || (bounded && trial.Objective >= cutoff);

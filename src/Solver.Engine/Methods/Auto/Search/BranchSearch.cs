@@ -17,8 +17,12 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     /// <summary>A thorough search restarts this many times longer than the stopping rule asks.</summary>
     private const int ThoroughPatience = 8;
 
-    private readonly SearchBudget budgets = new(workspace.Structure, workspace.Resources.Work);
+    /// <summary>The planned restarts come before this one.</summary>
+    private const int FirstRandomRestart = 7;
+
+    private readonly SearchBudget budgets = new(workspace.Structure, workspace.Resources.Work, incumbent.HasFailedRelaxation);
     private readonly Restarts restarts = new(context.Seed);
+    private readonly Restarts moreRestarts = new(~context.Seed, FirstRandomRestart) { Patience = 0 };
     private readonly FlipSearch flips = new();
     private BranchAndBound? tree;
     private SearchThread? near, far;
@@ -56,7 +60,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     {
         ProvesQuickly();
         incumbent.Descend();
-        return HasProof && !incumbent.Best.Point.IsFeasible;
+        return HasProof && !incumbent.Best.IsFeasible;
     }
 
     private void RunRounds(SearchEffort level)
@@ -73,7 +77,14 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         {
             horizon += round;
             bool wasFeasible = IsFeasible;
-            if (!RunRound(round >= SearchBudget.ParallelWork, near!, far) || !IsFeasible)
+            bool improved = RunRound(round >= SearchBudget.ParallelWork, near!, far);
+            if (restarts.HaveDisagreed && budgets.Rugged is > 0 and var rugged)
+            {
+                // Whole runs from the start now promise more than flips do, so both threads make them.
+                (limit, moreRestarts.Patience) = (Math.Max(limit, rugged), restarts.Patience);
+            }
+
+            if (!improved || !IsFeasible)
             {
                 continue;
             }
@@ -81,7 +92,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
             // A gain buys half a budget more. The larger budget for finding any feasible point ends with the first.
             budget = budgets.Of(level, isFeasible: true);
             begin = wasFeasible ? begin : horizon;
-            double extended = Math.Min(begin + (SearchBudget.MostExtension * budget), Math.Max(limit, horizon + (budget / 2)));
+            double extended = Math.Max(limit, Math.Min(begin + (SearchBudget.MostExtension * budget), horizon + (budget / 2)));
             limit = wasFeasible ? extended : begin + budget;
         }
     }
@@ -92,7 +103,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         var structure = workspace.Structure;
         bool isCertified = structure.IsConvex && structure.Slots <= MostCertifiedSlots;
         tree = new BranchAndBound(workspace, isCertified);
-        near = new SearchThread(workspace, budgets.Trial, tree, flips, new FeasibilitySearch(context.Seed));
+        near = new SearchThread(workspace, budgets.Trial, tree, flips, new FeasibilitySearch(context.Seed), moreRestarts);
         if (isCertified && (structure.Slots <= MostHeadStartSlots || !IsFeasible))
         {
             horizon = budgets.HeadStart(IsFeasible);
@@ -108,9 +119,9 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         var second = workspace.ForAnotherThread();
         incumbent.Count(second);
 
-        // A nonlinear problem's units were judged from one point, so the user's own get their turn too.
+        // Which minimum a run finds depends on the units, so where runs are cheap and prove nothing, the user's own get their turn too.
         var asWritten = workspace.Frame.AsWritten();
-        if (!workspace.Structure.IsQuadratic && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
+        if (workspace.Structure is { IsConvex: false, SuitsBarrier: false } && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
         {
             restarts.OtherFrame = second.InFrame(asWritten, workspace.UserStart, workspace.InFrame(asWritten, workspace.UserStart));
         }

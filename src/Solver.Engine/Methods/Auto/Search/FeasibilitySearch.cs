@@ -31,6 +31,6 @@ internal sealed class FeasibilitySearch(long seed) : ISearchMove
             (true, _, 0 or 2 or 4) => new JosephyNewton(workspace, random).Run(x),
             _ => new FeasibilitySolver(workspace, random).Run(x),
         };
-        return found?.Point.IsFeasible == true ? workspace.RestoreObjective(found) : found;
+        return found?.IsFeasible == true ? workspace.RestoreObjective(found) : found;
     }
 }

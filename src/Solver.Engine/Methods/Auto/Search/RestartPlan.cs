@@ -22,8 +22,8 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
     /// <summary>Random runs draw from these ranges, which reach from a run that forgets its start to one that stays beside it.</summary>
     private static readonly (double, double) Penalties = (0.03, 100), Growths = (3, 10), Mus = (1e-3, 1), BetaGaps = (1e-3, 0.2);
 
-    /// <summary>A relaxation's first τ.</summary>
-    private static readonly (double, double) FirstTaus = (0.1, 10);
+    /// <summary>A relaxation's first τ and μ, and a weak penalty.</summary>
+    private static readonly (double, double) FirstTaus = (0.3, 30), RelaxationMus = (1e-4, 0.1), WeakPenalties = (1e-4, 1e-2);
 
     /// <summary>A slow path, on which the pairs choose their sides late.</summary>
     private static readonly (double, double) SlowPenalties = (10, 1000), SlowGrowths = (3, 6), SlowBetaGaps = (1e-3, 2e-2);
@@ -37,7 +37,7 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
     private static readonly HomotopySettings Scaled = new(1, 3) { KeepsUserProducts = false };
 
     private static readonly HomotopySettings[] Relaxations =
-        [HomotopySettings.BoldRelaxation, HomotopySettings.Relaxation, HomotopySettings.WeakPenalty];
+        [HomotopySettings.BoldRelaxation, HomotopySettings.WeakPenalty, HomotopySettings.Relaxation];
 
     public (Trial Start, Held[] Held, HomotopySettings Settings) Numbered(int number)
     {
@@ -66,8 +66,17 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
             return (workspace.Start, open, Relaxations[number - 1]);
         }
 
+        if (relaxations > 0 && structure.SuitsBarrier && number % 3 != 0)
+        {
+            return Loose();
+        }
+
         number -= relaxations;
-        drawn = relaxations > 0 && random.Next(RelaxedOneIn) == 0 ? drawn with { ProductsPerMu = Draw(FirstTaus) / drawn.FirstMu } : drawn;
+        if (relaxations > 0 && random.Next(RelaxedOneIn) == 0)
+        {
+            drawn = DrawRelaxation();
+        }
+
         return (number, number % 8) switch
         {
             (1, _) => (workspace.Start, open, structure.SuitsEnvelope ? SlowEnvelope : SlowHull),
@@ -78,6 +87,19 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
             (_, 2) => (Around(workspace.Start.X, Draw(StartRadii)), open, drawn),
             _ => (Around(new double[structure.Variables], Draw(OriginRadii)), open, drawn),
         };
+    }
+
+    /// <summary>A run from the start with a loose relaxation or a weak penalty. In many dimensions these differ more than random starts.</summary>
+    private (Trial Start, Held[] Held, HomotopySettings Settings) Loose()
+    {
+        var weak = HomotopySettings.WeakPenalty with { FirstPenalty = Draw(WeakPenalties), FirstMu = Draw(Mus) };
+        return (workspace.Start, workspace.Open, random.Next(RelaxedOneIn) == 0 ? weak : DrawRelaxation());
+    }
+
+    private HomotopySettings DrawRelaxation()
+    {
+        double mu = Draw(RelaxationMus), give = random.Next(2) * HomotopySettings.UsualGive;
+        return HomotopySettings.Relaxation with { FirstMu = mu, ProductsPerMu = Draw(FirstTaus) / mu, GivePerMu = give };
     }
 
     /// <summary>Uniform in the logarithm.</summary>

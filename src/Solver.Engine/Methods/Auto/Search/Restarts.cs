@@ -4,7 +4,9 @@ using Perp.Solver.Engine.Methods.Common;
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>Runs the homotopy again, from other points and with other settings: a few planned runs, and then seeded random ones.</summary>
-internal sealed class Restarts(long seed) : ISearchMove
+/// <param name="seed">Of the random runs.</param>
+/// <param name="firstNumber">The number in the plan of its first run.</param>
+internal sealed class Restarts(long seed, int firstNumber = 1) : ISearchMove
 {
     /// <summary>The rule below assumes basins of like size, and the best one is often among the smallest.</summary>
     private const int Caution = 8;
@@ -12,20 +14,26 @@ internal sealed class Restarts(long seed) : ISearchMove
     /// <summary>Two minima are one if they differ by this much in the scaled objective plus this share of it.</summary>
     private const double SameMinimum = 1e-5, SameMinimumShare = 1e-4;
 
+    /// <summary>Minima that differ by this share show a landscape in which more runs are likely to gain as much.</summary>
+    private const double Disagreement = 0.03;
+
     private readonly List<double> minima = [];
     private int steps, count, successes;
 
     public double WorkWeight => 1;
 
-    /// <summary>How many times longer than the stopping rule asks to go on.</summary>
+    /// <summary>How many times longer than the stopping rule asks to go on; 0 holds the restarts back.</summary>
     public int Patience { get; set; } = 1;
 
     /// <summary>
     /// Boender and Rinnooy Kan's rule: after n runs that found w different minima, w(n - 1)/(n - w - 2) are expected in all,
     /// and that is within a half of w once n > 2w² + 3w + 2.
     /// </summary>
-    public bool CanGoOn(Candidate best) =>
-        successes == 0 || successes <= Caution * Patience * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2);
+    public bool CanGoOn(Candidate best) => Patience > 0
+        && (successes == 0 || successes <= Caution * Patience * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2));
+
+    /// <summary>Two runs, or a run and the best point before it, have ended at minima that are far apart in their objective.</summary>
+    public bool HaveDisagreed { get; private set; }
 
     /// <summary>The same thread's workspace in another frame, in which every second run is made.</summary>
     public Workspace? OtherFrame { get; set; }
@@ -37,19 +45,33 @@ internal sealed class Restarts(long seed) : ISearchMove
         return Run(frame, frame.Adopt(best)) is { } found ? workspace.Adopt(frame.FollowIfDiverged(found)) : null;
     }
 
+    private static bool IsNear(Workspace workspace, Trial trial) =>
+        workspace.Structure.SuitsBarrier && workspace.ScaledViolation(trial.X) < AutoTolerances.NearlyFeasible;
+
     private Candidate? Run(Workspace workspace, Candidate best)
     {
-        var (start, held, settings) = new RestartPlan(workspace, best, StartingPoints.Stream(seed, steps)).Numbered(count);
+        var (start, held, settings) = new RestartPlan(workspace, best, StartingPoints.Stream(seed, steps)).Numbered(firstNumber + count - 1);
+
+        // A long run is made for a large gain, and the flips see to the small ones.
+        bool mayCutOff = workspace.Structure.SuitsBarrier && best.IsConverged;
+        settings = mayCutOff ? settings with { Cutoff = best.Point.Objective - (Disagreement * best.ObjectiveSize) } : settings;
         var trial = workspace.FollowHomotopy(start, held, settings);
+        if (trial.End == TrialEnd.CutOff)
+        {
+            return null;
+        }
+
         bool isWorse = best.IsConverged
             && trial.Objective >= best.Point.Objective - (AutoTolerances.UnconvergedGain * best.ObjectiveSize);
 
         // The barrier path ends at a strongly stationary point as a rule, so one that is no better needs no finish.
         var found = isWorse && !workspace.Structure.SuitsEnvelope ? null : workspace.FlipBiactivePairs(workspace.Finish(trial));
-        if (found?.IsConverged ?? trial.End == TrialEnd.Converged)
+        if (found?.IsConverged ?? (trial.End == TrialEnd.Converged || (trial.End == TrialEnd.Unfinished && IsNear(workspace, trial))))
         {
             double objective = found?.Point.Objective ?? trial.Objective, resolution = SameMinimum / workspace.Problem.ObjectiveScale;
             double size = workspace.Structure.Objective.SizeAt(objective);
+            double gap = best.IsFeasible ? Math.Abs(objective - best.Point.Objective) : 0;
+            HaveDisagreed |= gap > Disagreement * Math.Max(size, best.ObjectiveSize);
             successes++;
             if (!minima.Exists(known => Math.Abs(known - objective) <= resolution + (SameMinimumShare * size)))
             {

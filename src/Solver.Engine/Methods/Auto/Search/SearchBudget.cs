@@ -6,7 +6,7 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// The work that the search may do, in multiply-adds: about 1e9 make a second. Small problems get milliseconds, which buys dozens of runs;
 /// large ones get little more than the routes took; and where those alone took many seconds, a balanced search is left out.
 /// </summary>
-internal sealed class SearchBudget(ProblemStructure structure, double routeWork)
+internal sealed class SearchBudget(ProblemStructure structure, double routeWork, bool hasFailedRelaxation = false)
 {
     /// <summary>A search that keeps finding better points may overrun its budget by this factor.</summary>
     public const double MostExtension = 10;
@@ -41,13 +41,25 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork)
     /// <summary>Beyond this many slots a solve is taken to be sparse, and below the other a trial is kept short.</summary>
     private const int DenseSlots = 1000, FewSlots = 100;
 
+    /// <summary>Some hundreds of barrier steps on a banded problem.</summary>
+    private const double LongRunWorkPerSlot = 6e5;
+
+    /// <summary>Where restarts disagree, each thread gets this many times the routes' work, within about ten seconds.</summary>
+    private const double RuggedRuns = 8, MostRuggedWork = 6e9;
+
     /// <summary>The tree's head start is at most a hundredth of a second.</summary>
     private const double MostHeadStart = 1e7;
 
     /// <summary>Runs that succeed do so early, so on a small problem many short tries beat a few long ones.</summary>
     public double Trial => Math.Max(
         LeastTrialWork + (TrialSolves * structure.Slots * Math.Min(structure.Slots, DenseSlots)),
-        structure.Slots < FewSlots ? 0 : TrialRuns * routeWork);
+        structure.Slots < FewSlots ? 0 : Math.Max(TrialRuns * routeWork, LongRun));
+
+    /// <summary>The work up to which a search goes on once its restarts disagree, or 0 where trials are so cheap that it has many anyway.</summary>
+    public double Rugged => LongRun > 0 ? Math.Min(RuggedRuns * routeWork, MostRuggedWork) : 0;
+
+    /// <summary>A path that the barrier method follows to its end on a large nonlinear problem, however soon the first one ended.</summary>
+    private double LongRun => structure is { SuitsBarrier: true, IsQuadratic: false, Pairs: > 0 } ? LongRunWorkPerSlot * structure.Slots : 0;
 
     /// <summary>One run does not justify the word infeasible, so without a feasible point even effort fast searches.</summary>
     public static SearchEffort[] Levels(SearchEffort effort, bool isFeasible)
@@ -70,7 +82,9 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork)
 
         if (!isFeasible)
         {
-            return Math.Max(InfeasibleFactor * Math.Min(floor, HighestFloor), usual) * (level == SearchEffort.Fast ? FastShare : 1);
+            // Other branches cannot help where runs have found no point even with the pairs relaxed.
+            double most = hasFailedRelaxation ? HighestFloor : MostBalancedWork;
+            return Math.Max(Math.Min(InfeasibleFactor * floor, most), usual) * (level == SearchEffort.Fast ? FastShare : 1);
         }
 
         return routeWork > LongRouteWork ? 0 : usual;

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine.Methods.Reference.FirstOrder;
