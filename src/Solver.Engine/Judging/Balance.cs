@@ -16,6 +16,11 @@ internal sealed class Balance(Problem problem, EvaluatedPoint point, ActiveSet a
     /// <summary>Nor does a variable count whose move by its size gains less than that share of a typical term plus this share of the whole.</summary>
     private const double ObjectiveShare = 1e-7;
 
+    /// <summary>Noise is seldom this many times below its usual size.</summary>
+    private const double LuckFactor = 100;
+
+    private const double UnitRoundoff = 1.1e-16;
+
     private double[]? curvatures;
 
     /// <summary>What a gain of the objective is measured against: a typical term, unless the objective here is much smaller.</summary>
@@ -48,6 +53,16 @@ internal sealed class Balance(Problem problem, EvaluatedPoint point, ActiveSet a
         bool IsUnbalanced(int j) =>
             Math.Abs(sums[j]) > share * terms[j] && Math.Abs(sums[j]) > share * (terms[j] + (curvatures ??= Curvatures())[j]);
         return suspects.FirstOrDefault(IsUnbalanced, -1);
+    }
+
+    /// <summary>
+    /// Whether the rounding inside ∇f could hide a residual of twice the threshold. A slope that is the difference of huge terms is
+    /// noise, and some point nearby passes by luck. One that is 0, or far below its rounding, is exact.
+    /// </summary>
+    public bool IsLuck(MultiplierSet multipliers, double threshold)
+    {
+        double most = LuckFactor * multipliers.Residual, room = (2 * threshold) - multipliers.Residual;
+        return most > room && UnitRoundoff * Vectors.MaxAbs(curvatures ??= Curvatures()) / active.GradientScale > room;
     }
 
     /// <summary>The terms that cancel inside ∂f/∂xⱼ, seen by how much it changes when each variable moves by its size.</summary>

@@ -91,7 +91,7 @@ internal sealed class Certifier(ActiveSet active, double tolerance, Resources re
 
     private bool Accept(MultiplierSet multipliers)
     {
-        bool passes = multipliers.SafeResidual <= threshold;
+        bool passes = multipliers.SafeResidual <= threshold && !active.Balance.IsLuck(multipliers, threshold);
         Unbalanced = passes ? active.Balance.FirstUnbalanced(multipliers.Y, threshold) : Unbalanced;
         var shown = passes && Unbalanced < 0 ? active.ClassOf(multipliers.Y) : Stationarity.None;
         if (shown > Class || (shown == Class && multipliers.SafeResidual < Best.SafeResidual))

@@ -62,7 +62,7 @@ internal static class Explanation
             $"the objective still falls along {problem.Variables.Describe("variable", j)}, by a slope too small for the residual to show",
         { Best.Residual: var residual } when residual > Certifier.ResidualTolerances * tolerance =>
             Invariant($"its stationarity residual {residual:0.00e0} is above {Certifier.ResidualTolerances * tolerance:0.#e0}"),
-        _ => "its multipliers are so large that their rounding could hide a residual",
+        _ => "its multipliers or its terms are so large that their rounding could hide a residual",
     };
 
     private static string Name(Problem problem, int row) => row < problem.PairCount ? problem.DescribePair(row) : problem.DescribeRow(row);

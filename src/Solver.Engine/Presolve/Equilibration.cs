@@ -21,7 +21,7 @@ internal sealed class Equilibration
     /// Terms that cancel leave a small constant, so small constants alone are weak evidence of small variables. Unless the fit also
     /// balances the terms by this many digits, a unit shrinks only if it is off by the second figure.
     /// </summary>
-    private const double LeastBalanceGain = 1, ShrunkKeptDigits = 13;
+    private const double LeastBalanceGain = 3, ShrunkKeptDigits = 13;
 
     /// <summary>Where this share of the variables needs another unit, the user's units say nothing, and all are replaced.</summary>
     private const double MisscaledShare = 0.2;
@@ -75,13 +75,13 @@ internal sealed class Equilibration
     /// <summary>The frame that the problem's own figures ask for.</summary>
     public static Frame Of(Problem problem) => Known.GetValue(problem, _ =>
     {
-        double[] start = [.. problem.Start];
-        problem.Variables.Project(start);
-        var equilibration = new Equilibration(problem, start, isCentred: false);
-        equilibration.AddPoint(j => start[j] == problem.Start[j] && Math.Abs(start[j]) > FoldedRounding, weight: 1);
-        var frame = equilibration.Choose(new double[start.Length]);
-        return IsFar(start) && AreLimitsNear(problem, start, equilibration.linear, frame) ? Around(problem, start, frame) : frame;
+        var data = AtStart(problem);
+        var frame = data.Choose(new double[problem.VariableCount]);
+        return IsFar(data.x) && AreLimitsNear(problem, data.x, data.linear, frame) ? Around(problem, data.x, frame) : frame;
     });
+
+    /// <summary>The frame with every unit as the figures have it, however near the user's own that is.</summary>
+    public static Frame Fully(Problem problem) => AtStart(problem).Choose(new double[problem.VariableCount], keepsUnits: false);
 
     /// <summary>The frame for the sizes that an iterate shows, which was found in the frame <paramref name="before"/>.</summary>
     public static Frame At(Problem problem, double[] x, Frame before)
@@ -103,6 +103,15 @@ internal sealed class Equilibration
         IsFar(x) && AreLimitsNear(problem, x, new Linearisation(problem, x), frame);
 
     public static bool IsFar(double[] x) => Vectors.MaxAbs(x) > FarDistance;
+
+    private static Equilibration AtStart(Problem problem)
+    {
+        double[] start = [.. problem.Start];
+        problem.Variables.Project(start);
+        var equilibration = new Equilibration(problem, start, isCentred: false);
+        equilibration.AddPoint(j => start[j] == problem.Start[j] && Math.Abs(start[j]) > FoldedRounding, weight: 1);
+        return equilibration;
+    }
 
     private static bool AreLimitsNear(Problem problem, double[] x, Linearisation linear, Frame frame)
     {
@@ -215,7 +224,7 @@ internal sealed class Equilibration
         }
     }
 
-    private Frame Choose(double[] frameOrigin, Func<int, double, double>? restrict = null)
+    private Frame Choose(double[] frameOrigin, Func<int, double, double>? restrict = null, bool keepsUnits = true)
     {
         fit.Solve(priors: n);
         var (misfits, overall) = fit.Misfits();
@@ -226,9 +235,32 @@ internal sealed class Equilibration
             ? ShrunkKeptDigits
             : (problem.IsQuadratic ? KeptDigits : NonlinearKeptDigits) + misfits[j] + overall;
         bool isMisscaled = Vectors.Where(n, j => Math.Abs(Exponent(j)) > Kept(j)).Length >= MisscaledShare * Vectors.Where(n, IsFree).Length;
-        double[] units = Vectors.Build(n, j => PowerOfTwo(Exponent(j), isMisscaled ? 0 : Kept(j)));
+        double[] faintness = Faintness();
+        double Unit(int j) => isMisscaled || !keepsUnits ? PowerOfTwo(Exponent(j), 0) : PowerOfTwo(Math.Min(Exponent(j), faintness[j]), Kept(j));
+        double[] units = Vectors.Build(n, Unit);
         units = restrict is null ? units : Vectors.Build(n, j => restrict(j, units[j]));
         return new Frame(frameOrigin, units, Vectors.Build(problem.RowCount, i => RowUnit(i, units)), ObjectiveSize(units));
+    }
+
+    /// <summary>
+    /// By how many binary digits each variable's coefficients are below the largest of their rows, at least. Among variables that keep
+    /// their units, one that grew by more would drown its rows.
+    /// </summary>
+    private double[] Faintness()
+    {
+        double[] shares = new double[n];
+        for (int i = 0; i < problem.RowCount; i++)
+        {
+            var columns = linear.Jacobian.Pattern.Row(i);
+            var values = linear.Jacobian.RowValues(i);
+            double largest = Vectors.MaxAbs(values);
+            for (int e = 0; columns.Length > 1 && largest is > 0 and < double.PositiveInfinity && e < columns.Length; e++)
+            {
+                shares[columns[e]] = Math.Max(shares[columns[e]], Math.Abs(values[e]) / largest);
+            }
+        }
+
+        return Vectors.Build(n, j => -Math.Log2(shares[j]));
     }
 
     private double RowUnit(int row, double[] units)

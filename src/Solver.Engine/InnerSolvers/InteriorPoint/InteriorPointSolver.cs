@@ -46,11 +46,12 @@ internal sealed class InteriorPointSolver
     private readonly Restoration restoration;
     private double damping;
 
-    public InteriorPointSolver(IEvaluator functions, Resources resources)
+    /// <summary>Sharing out the inertia correction pays on a large problem, where most variables are far from any one trouble.</summary>
+    public InteriorPointSolver(IEvaluator functions, Resources resources, bool sharesOutShift = false)
     {
         this.resources = resources;
         Point = new BarrierIterate(functions);
-        kkt = new KktSystem(Point, resources);
+        kkt = new KktSystem(Point, resources) { SharesOutShift = sharesOutShift };
         lineSearch = new FilterLineSearch(Point, kkt);
         restoration = new Restoration(Point, kkt, resources);
     }

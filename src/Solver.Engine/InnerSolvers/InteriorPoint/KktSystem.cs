@@ -33,9 +33,12 @@ internal sealed class KktSystem
         }
 
         system = new QuasiDefiniteSystem(new SparsePattern(n + m, starts, columns), n, resources);
-        shiftShares = new double[n];
+        shiftShares = Vectors.Filled(n, 1);
         (curvature, hessianDiagonal, slackCompliance, solution) = (new double[n + m], new double[n], new double[m], new double[n + m]);
     }
+
+    /// <summary>Each variable gets its own share of δ, and not all of it.</summary>
+    public bool SharesOutShift { get; init; }
 
     /// <summary>The δ of the last factorisation.</summary>
     public double Shift { get; private set; }
@@ -54,7 +57,11 @@ internal sealed class KktSystem
         }
 
         point.BarrierCurvature(curvature);
-        ShareOutShift(hessian);
+        if (SharesOutShift)
+        {
+            ShareOutShift(hessian);
+        }
+
         Load();
 
         // After a step that needed much correction the next will too, so doing without is tried only now and then.

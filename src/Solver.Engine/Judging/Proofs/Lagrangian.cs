@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
 
@@ -7,14 +8,16 @@ namespace Perp.Solver.Engine.Judging.Proofs;
 /// The gradient c + Qx + Aᵀy of a QPCC's Lagrangian, with the size of each column's terms, and the means to make columns cancel to their
 /// rounding. Without an objective, c and Q are left out.
 /// </summary>
-internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, double[] y)
+internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, double[] y, StopSignal stop)
 {
     /// <summary>A correction that leaves less than this share of a figure shows that the figure was noise, and it becomes 0.</summary>
     private const double NoiseShare = 1e-3;
 
-    /// <summary>A correction has to gain some digits only, and is repeated.</summary>
-    private const double Reduction = 1e-6;
-    private const int MostSteps = 200;
+    /// <summary>A correction ends when the columns cancel to this share of their terms, or its own gradient has fallen by that.</summary>
+    private const double Cancelled = 1e-16, Reduction = 1e-11;
+
+    /// <summary>Conjugate gradients need a step for each unknown in exact arithmetic, and a few in floating point. More would cost seconds.</summary>
+    private const int MostSteps = 2000;
 
     /// <summary>About the relative accuracy of a solver's multipliers.</summary>
     private const double FaintShare = 1e-9;
@@ -86,18 +89,19 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, d
         Evaluate();
     }
 
-    private static double[] LeastSquares(RowMatrix matrix, double[] residual)
+    private double[] LeastSquares(RowMatrix matrix, double[] residual)
     {
         double[] solution = new double[matrix.ColumnCount], gradient = new double[solution.Length], direction = new double[solution.Length];
         double[] product = new double[residual.Length];
         double first = 0, previous = 1;
         for (int step = 0; step < MostSteps; step++)
         {
+            stop.ThrowIfStopped();
             Array.Clear(gradient);
             matrix.AddTransposed(residual, gradient);
             double norm = Vectors.Dot(gradient, gradient);
             first = step == 0 ? norm : first;
-            if (!(norm > Reduction * Reduction * first))
+            if (!(norm > Reduction * Reduction * first) || Vectors.MaxAbs(residual) <= Cancelled)
             {
                 break;
             }

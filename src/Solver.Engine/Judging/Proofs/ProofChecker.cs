@@ -16,14 +16,15 @@ internal sealed class ProofChecker
     /// <summary>A column that is within this share of its terms was meant to cancel.</summary>
     private const double MeantToCancel = 1e-6;
 
-    /// <summary>Two corrections keep every multiplier, and two more try without those that may be noise.</summary>
-    private const int MostCorrections = 4;
+    /// <summary>A correction may push other columns off. Half of these keep every multiplier, and the rest do without the noise.</summary>
+    private const int MostCorrections = 8;
 
     /// <summary>A variable whose implied bounds agree to this share of their size, or to this share of the tolerance, is fixed.</summary>
     private const double FixedWidth = 1e-10, FixedTolerances = 1e-4;
 
     private readonly Problem problem;
     private readonly double tolerance;
+    private readonly StopSignal stop;
     private readonly Linearisation data;
     private readonly ImpliedLimits implied;
     private readonly Convexity? convexity;
@@ -32,7 +33,7 @@ internal sealed class ProofChecker
     /// <summary>Without <paramref name="convexity"/> it can only refute feasibility, by the linear rows.</summary>
     public ProofChecker(Problem problem, double tolerance, StopSignal stop, Convexity? convexity = null)
     {
-        (this.problem, this.tolerance) = (problem, tolerance);
+        (this.problem, this.tolerance, this.stop) = (problem, tolerance, stop);
         double[] x = problem.IsQuadratic ? new double[problem.VariableCount] : [.. problem.Start];
         if (!problem.IsQuadratic)
         {
@@ -76,7 +77,7 @@ internal sealed class ProofChecker
         }
 
         double Usable(int i) => problem.IsLinearRow(i) && double.IsFinite(Limit(rows, i, certificate.Y[i]) + certificate.Y[i]) ? certificate.Y[i] : 0;
-        var lagrangian = new Lagrangian(data, objective, certificate.X, Vectors.Build(problem.RowCount, Usable));
+        var lagrangian = new Lagrangian(data, objective, certificate.X, Vectors.Build(problem.RowCount, Usable), stop);
         for (int corrections = 0; ; corrections++)
         {
             lagrangian.Evaluate();

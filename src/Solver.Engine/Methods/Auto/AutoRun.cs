@@ -23,8 +23,11 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
         try
         {
             Follow(RouteTable.First);
-            hasProof = !incumbent.Best.IsFeasible && IsPlainlyInfeasible();
-            Follow(RouteTable.Rescues);
+            incumbent.NeededRescue = !incumbent.Best.IsFeasible;
+            hasProof = incumbent.NeededRescue && IsPlainlyInfeasible();
+
+            // The rescues are other ways with the pairs, and too long to try where the rest of a large problem has no point.
+            Follow(RouteTable.Rescues.TakeWhile(_ => workspace.Structure.IsSmall || !incumbent.HasFailedRelaxation));
 
             var search = new BranchSearch(context, incumbent.SearchWorkspace, incumbent);
             var levels = WarmRoute.HasSucceeded(incumbent) ? [] : SearchBudget.Levels(context.Options.Effort, incumbent.IsFeasible);
@@ -50,7 +53,7 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
         }
     }
 
-    private void Follow(IRoute[] routes)
+    private void Follow(IEnumerable<IRoute> routes)
     {
         foreach (var route in routes.TakeWhile(_ => !IsSettled).Where(route => route.IsWanted(incumbent) && route.Suits(workspace.Structure)))
         {

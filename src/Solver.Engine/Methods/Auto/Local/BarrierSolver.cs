@@ -18,7 +18,7 @@ internal sealed class BarrierSolver
     public const double PathCompliance = 1e-11;
 
     /// <summary>
-    /// A nonlinear branch may be infeasible by less than the tolerance, and exact equations would then drive the multipliers to infinity.
+    /// A large nonlinear branch may be infeasible by less than the tolerance, and exact equations would then drive the multipliers to infinity.
     /// So they give way, with this ν/μ and least ν, by up to this share of the tolerance.
     /// </summary>
     private const double BranchGivePerMu = 1e-2, BranchCompliance = 1e-10, MissShare = 0.3;
@@ -42,7 +42,7 @@ internal sealed class BarrierSolver
     {
         (this.problem, this.structure, this.tolerance) = (problem, structure, tolerance);
         lifted = new LiftedProblem(problem, Placement.Objective);
-        solver = new InteriorPointSolver(lifted, resources);
+        solver = new InteriorPointSolver(lifted, resources, sharesOutShift: structure.SuitsBarrier);
     }
 
     /// <summary>A small problem goes on to an active-set method early. For a large one the last barrier steps are much cheaper.</summary>
@@ -76,7 +76,7 @@ internal sealed class BarrierSolver
     public Trial Solve(Trial start, Held[] held, double? warmMu, double finalMu)
     {
         (lifted.Weight, lifted.IgnoresObjective) = (0, false);
-        solver.Give = structure is { IsQuadratic: false, Pairs: > 0 } ? new Give(BranchGivePerMu, BranchCompliance, AllowedMisses) : default;
+        solver.Give = structure is { IsQuadratic: false, IsSmall: false, Pairs: > 0 } ? new Give(BranchGivePerMu, BranchCompliance, AllowedMisses) : default;
         return Run(start, held, warmMu ?? ColdMu, warmMu is not null, finalMu, null);
     }
 

@@ -26,7 +26,8 @@ internal static class BranchSolving
         var rough = workspace.Assess(trial, workspace.Problem.NearestBranch(trial));
         bool isDone = workspace.Structure.SuitsBarrier && rough.IsConverged;
         bool isOutOfReach = workspace.Resources.IsSpent && !rough.IsConverged && !workspace.IsNearlyFeasible(rough);
-        bool isLost = trial.End == TrialEnd.Diverged || (trial.End == TrialEnd.Infeasible && !workspace.IsNearlyFeasible(rough));
+        bool isLost = trial.End == TrialEnd.Diverged || trial.FailsRelaxation
+            || (trial.End == TrialEnd.Infeasible && !workspace.IsNearlyFeasible(rough));
         if (isLost || isDone || isOutOfReach)
         {
             return rough;

@@ -39,6 +39,9 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     public bool IsFinal => best?.IsFinal == true;
 
+    /// <summary>The first routes found no feasible point.</summary>
+    public bool NeededRescue { get; set; }
+
     public long Seed => context.Seed;
 
     /// <summary>The routes' random choices.</summary>

@@ -28,7 +28,8 @@ internal static class Rays
 
         // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary. And a solver may crawl along a ray.
         double distance = Vectors.MaxAbs(x) / (1 + Vectors.MaxAbs(origin));
-        bool isCrawling = start.Trial.End == TrialEnd.Unfinished && distance > AutoTolerances.LargestTypicalSize;
+        bool isCrawling = start.Trial.End == TrialEnd.Unfinished && distance > AutoTolerances.LargestTypicalSize
+            && (workspace.Structure.IsQuadratic || start.IsFeasible);
         bool isFarOut = start.IsFeasible && distance > AutoTolerances.RunawayFactor;
         if (start.IsRayWitness || !(diverged || isFarOut || isCrawling))
         {

@@ -25,7 +25,7 @@ internal sealed class RelaxationSolver
     {
         this.problem = problem;
         lifted = new LiftedProblem(problem, Placement.RowForEach) { Weight = 1 };
-        solver = new InteriorPointSolver(lifted, resources);
+        solver = new InteriorPointSolver(lifted, resources, sharesOutShift: structure.SuitsBarrier);
         goal = new BarrierGoal(BarrierSolver.ExactMu, Error, structure.IsSmall ? SmallIterations : Iterations);
     }
 

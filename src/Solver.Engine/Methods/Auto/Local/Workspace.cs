@@ -119,8 +119,12 @@ internal sealed class Workspace
         return worst;
     }
 
-    public bool IsNearlyFeasible(Candidate candidate) =>
-        candidate.Point.Violation < AutoTolerances.NearlyFeasible || ScaledViolation(candidate.Trial.X) < AutoTolerances.NearlyFeasible;
+    public bool HasRunAway(Candidate candidate) =>
+        Vectors.MaxAbs(candidate.Trial.X) > AutoTolerances.RunawayFactor * (1 + Vectors.MaxAbs(Start.X));
+
+    /// <summary>Far out the rows' gradients are huge, and any violation looks small beside them.</summary>
+    public bool IsNearlyFeasible(Candidate candidate) => candidate.Point.Violation < AutoTolerances.NearlyFeasible
+        || (ScaledViolation(candidate.Trial.X) < AutoTolerances.NearlyFeasible && (Structure.IsQuadratic || !HasRunAway(candidate)));
 
     /// <summary>The homotopy that suits the problem, unless the settings ask for another.</summary>
     public Trial FollowHomotopy(Trial start, Held[] held, HomotopySettings settings)
@@ -158,7 +162,11 @@ internal sealed class Workspace
     {
         Resources.Spend(AutoTolerances.SetUpWork + (2.0 * Structure.Nonzeros));
         var point = new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), Options.Tolerance);
-        double allowed = Math.Max(Options.Tolerance, AutoTolerances.RoundedViolation * largestRowUnit);
-        return new Candidate(trial, branch, point, home) { IsFeasible = point.IsBeyondAllBounds || (point.IsFeasible && point.Violation <= allowed) };
+
+        // The allowance for rounding is trusted at a solution, and not wherever a run has drifted to.
+        bool isAtSolution = trial.End == TrialEnd.Converged || !Structure.HasObjective;
+        double allowed = Math.Max(Options.Tolerance, AutoTolerances.RoundedViolation * (isAtSolution ? largestRowUnit : 1));
+        bool isFeasible = point.IsBeyondAllBounds || (point.IsFeasible && point.Violation <= allowed);
+        return new Candidate(trial, branch, point, home) { IsFeasible = isFeasible };
     }
 }

@@ -13,7 +13,8 @@ internal sealed class RecentringRoute : IRoute
 
     public bool Suits(ProblemStructure structure) => true;
 
-    public bool IsWanted(Incumbent incumbent) => incumbent.Best.Point.IsDefined && Equilibration.IsFar(incumbent.Best.Point.X);
+    public bool IsWanted(Incumbent incumbent) =>
+        incumbent.Best.Point.IsDefined && Equilibration.IsFar(incumbent.Best.Point.X) && !incumbent.Workspace.HasRunAway(incumbent.Best);
 
     public Candidate? Follow(Workspace workspace, Incumbent incumbent)
     {
@@ -70,18 +71,17 @@ internal sealed class RescalingRoute : IRoute
     }
 }
 
-/// <summary>The user's own units may say what the figures of the problem do not.</summary>
-internal sealed class UserUnitsRoute : IRoute
+/// <summary>The homotopy in the units that were passed over: the user's own if they were replaced, and else the equilibrated ones.</summary>
+internal sealed class OtherUnitsRoute : IRoute
 {
-    public string Stage => "own units";
-
-    public string Name => "the model's own units";
+    public string Stage => "other units";
 
     public bool Suits(ProblemStructure structure) => true;
 
     public Candidate? Follow(Workspace workspace, Incumbent incumbent)
     {
         var frame = workspace.Frame.AsWritten();
+        frame = frame.Matches(workspace.Frame) ? Equilibration.Fully(workspace.Problem.Form.Problem) : frame;
         return frame.Matches(workspace.Frame)
             ? null
             : HomotopyRoute.For(workspace.Structure).Follow(workspace.InFrame(frame, workspace.UserStart), incumbent);

@@ -11,9 +11,6 @@ internal sealed class RelaxationRoute(string stage, HomotopySettings settings) :
 
     public bool Suits(ProblemStructure structure) => structure.Pairs > 0;
 
-    /// <summary>Another way with the pairs is no use where two runs have found that the rest of the problem has no point.</summary>
-    public bool IsWanted(Incumbent incumbent) => !incumbent.HasSolution && !incumbent.HasFailedRelaxation;
-
     public Candidate Follow(Workspace workspace, Incumbent incumbent) =>
         workspace.Finish(workspace.FollowHomotopy(workspace.Start, workspace.Open, incumbent.Observed(settings, stage, workspace)));
 }

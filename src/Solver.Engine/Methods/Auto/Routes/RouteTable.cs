@@ -34,7 +34,7 @@ internal static class RouteTable
         new FeasibilityRoute(),
         new RelaxationRoute("relaxation", HomotopySettings.BoldRelaxation with { GivePerMu = HomotopySettings.UsualGive }),
         new RelaxationRoute("weak penalty", HomotopySettings.WeakPenalty),
-        new UserUnitsRoute(),
+        new OtherUnitsRoute(),
         new RefinementRoute(),
     ];
 

@@ -21,8 +21,8 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     private const int FirstRandomRestart = 7;
 
     private readonly SearchBudget budgets = new(workspace.Structure, workspace.Resources.Work, incumbent.HasFailedRelaxation);
-    private readonly Restarts restarts = new(context.Seed);
-    private readonly Restarts moreRestarts = new(~context.Seed, FirstRandomRestart) { Patience = 0 };
+    private readonly Restarts restarts = new(context.Seed, incumbent.NeededRescue);
+    private readonly Restarts moreRestarts = new(~context.Seed, incumbent.NeededRescue, FirstRandomRestart) { Patience = 0 };
     private readonly FlipSearch flips = new();
     private BranchAndBound? tree;
     private SearchThread? near, far;
@@ -73,6 +73,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         }
 
         far ??= StartSecondThread();
+        moreRestarts.Patience = IsFeasible || workspace.Structure.IsQuadratic ? 0 : restarts.Patience;
         while (horizon < limit && !incumbent.IsFinal && !HasProof && (Updated(near!).CanGoOn | Updated(far).CanGoOn))
         {
             horizon += round;
@@ -80,8 +81,8 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
             bool improved = RunRound(round >= SearchBudget.ParallelWork, near!, far);
             if (restarts.HaveDisagreed && budgets.Rugged is > 0 and var rugged)
             {
-                // Whole runs from the start now promise more than flips do, so both threads make them.
-                (limit, moreRestarts.Patience) = (Math.Max(limit, rugged), restarts.Patience);
+                // On the barrier path whole runs now promise more than flips do, so both threads make them.
+                (limit, moreRestarts.Patience) = (Math.Max(limit, rugged), workspace.Structure.SuitsBarrier ? restarts.Patience : 0);
             }
 
             if (!improved || !IsFeasible)
@@ -103,7 +104,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         var structure = workspace.Structure;
         bool isCertified = structure.IsConvex && structure.Slots <= MostCertifiedSlots;
         tree = new BranchAndBound(workspace, isCertified);
-        near = new SearchThread(workspace, budgets.Trial, tree, flips, new FeasibilitySearch(context.Seed), moreRestarts);
+        near = new SearchThread(workspace, budgets.Trial, tree, flips, new FeasibilitySearch(structure, context.Seed), moreRestarts);
         if (isCertified && (structure.Slots <= MostHeadStartSlots || !IsFeasible))
         {
             horizon = budgets.HeadStart(IsFeasible);
@@ -119,9 +120,9 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         var second = workspace.ForAnotherThread();
         incumbent.Count(second);
 
-        // Which minimum a run finds depends on the units, so where runs are cheap and prove nothing, the user's own get their turn too.
+        // A nonlinear problem's units were judged from one point, so where runs are cheap the user's own get their turn too.
         var asWritten = workspace.Frame.AsWritten();
-        if (workspace.Structure is { IsConvex: false, SuitsBarrier: false } && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
+        if (workspace.Structure is { IsQuadratic: false, IsSmall: true } && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
         {
             restarts.OtherFrame = second.InFrame(asWritten, workspace.UserStart, workspace.InFrame(asWritten, workspace.UserStart));
         }

@@ -4,20 +4,21 @@ using Perp.Solver.Engine.Methods.Common;
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>While there is no feasible point: paths with other coverings and starts on a square problem, and linear programs from other points.</summary>
-internal sealed class FeasibilitySearch(long seed) : ISearchMove
+internal sealed class FeasibilitySearch(ProblemStructure structure, long seed) : ISearchMove
 {
     /// <summary>A start is drawn around the least violating point, within a radius between these.</summary>
     private const double LeastRadius = 0.03, LargestRadius = 3;
 
     private int count;
 
-    public double WorkWeight => 1;
+    /// <summary>The linear programs are exact on a QPCC. On any other problem they are a long shot from a random point.</summary>
+    public double WorkWeight => structure.IsQuadratic || structure.IsSquare ? 1 : 0.2;
 
     public bool CanGoOn(Candidate best) => !best.IsStrictlyFeasible;
 
     public Candidate? Step(Workspace workspace, Candidate best)
     {
-        var (random, structure, form) = (StartingPoints.Stream(~seed, ++count), workspace.Structure, workspace.Problem.Form);
+        var (random, form) = (StartingPoints.Stream(~seed, ++count), workspace.Problem.Form);
         double radius = LeastRadius * Math.Pow(LargestRadius / LeastRadius, random.NextDouble());
         double[] centre = best.Point.IsDefined && random.Next(2) == 0 ? best.Trial.X : workspace.Start.X;
         double[] x = StartingPoints.Draw(form.Lower, form.Upper, centre, radius, random);

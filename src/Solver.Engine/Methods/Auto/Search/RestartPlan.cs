@@ -5,7 +5,7 @@ using Perp.Solver.Engine.Numerics.Matrices;
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>Where a restart begins and how it runs: three planned runs that differ most from the first, and then random ones.</summary>
-internal sealed class RestartPlan(Workspace workspace, Candidate best, Random random)
+internal sealed class RestartPlan(Workspace workspace, Candidate best, Random random, bool hasHomotopyFailed)
 {
     /// <summary>Below this many variables a barrier run costs about as much as one on the envelope.</summary>
     private const int CheapBarrierVariables = 300;
@@ -53,20 +53,21 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
         };
 
         // A convex problem's homotopy forgets its start, so only kicks and slower paths lead elsewhere.
-        if (number > 1 && structure.SuitsEnvelope && structure.IsConvex && best.IsConverged)
+        bool trustsEnvelope = structure.SuitsEnvelope && !hasHomotopyFailed;
+        if (number > 1 && trustsEnvelope && structure.IsConvex && best.IsConverged)
         {
             var slow = new HomotopySettings(Draw(SlowPenalties), Draw(SlowGrowths)) { Beta = 1 - Draw(SlowBetaGaps) };
             return (best.Trial, Kick(), slow);
         }
 
         // A run of the barrier method is long, so those that differ most from the first come first.
-        int relaxations = structure.SuitsEnvelope || structure.Pairs == 0 ? 0 : Relaxations.Length;
+        int relaxations = trustsEnvelope || structure.Pairs == 0 ? 0 : Relaxations.Length;
         if (number <= relaxations)
         {
             return (workspace.Start, open, Relaxations[number - 1]);
         }
 
-        if (relaxations > 0 && structure.SuitsBarrier && number % 3 != 0)
+        if (relaxations > 0 && !structure.IsSmall && number % 3 != 0)
         {
             return Loose();
         }

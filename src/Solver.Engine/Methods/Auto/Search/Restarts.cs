@@ -5,8 +5,9 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>Runs the homotopy again, from other points and with other settings: a few planned runs, and then seeded random ones.</summary>
 /// <param name="seed">Of the random runs.</param>
+/// <param name="hasHomotopyFailed">The first routes gave no solution, so runs like theirs are a poor bet.</param>
 /// <param name="firstNumber">The number in the plan of its first run.</param>
-internal sealed class Restarts(long seed, int firstNumber = 1) : ISearchMove
+internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumber = 1) : ISearchMove
 {
     /// <summary>The rule below assumes basins of like size, and the best one is often among the smallest.</summary>
     private const int Caution = 8;
@@ -50,7 +51,8 @@ internal sealed class Restarts(long seed, int firstNumber = 1) : ISearchMove
 
     private Candidate? Run(Workspace workspace, Candidate best)
     {
-        var (start, held, settings) = new RestartPlan(workspace, best, StartingPoints.Stream(seed, steps)).Numbered(firstNumber + count - 1);
+        var plan = new RestartPlan(workspace, best, StartingPoints.Stream(seed, steps), hasHomotopyFailed);
+        var (start, held, settings) = plan.Numbered(firstNumber + count - 1);
 
         // A long run is made for a large gain, and the flips see to the small ones.
         bool mayCutOff = workspace.Structure.SuitsBarrier && best.IsConverged;

@@ -55,8 +55,13 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
         LeastTrialWork + (TrialSolves * structure.Slots * Math.Min(structure.Slots, DenseSlots)),
         structure.Slots < FewSlots ? 0 : Math.Max(TrialRuns * routeWork, LongRun));
 
-    /// <summary>The work up to which a search goes on once its restarts disagree, or 0 where trials are so cheap that it has many anyway.</summary>
-    public double Rugged => LongRun > 0 ? Math.Min(RuggedRuns * routeWork, MostRuggedWork) : 0;
+    /// <summary>The work up to which a search goes on once its restarts disagree, or 0 where it has many trials or a tree anyway.</summary>
+    public double Rugged => structure switch
+    {
+        _ when LongRun > 0 => Math.Min(RuggedRuns * routeWork, MostRuggedWork),
+        { SuitsEnvelope: true, IsConvex: false, IsSmall: false } => HighestEnvelopeFloor,
+        _ => 0,
+    };
 
     /// <summary>A path that the barrier method follows to its end on a large nonlinear problem, however soon the first one ended.</summary>
     private double LongRun => structure is { SuitsBarrier: true, IsQuadratic: false, Pairs: > 0 } ? LongRunWorkPerSlot * structure.Slots : 0;
@@ -82,9 +87,9 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
 
         if (!isFeasible)
         {
-            // Other branches cannot help where runs have found no point even with the pairs relaxed.
-            double most = hasFailedRelaxation ? HighestFloor : MostBalancedWork;
-            return Math.Max(Math.Min(InfeasibleFactor * floor, most), usual) * (level == SearchEffort.Fast ? FastShare : 1);
+            // Other branches cannot help where runs have found no point even with the pairs relaxed, and other starts only if they are cheap.
+            double patient = Math.Max(Math.Min(InfeasibleFactor * floor, MostBalancedWork), usual);
+            return (hasFailedRelaxation && !structure.IsSmall ? 0 : patient) * (level == SearchEffort.Fast ? FastShare : 1);
         }
 
         return routeWork > LongRouteWork ? 0 : usual;
