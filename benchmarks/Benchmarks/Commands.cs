@@ -52,25 +52,41 @@ internal static class Commands
             [Contender.Auto, Contender.IpoptScholtes, Contender.IpoptDirect]);
         var largest = Largest(int.MaxValue);
         var starts = Option("--starts", "Random starts for each model of the suite starts.", 20);
-        var cap = Option<double?>("--cap", "Seconds for a run of Ipopt. Default: 30 on MacMPEC, and 200 elsewhere.", null);
-        var early = Option("--early-stop", "End Ipopt's Scholtes loop on MacMPEC too as soon as the pairs hold to 1e-6.", false);
-        var bounds = Option("--side-bounds", "Give Ipopt bounds, not rows, for plain variables in MacMPEC's pairs.", false);
+        var cap = Option<double?>("--cap", "Seconds for a peer's run. Default: 30 on MacMPEC, 60 on collections, 200 if generated.", null);
+        var lemke = Option<string?>("--lemke", "The script that siconosLemke runs, as SCRIPT SECONDS FILE.", null);
+        var early = Option("--early-stop", "End Ipopt's Scholtes loop on every suite as soon as the pairs hold to 1e-6.", false);
+        var bounds = Option("--side-bounds", "Give Ipopt bounds, not rows, for plain variables in pairs, on every suite.", false);
         var budget = Option("--budget", "Begin no further problem after this many seconds.", double.PositiveInfinity);
         var resume = Option("--resume", "Skip the runs that runs.csv already holds.", false);
         Option[] options =
         [
             Problems, Generator, suites, solvers, Only, Smallest, largest, starts,
-            Threads, TimeLimit, cap, early, bounds, budget, resume, Output,
+            Threads, TimeLimit, cap, lemke, early, bounds, budget, resume, Output,
         ];
         return Command("compare", "The paper's tables, performance profiles and speed ratios, beside Ipopt.", options, given =>
         {
             var settings = new RunSettings(
-                given.GetValue(Threads), given.GetValue(TimeLimit), given.GetValue(cap), given.GetValue(early), given.GetValue(bounds));
+                given.GetValue(Threads), given.GetValue(TimeLimit), given.GetValue(cap), given.GetValue(early), given.GetValue(bounds))
+            {
+                LemkeScript = given.GetValue(lemke),
+            };
+            if (settings.LemkeScript is null && given.GetRequiredValue(solvers).Contains(Contender.SiconosLemke))
+            {
+                throw new InvalidDataException($"{Contender.SiconosLemke} needs --lemke.");
+            }
+
             var log = new RunLog(given.GetRequiredValue(Output));
             var instances = given.GetRequiredValue(suites).SelectMany(Source(given, largest, given.GetValue(starts)).Load);
             Contest.Run(instances, given.GetRequiredValue(solvers), settings, log, given.GetValue(budget), given.GetValue(resume));
-            Console.WriteLine(ComparisonReport.Write(log.Read(), given.GetRequiredValue(Output)));
+            Console.WriteLine(log.Exists ? ComparisonReport.Write(log.Read(), given.GetRequiredValue(Output)) : "No problem was run.");
         });
+    }
+
+    public static Command Worker()
+    {
+        var command = Command(IpoptWorker.CommandName, "Runs Ipopt for compare.", [], _ => IpoptWorker.Serve(Console.In, Console.Out));
+        command.Hidden = true;
+        return command;
     }
 
     public static Command Report() => Command("report", "Makes the tables and profiles again from runs.csv.", [Output], given =>

@@ -11,6 +11,7 @@ var root = new RootCommand("Measures Perp. Tables go to standard output as Markd
     Commands.Report(),
     Commands.Robustness(),
     Commands.Warm(),
+    Commands.Worker(),
 };
 
 try

@@ -6,6 +6,9 @@ internal static class Timing
 {
     public static double SecondsSince(long timestamp) => (Stopwatch.GetTimestamp() - timestamp) / (double)Stopwatch.Frequency;
 
+    /// <summary>A timeout for a wait. One that is too long to count is none.</summary>
+    public static int Milliseconds(double seconds) => 1000 * seconds < int.MaxValue ? (int)Math.Max(0, 1000 * seconds) : Timeout.Infinite;
+
     public static double Seconds(Action action)
     {
         long started = Stopwatch.GetTimestamp();

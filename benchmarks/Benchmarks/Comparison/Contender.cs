@@ -7,30 +7,42 @@ using Perp.Solver.Engine.Problems.Definition;
 namespace Perp.Benchmarks.Comparison;
 
 /// <summary>What a solver says. A solver that refuses the problem has no point.</summary>
-internal sealed record Answer(string Status, double[]? X, long Iterations);
+internal sealed record Answer(string Status, double[]? X, long Iterations)
+{
+    /// <summary>The time of a solver in another process, by its own clock.</summary>
+    public double? Seconds { get; init; }
+}
 
 /// <summary>Null limits take each suite's default.</summary>
 internal sealed record RunSettings(int? Threads, double? TimeLimit, double? Cap = null, bool EarlyStop = false, bool SideBounds = false)
 {
-    public double CapFor(Instance instance) => Cap ?? (instance.IsGenerated ? 200 : 30);
+    public string? LemkeScript { get; init; }
+
+    public double CapFor(Instance instance) => Cap ?? (instance.IsGenerated ? 200 : instance.IsFromCollection ? 60 : 30);
 
     public SolverOptions OptionsFor(Instance instance) =>
         new() { Threads = Threads, TimeLimitSeconds = TimeLimit ?? (instance.Suite == "obstacle" ? 900 : 60) };
 }
 
-/// <summary>The solvers by name: Perp's methods, and Ipopt.</summary>
+/// <summary>The solvers by name: Perp's methods, Ipopt and Siconos' Lemke.</summary>
 internal static class Contender
 {
-    public const string Auto = "auto", IpoptScholtes = "ipoptScholtes", IpoptDirect = "ipoptDirect", Refused = "refused";
+    public const string Auto = "auto", IpoptScholtes = "ipoptScholtes", IpoptDirect = "ipoptDirect", SiconosLemke = "siconosLemke";
+    public const string Refused = "refused", Crashed = "crashed", LimitReached = "limitReached";
 
-    public static string[] Names { get; } = [.. Enum.GetValues<SolverMethod>().Select(CamelCase), IpoptScholtes, IpoptDirect];
+    public static string[] Names { get; } = [.. Enum.GetValues<SolverMethod>().Select(CamelCase), IpoptScholtes, IpoptDirect, SiconosLemke];
 
-    public static Run Solve(string solver, Instance instance, RunSettings settings) => Measure(solver, instance, () => solver switch
-    {
-        IpoptScholtes => IpoptPeer.Scholtes(instance, settings),
-        IpoptDirect => IpoptPeer.Direct(instance, settings),
-        _ => AskPerp(instance.Problem, settings.OptionsFor(instance) with { Method = Enum.Parse<SolverMethod>(solver, ignoreCase: true) }),
-    }).Run;
+    public static bool IsPeer(string solver) => solver is IpoptScholtes or IpoptDirect or SiconosLemke;
+
+    /// <summary>Null if the problem is not of the solver's kind, as all but plain LCPs are for Lemke's method.</summary>
+    public static Run? Solve(string solver, Instance instance, RunSettings settings, IpoptWorker worker) => solver == SiconosLemke
+        ? LemkePeer.Solve(instance, settings)
+        : Measure(solver, instance, () => solver switch
+        {
+            IpoptScholtes or IpoptDirect when instance.File is not null => worker.Solve(solver, instance, settings),
+            IpoptScholtes or IpoptDirect => IpoptPeer.Solve(solver, instance, settings),
+            _ => AskPerp(instance.Problem, settings.OptionsFor(instance) with { Method = Enum.Parse<SolverMethod>(solver, true) }),
+        }).Run;
 
     public static (Run Run, Answer Answer) SolveWithAuto(Instance instance, SolverOptions options) =>
         Measure(Auto, instance, () => AskPerp(instance.Problem, options));
@@ -44,7 +56,7 @@ internal static class Contender
         var evaluator = problem.CreateEvaluator();
         long started = Stopwatch.GetTimestamp();
         var answer = solve();
-        double seconds = Timing.SecondsSince(started), objective = double.NaN, violation = double.PositiveInfinity;
+        double seconds = answer.Seconds ?? Timing.SecondsSince(started), objective = double.NaN, violation = double.PositiveInfinity;
         double[] rows = new double[problem.RowCount];
         if (answer.X?.Length == problem.VariableCount && evaluator.Evaluate(answer.X, out objective, rows))
         {
@@ -53,10 +65,9 @@ internal static class Contender
             violation = Violations.Of(problem, answer.X, rows);
         }
 
-        var key = new RunKey(instance.Suite, instance.Name, instance.Start);
         objective = problem.Maximize ? -objective : objective;
         var run = new Run(
-            key, solver, problem.VariableCount, instance.Known, answer.Status, objective, violation, seconds, answer.Iterations);
+            instance.Key, solver, problem.VariableCount, instance.Known, answer.Status, objective, violation, seconds, answer.Iterations);
         return (run, answer);
     }
 

@@ -14,17 +14,21 @@ internal static class Contest
     public static void Run(IEnumerable<Instance> instances, string[] solvers, RunSettings settings, RunLog log, double budget, bool resume)
     {
         var done = (resume && log.Exists ? log.Read() : []).Select(run => (run.Key, run.Solver)).ToHashSet();
-        var warmed = new HashSet<(string, string)>();
+        var warmed = new HashSet<(string, string, string)>();
+        using var worker = new IpoptWorker(IpoptWorker.OwnCommand());
         long started = Stopwatch.GetTimestamp();
         foreach (var instance in instances)
         {
-            var key = new RunKey(instance.Suite, instance.Name, instance.Start);
-            foreach (string solver in solvers.Where(solver => !done.Contains((key, solver))))
+            foreach (string solver in solvers.Where(solver => !done.Contains((instance.Key, solver))))
             {
-                var run = Contender.Solve(solver, instance, settings);
-                if (warmed.Add((instance.Name, solver)) && run.Seconds < LongestRepeated)
+                if (Contender.Solve(solver, instance, settings, worker) is not { } run)
                 {
-                    run = Contender.Solve(solver, instance, settings);
+                    continue;
+                }
+
+                if (warmed.Add((instance.Suite, instance.Name, solver)) && run.Seconds < LongestRepeated && run.Status != Contender.Crashed)
+                {
+                    run = Contender.Solve(solver, instance, settings, worker) ?? run;
                 }
 
                 log.Append(run);

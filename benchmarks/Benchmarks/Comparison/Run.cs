@@ -18,9 +18,7 @@ internal sealed record Run(
     RunKey Key, string Solver, int Variables, KnownAnswer Known, string Status, double Objective,
     double Violation, double Seconds, long Iterations)
 {
-    public const double Feasible = 1e-6;
-
-    public bool IsFeasible => Violation <= Feasible;
+    public bool IsFeasible => Violation <= Known.Tolerance;
 
     public bool HasRightStatus => Status == Known.Status || Status == Known.OtherStatus;
 
@@ -34,7 +32,8 @@ internal sealed record Run(
     };
 
     /// <summary>
-    /// Best is within 0.1 % + 1e-5 of the best known objective (1e-6 on qpec), and near within 5 % + 1e-5, the paper's test.
+    /// Best is within the suite's share + 1e-5 of the best known objective, and near within 5 % + 1e-5, the paper's test.
+    /// Where none is known, Perp must also say that it has solved the problem, but a peer needs only a feasible point.
     /// </summary>
     public Outcome Outcome
     {
@@ -57,17 +56,19 @@ internal sealed record Run(
 
             if (Known.Best is not double best)
             {
-                return Status == "solved" ? Outcome.Best : Outcome.Feasible;
+                return Status == "solved" || Contender.IsPeer(Solver) ? Outcome.Best : Outcome.Feasible;
             }
 
-            return Excess(best) <= ((Key.Suite == "qpec" ? 1e-6 : 1e-3) * Math.Abs(best)) + 1e-5 ? Outcome.Best
-                : Excess(best) <= (0.05 * Math.Abs(best)) + 1e-5 ? Outcome.Near
+            return Miss(best) <= (Suite.BestShare(Key.Suite) * Math.Abs(best)) + 1e-5 ? Outcome.Best
+                : Miss(best) <= (0.05 * Math.Abs(best)) + 1e-5 ? Outcome.Near
                 : Outcome.Feasible;
         }
     }
 
-    public double? Gap => IsFeasible && Known.Best is double best ? Excess(best) / Math.Max(1, Math.Abs(best)) : null;
+    public double? Gap => IsFeasible && Known.Best is double best ? Miss(best) / Math.Max(1, Math.Abs(best)) : null;
 
     /// <summary>How much worse the objective is than another.</summary>
     public double Excess(double other) => Known.Maximize ? other - Objective : Objective - other;
+
+    private double Miss(double best) => Known.IsExact ? Math.Abs(Excess(best)) : Excess(best);
 }

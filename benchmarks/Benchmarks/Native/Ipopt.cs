@@ -11,6 +11,8 @@ internal enum IpoptStatus
     Solved = 0,
     Acceptable = 1,
     Diverging = 4,
+    TooFewDegreesOfFreedom = -10,
+    InvalidProblem = -11,
 }
 
 /// <summary>
@@ -31,16 +33,27 @@ internal sealed unsafe partial class Ipopt(Relaxation program, StopSignal cap)
 
     public long Iterations { get; private set; }
 
+    /// <summary>Loads the library ahead of a solve, so that its absence is not taken for a crash.</summary>
+    public static void Load()
+    {
+        OpenBlas.Configure();
+        NativeLibrary.Load(Library);
+    }
+
     public IpoptStatus Solve()
     {
         OpenBlas.Configure();
         nint problem = CreateIpoptProblem(
             program.VariableCount, [.. program.Lower], [.. program.Upper], program.RowCount, [.. program.RowLower], [.. program.RowUpper],
             program.JacobianPlaces.Count, program.HessianPlaces.Count, 0, &Objective, &Rows, &Gradient, &Jacobian, &Hessian);
+        if (problem == 0)
+        {
+            return IpoptStatus.InvalidProblem;
+        }
+
         using var self = new GCHandle<Ipopt>(this);
         try
         {
-            Require(problem != 0 ? 1 : 0);
             Require(AddIpoptIntOption(problem, "print_level", 0));
             Require(AddIpoptStrOption(problem, "sb", "yes"));
             Require(AddIpoptStrOption(problem, "mu_strategy", "adaptive"));
@@ -59,10 +72,7 @@ internal sealed unsafe partial class Ipopt(Relaxation program, StopSignal cap)
         }
         finally
         {
-            if (problem != 0)
-            {
-                FreeIpoptProblem(problem);
-            }
+            FreeIpoptProblem(problem);
         }
     }
 
@@ -70,7 +80,7 @@ internal sealed unsafe partial class Ipopt(Relaxation program, StopSignal cap)
     {
         if (success == 0)
         {
-            throw new InvalidOperationException("Ipopt refused the problem or an option.");
+            throw new InvalidOperationException("Ipopt refused an option.");
         }
     }
 

@@ -7,11 +7,16 @@ namespace Perp.Benchmarks.Reports;
 /// <summary>The paper's three tables and their like for the other suites, from the runs alone.</summary>
 internal static class ComparisonReport
 {
-    /// <summary>Writes tables.md and a profile for each suite, and returns the tables.</summary>
+    /// <summary>Writes tables.md and a profile for each suite but the collections, and returns the tables.</summary>
     public static string Write(IReadOnlyList<Run> all, string folder)
     {
         all = WithBestFound(all);
         List<object> parts = [$"Tables made on: {Machine.Description}.\n"];
+        if (all.Any(run => Suite.IsCollection(run.Key.Suite)))
+        {
+            parts.Add(CollectionTable.Of(all));
+        }
+
         foreach (string suite in Suite.Names.Where(suite => all.Any(run => run.Key.Suite == suite)))
         {
             var runs = all.Where(run => run.Key.Suite == suite).ToList();
@@ -21,7 +26,7 @@ internal static class ComparisonReport
                 parts.Add(Problems(suite, runs));
             }
 
-            if (PerformanceProfile.Draw(suite, runs) is { } picture)
+            if (!Suite.IsCollection(suite) && PerformanceProfile.Draw(suite, runs) is { } picture)
             {
                 File.WriteAllText(Path.Combine(folder, $"profile-{suite}.svg"), picture);
                 parts.Add($"![Performance profile of {suite}](profile-{suite}.svg)\n");
@@ -75,7 +80,7 @@ internal static class ComparisonReport
     {
         var table = new Table(
             $"The suite {suite}",
-            $"Best is feasible to 1e-6 and within {(suite == "qpec" ? "1e-6" : "0.1 %")} of the best known objective, "
+            $"Best is feasible to 1e-6 and within {100 * Suite.BestShare(suite):0.####} % of the best known objective, "
             + "and near is within 5 %. Gaps are over the feasible runs.",
             "solver", "runs", "best", "near", "right status", "false claims", "median gap", "mean gap", "worst gap", "median s", "total s");
         foreach (var solver in runs.GroupBy(run => run.Solver))
@@ -116,9 +121,9 @@ internal static class ComparisonReport
             ];
     }
 
-    /// <summary>Ipopt makes no claim about an MPCC: its status is read off its point.</summary>
+    /// <summary>A peer makes no claim about an MPCC: its status is read off its point.</summary>
     private static string FalseClaims(IGrouping<string, Run> solver) =>
-        solver.Key is Contender.IpoptScholtes or Contender.IpoptDirect ? "–" : $"{solver.Count(run => run.IsFalseClaim)}";
+        Contender.IsPeer(solver.Key) ? "–" : $"{solver.Count(run => run.IsFalseClaim)}";
 
     private static string Percent(double gap) => double.IsFinite(gap) ? $"{Math.Round(100 * gap, 4) + 0.0:0.####} %" : "–";
 }

@@ -59,7 +59,7 @@ internal static class PerformanceProfile
         plot.Axes.Add(Gridded(new LinearAxis(), AxisPosition.Left, "% of runs within 5 % of the best objective", 0, 101));
         foreach (var (solver, values) in ratios)
         {
-            bool isPeer = solver is Contender.IpoptScholtes or Contender.IpoptDirect;
+            bool isPeer = Contender.IsPeer(solver);
             var line = new StairStepSeries { Title = solver, StrokeThickness = 2, LineStyle = isPeer ? LineStyle.Dash : LineStyle.Solid };
             line.VerticalLineStyle = line.LineStyle;
             var corners = values.Where(double.IsFinite).Prepend(1).Append(widest).Distinct();

@@ -7,12 +7,12 @@ namespace Perp.Benchmarks.Reports;
 /// <summary>Ipopt's time over auto's on each counted run of a group, and the number of runs left out.</summary>
 internal sealed record SpeedRatio(string Group, double[] Ratios, int LeftOut);
 
-/// <summary>How much faster auto is than Ipopt's Scholtes loop.</summary>
+/// <summary>How much faster auto is than Ipopt's Scholtes loop. The collections have their ratios in their own table.</summary>
 internal static class SpeedRatios
 {
     public static List<SpeedRatio> Of(IReadOnlyList<Run> runs) =>
     [
-        .. from ours in runs.Where(run => run.Solver == Contender.Auto)
+        .. from ours in runs.Where(run => run.Solver == Contender.Auto && !Suite.IsCollection(run.Key.Suite))
            join theirs in runs.Where(run => run.Solver == Contender.IpoptScholtes) on ours.Key equals theirs.Key
            orderby Array.IndexOf(Suite.Names, ours.Key.Suite), ours.Variables
            group (Counts: IsHit(ours), Ratio: theirs.Seconds / ours.Seconds) by GroupOf(ours) into pairs

@@ -25,7 +25,10 @@ internal sealed class ProblemSource(string? folder, string? generator, string on
         foreach (var row in CsvFile.Read(Path.Combine(place, "index.csv")).Where(row => Regex.IsMatch(row["name"], only)))
         {
             var loaded = Suite.IsGenerated(suite) ? Generate(row["name"]) : ProblemReader.ReadFile(Path.Combine(place, row["file"]));
-            var instance = new Instance(suite, row["name"], 0, loaded.Problem, KnownAnswer.From(row));
+            var instance = new Instance(suite, row["name"], 0, loaded.Problem, KnownAnswer.From(row))
+            {
+                File = Suite.IsCollection(suite) ? Path.GetFullPath(Path.Combine(place, row["file"])) : null,
+            };
             if (suite != "starts")
             {
                 yield return instance;
