@@ -10,14 +10,18 @@ namespace Perp.Solver.Engine.Judging;
 /// </summary>
 internal sealed class Balance(Problem problem, EvaluatedPoint point, ActiveSet active, double[] sizes)
 {
-    /// <summary>What is left of a variable's equation may be this share of its terms, or of what a move by its size would add to them.</summary>
+    /// <summary>
+    /// What is left of a variable's equation may be this share of its terms, or of what a move by its size would add to them.
+    /// </summary>
     private const double Share = 1e-4;
 
-    /// <summary>Nor does a variable count whose move by its size gains less than that share of a typical term plus this share of the whole.</summary>
+    /// <summary>
+    /// Nor does a variable count whose move by its size gains less than that share of a typical term plus this share of the whole.
+    /// </summary>
     private const double ObjectiveShare = 1e-7;
 
     /// <summary>Noise is seldom this many times below its usual size.</summary>
-    private const double LuckFactor = 100;
+    private const double LuckFactor = 20;
 
     private const double UnitRoundoff = 1.1e-16;
 

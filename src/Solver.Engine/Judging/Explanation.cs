@@ -48,7 +48,7 @@ internal static class Explanation
         {
             string names = string.Join(", ", faint.Take(MostNames).Select(row => Name(problem, row)));
             string more = faint.Length > MostNames ? $" and {faint.Length - MostNames} more" : "";
-            warnings.Add($"These pass the tolerance only because all their terms are tiny, and do not hold relative to them: {names}{more}.");
+            warnings.Add($"These pass the tolerance only because their terms are tiny, and fail relative to them: {names}{more}.");
         }
 
         return warnings;

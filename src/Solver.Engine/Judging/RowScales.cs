@@ -52,6 +52,7 @@ internal static class RowScales
         }
 
         return Vectors.Where(
-            problem.RowCount, row => Exceeds(Violations.OfRow(problem, row, point.Rows), row) || (row < problem.PairCount && PairFails(row)));
+            problem.RowCount,
+            row => Exceeds(Violations.OfRow(problem, row, point.Rows), row) || (row < problem.PairCount && PairFails(row)));
     }
 }

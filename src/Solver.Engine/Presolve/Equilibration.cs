@@ -14,7 +14,9 @@ internal sealed class Equilibration
     /// <summary>A unit changes only if it is off by this many binary digits, plus the misfit of the figures behind it.</summary>
     private const double KeptDigits = 4;
 
-    /// <summary>The slopes of a nonlinear problem are seen at one point, which may be a guess that is some dozens of times too large.</summary>
+    /// <summary>
+    /// The slopes of a nonlinear problem are seen at one point, which may be a guess that is some dozens of times too large.
+    /// </summary>
     private const double NonlinearKeptDigits = 6.5;
 
     /// <summary>
@@ -29,9 +31,6 @@ internal sealed class Equilibration
     /// <summary>A row whose coefficients add up to less than this share of their magnitudes is a difference.</summary>
     private const double DifferenceShare = 0.3;
 
-    /// <summary>A point is far from 0 beyond this distance, if every limit is within that share of its terms.</summary>
-    private const double FarDistance = 100, NearShare = 0.1;
-
     /// <summary>A limit that leaves the origin feasible may be a mere safeguard, and a solver's own iterate shows a size best.</summary>
     private const double SlackLimitWeight = 0.25, IterateWeight = 4;
 
@@ -40,6 +39,9 @@ internal sealed class Equilibration
 
     /// <summary>A constant below this is rounding that was folded in before the terms could be seen, as in 0.1 + 0.2 - 0.3.</summary>
     private const double FoldedRounding = 1e-14;
+
+    /// <summary>A coefficient below this share of its row's largest is what rounding has left of a 0.</summary>
+    private const double CoefficientRounding = 1e-14;
 
     /// <summary>Some dozens of entries fix the size of a dense row or column as well as all of them do.</summary>
     private const int SampledEntries = 24;
@@ -77,7 +79,7 @@ internal sealed class Equilibration
     {
         var data = AtStart(problem);
         var frame = data.Choose(new double[problem.VariableCount]);
-        return IsFar(data.x) && AreLimitsNear(problem, data.x, data.linear, frame) ? Around(problem, data.x, frame) : frame;
+        return Remoteness.IsFarWithNearLimits(problem, data.x, frame) ? Around(problem, data.x, frame) : frame;
     });
 
     /// <summary>The frame with every unit as the figures have it, however near the user's own that is.</summary>
@@ -98,12 +100,6 @@ internal sealed class Equilibration
     public static Frame Around(Problem problem, double[] x, Frame before) => new Equilibration(problem, x, isCentred: true).Choose(
         x, (j, unit) => Math.Clamp(unit, Math.Min(1, before.Units[j]), before.Units[j]));
 
-    /// <summary>Whether x is far from 0 while all the limits are near it, so that the problem as a whole lies far from 0.</summary>
-    public static bool IsFarWithNearLimits(Problem problem, double[] x, Frame frame) =>
-        IsFar(x) && AreLimitsNear(problem, x, new Linearisation(problem, x), frame);
-
-    public static bool IsFar(double[] x) => Vectors.MaxAbs(x) > FarDistance;
-
     private static Equilibration AtStart(Problem problem)
     {
         double[] start = [.. problem.Start];
@@ -112,22 +108,6 @@ internal sealed class Equilibration
         equilibration.AddPoint(j => start[j] == problem.Start[j] && Math.Abs(start[j]) > FoldedRounding, weight: 1);
         return equilibration;
     }
-
-    private static bool AreLimitsNear(Problem problem, double[] x, Linearisation linear, Frame frame)
-    {
-        double reach = NearShare * Vectors.MaxAbs(Vectors.Build(x.Length, j => x[j] / frame.Units[j]));
-        bool IsNear(double value, double lower, double upper, double size) => size == 0
-            || ((double.IsInfinity(lower) || Math.Abs(value - lower) <= reach * size)
-                && (double.IsInfinity(upper) || Math.Abs(value - upper) <= reach * size));
-        bool IsRowNear(int i) =>
-            IsNear(linear.Values[i], LimitsOf(problem, i).Lower, LimitsOf(problem, i).Upper, linear.Jacobian.AbsoluteDot(i, frame.Units));
-        var bounds = problem.Variables;
-        return problem.PairCount > 0 && Enumerable.Range(0, problem.RowCount).All(IsRowNear)
-            && Enumerable.Range(0, x.Length).All(j => IsNear(x[j], bounds.Lower[j], bounds.Upper[j], frame.Units[j]));
-    }
-
-    private static (double Lower, double Upper) LimitsOf(Problem problem, int row) =>
-        row >= problem.PairCount && row < problem.FirstConstraintRow ? (0, 0) : (problem.RowLower[row], problem.RowUpper[row]);
 
     private static double PowerOfTwo(double exponent, double kept) =>
         Math.Abs(exponent) > kept ? Math.ScaleB(1, (int)Math.Round(Math.Clamp(exponent, -LargestExponent, LargestExponent))) : 1;
@@ -148,13 +128,14 @@ internal sealed class Equilibration
             var columns = jacobian.Pattern.Row(i);
             var values = jacobian.RowValues(i);
             double atOrigin = linear.Offsets[i], terms = Math.Abs(atOrigin), net = 0, gross = 0;
+            double rounding = Vectors.MaxAbs(values) is < double.PositiveInfinity and var largest ? CoefficientRounding * largest : 0;
             for (int e = 0; e < columns.Length; e++)
             {
                 int j = columns[e];
                 atOrigin += values[e] * origin[j];
                 terms += Math.Abs(values[e] * (problem.IsLinearRow(i) ? origin[j] : x[j]));
                 (net, gross) = IsFree(j) ? (net + values[e], gross + Math.Abs(values[e])) : (net, gross);
-                if (IsFree(j) && IsSampled(i, j, Math.Min(columns.Length, columnLengths[j])))
+                if (IsFree(j) && Math.Abs(values[e]) > rounding && IsSampled(i, j, Math.Min(columns.Length, columnLengths[j])))
                 {
                     fit.Add(values[e], j, LogFit.None, n + i, isCeiling: true);
                 }
@@ -162,7 +143,7 @@ internal sealed class Equilibration
 
             // A difference, as of neighbours on a grid, may be small however large its variables are. That its coefficients cancel
             // speaks for the user's units instead.
-            var (lower, upper) = LimitsOf(problem, i);
+            var (lower, upper) = problem.ThresholdsOf(i);
             double noise = FoldedRounding + (NoiseShare * terms), room = Math.Min(Math.Abs(atOrigin - lower), Math.Abs(atOrigin - upper));
             if (Math.Abs(net) < DifferenceShare * gross && room > noise && room < gross / 2)
             {
@@ -234,9 +215,11 @@ internal sealed class Equilibration
         double Kept(int j) => areTermsBalanced && Exponent(j) < 0
             ? ShrunkKeptDigits
             : (problem.IsQuadratic ? KeptDigits : NonlinearKeptDigits) + misfits[j] + overall;
-        bool isMisscaled = Vectors.Where(n, j => Math.Abs(Exponent(j)) > Kept(j)).Length >= MisscaledShare * Vectors.Where(n, IsFree).Length;
+        bool isMisscaled = Vectors.Where(n, j => Math.Abs(Exponent(j)) > Kept(j)).Length >= MisscaledShare * Vectors.Where(
+            n, IsFree).Length;
         double[] faintness = Faintness();
-        double Unit(int j) => isMisscaled || !keepsUnits ? PowerOfTwo(Exponent(j), 0) : PowerOfTwo(Math.Min(Exponent(j), faintness[j]), Kept(j));
+        double Unit(int j) =>
+            isMisscaled || !keepsUnits ? PowerOfTwo(Exponent(j), 0) : PowerOfTwo(Math.Min(Exponent(j), faintness[j]), Kept(j));
         double[] units = Vectors.Build(n, Unit);
         units = restrict is null ? units : Vectors.Build(n, j => restrict(j, units[j]));
         return new Frame(frameOrigin, units, Vectors.Build(problem.RowCount, i => RowUnit(i, units)), ObjectiveSize(units));

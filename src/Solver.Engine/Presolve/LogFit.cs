@@ -16,7 +16,9 @@ internal sealed class LogFit(int size)
     /// <summary>A figure that is off by this many binary digits has half the weight.</summary>
     private const double OutlierDigits = 3;
 
-    /// <summary>The pull towards the prior, which decides what no figure does. It shifts an exponent by a hundredth of its size at most.</summary>
+    /// <summary>
+    /// The pull towards the prior, which decides what no figure does. It shifts an exponent by a hundredth of its size at most.
+    /// </summary>
     private const double PriorWeight = 1e-4;
 
     /// <summary>Each reweighting discounts outliers further, and conjugate gradients carry a size one row further with each step.</summary>

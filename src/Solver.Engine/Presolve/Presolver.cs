@@ -143,7 +143,8 @@ internal sealed class Presolver
         }
 
         // A side becomes its variable's slot only if it grows with it and no other pair has taken it.
-        if (restriction.Partner is not null && (sidesStayRows || restriction.MustStayRow || coefficient < 0 || fates[variable].Side.Row >= 0))
+        if (restriction.Partner is not null
+            && (sidesStayRows || restriction.MustStayRow || coefficient < 0 || fates[variable].Side.Row >= 0))
         {
             return false;
         }

@@ -67,7 +67,9 @@ internal sealed class ScaledProblem : IEvaluator
         for (int j = 0; j < Form.Kept.Length; j++)
         {
             var fate = Form.Fates[Form.Kept[j]];
-            double inside = x[j] >= Form.Upper[j] ? fate.Upper : Math.Clamp(Form.Origin[j] + (Form.Units[j] * x[j]), fate.Lower, fate.Upper);
+            double inside = x[j] >= Form.Upper[j]
+                ? fate.Upper
+                : Math.Clamp(Form.Origin[j] + (Form.Units[j] * x[j]), fate.Lower, fate.Upper);
             full[Form.Kept[j]] = x[j] <= Form.Lower[j] ? fate.Lower : inside;
         }
 
@@ -148,7 +150,9 @@ internal sealed class ScaledProblem : IEvaluator
             double scale = Scales[n + i], factor = scale * Form.Rows[i].Factor;
             for (int e = starts[i]; e < starts[i + 1]; e++)
             {
-                values[e] = jacobianSources[e] < 0 ? scale * units[columns[e]] : factor * units[columns[e]] * userJacobian[jacobianSources[e]];
+                values[e] = jacobianSources[e] < 0
+                    ? scale * units[columns[e]]
+                    : factor * units[columns[e]] * userJacobian[jacobianSources[e]];
             }
         }
 

@@ -68,11 +68,13 @@ internal static class Scaling
 
         if (free is > 0 and < LeastFreeSlope)
         {
-            problem.SetScales(problem.ObjectiveScale / Math.Max(free / LeastFreeSlope, 1 / MostSharpening), problem.Scales.AsSpan(x.Length));
+            problem.SetScales(
+                problem.ObjectiveScale / Math.Max(free / LeastFreeSlope, 1 / MostSharpening), problem.Scales.AsSpan(x.Length));
         }
     }
 
-    private static double Inverse(double size) => size is > SmallestSize and < double.PositiveInfinity ? 1 / Math.Min(size, LargestSize) : 1;
+    private static double Inverse(double size) =>
+        size is > SmallestSize and < double.PositiveInfinity ? 1 / Math.Min(size, LargestSize) : 1;
 
     private static double[] Probe(ScaledProblem problem, ReadOnlySpan<double> x)
     {

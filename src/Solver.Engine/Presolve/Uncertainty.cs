@@ -8,7 +8,9 @@ internal readonly record struct Uncertainty(double Rounding, double Leeway)
     /// <summary>A few units in the last place: one for reading a decimal, and one for each operation on it.</summary>
     private const double RoundingShare = 1e-15;
 
-    /// <summary>A constant may hold this much rounding from terms that were folded before presolve saw them, as in 0.1 + 0.2 - 0.3.</summary>
+    /// <summary>
+    /// A constant may hold this much rounding from terms that were folded before presolve saw them, as in 0.1 + 0.2 - 0.3.
+    /// </summary>
     private const double FoldedRounding = 1e-15;
 
     public double Total => Rounding + Leeway;

@@ -19,7 +19,7 @@ public class StoppedSearchTests
     {
         var problem = Small.AsMatrices();
         var context = ContextOf(problem);
-        var form = Presolver.Run(problem, problem.Start, StopSignal.Never);
+        var form = Presolver.Run(problem, problem.Start, 1e-8, StopSignal.Never);
         var workspace = new Workspace(form, context.Options, WorkTeam.Serial, problem.Start);
         var incumbent = new Incumbent(context, workspace);
         incumbent.Offer("finish", new EnvelopeRoute().Follow(workspace, incumbent));

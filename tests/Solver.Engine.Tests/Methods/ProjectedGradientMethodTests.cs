@@ -48,9 +48,9 @@ public class ProjectedGradientMethodTests
 
         Refuses("constraint 'cap'", (model, x) => model.AddConstraint(x[0] + x[1] <= 1, "cap"));
         Refuses("set 0", (model, x) => model.AddBall(x, 1));
-        Refuses("h of pair 0 is not a plain variable", (model, x) => model.AddPair(x[0], x[1] + 1));
-        Refuses("g of pair 0 is not a plain variable", (model, x) => model.AddPair(2 * x[0], x[1]));
-        Refuses("g of pair 0 is not a plain variable", (model, x) => model.AddPair(Sin(x[0]), x[1]));
+        Refuses("h of the pair at index 0 (in x[0]) is not a plain variable", (model, x) => model.AddPair(x[0], x[1] + 1));
+        Refuses("g of the pair at index 0 (in x[0]) is not a plain variable", (model, x) => model.AddPair(2 * x[0], x[1]));
+        Refuses("g of the pair at index 0 (in x[0]) is not a plain variable", (model, x) => model.AddPair(Sin(x[0]), x[1]));
         Refuses("variable 'x[0]' is a side of a pair more than once", (model, x) => model.AddPair(x[0], x[0]));
     }
 }

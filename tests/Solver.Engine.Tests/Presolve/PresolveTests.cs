@@ -18,7 +18,7 @@ public class PresolveTests
         model.AddPair(x, slack);
         var problem = model.Build();
 
-        var form = Presolver.Run(problem, problem.Start, StopSignal.Never);
+        var form = Presolver.Run(problem, problem.Start, 1e-8, StopSignal.Never);
         var result = MpccSolver.Solve(problem);
 
         // On 2y + x/2 = 1 the nearest point to (3, 1) is (3, 1) - t (1/2, 2) with t = 10/17.
@@ -40,7 +40,7 @@ public class PresolveTests
         model.AddPair(x[2] + 1, x[1]);
         var problem = model.Build();
 
-        var form = Presolver.Run(problem, problem.Start, StopSignal.Never);
+        var form = Presolver.Run(problem, problem.Start, 1e-8, StopSignal.Never);
         var result = MpccSolver.Solve(problem);
 
         Assert.Equal(0, form.SlotCount);

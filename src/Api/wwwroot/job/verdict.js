@@ -8,7 +8,7 @@ const STATUSES = {
   solved: ['The problem is solved.', 'The point meets every constraint and pair, and it is stationary.'],
   feasible: [
     'The point is feasible, but it is not shown to be optimal.',
-    'It meets every constraint and pair. More time, more starts or better-scaled units may improve it.',
+    'It meets every constraint and pair. More time or more starts may improve it.',
   ],
   infeasible: [
     'The constraints and pairs could not all be met.',

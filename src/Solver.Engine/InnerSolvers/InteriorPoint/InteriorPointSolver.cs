@@ -148,7 +148,8 @@ internal sealed class InteriorPointSolver
         while (true)
         {
             DualError = Point.DualError(1);
-            double error = Math.Max(DualError, Math.Max(Vectors.MaxAbs(Point.Residual), Point.ElasticError())), allowed = BarrierErrorPerMu * Mu;
+            double error = Math.Max(DualError, Math.Max(Vectors.MaxAbs(Point.Residual), Point.ElasticError()));
+            double allowed = BarrierErrorPerMu * Mu;
             bool last = Mu <= goal.FinalMu;
             bool solved = error <= (last ? goal.Tolerance : Math.Max(allowed, goal.Tolerance)) && Point.CentralityError(Mu) <= allowed;
             bool done = solved || progress.IsStuck || progress.HasLevelledOff(error, Point.Objective, isDamped: kkt.Shift > 0);

@@ -14,7 +14,8 @@ internal sealed class ProgressWatch
     /// <summary>No step could be taken, or for some time none has changed the objective.</summary>
     public bool IsStuck { get; private set; }
 
-    public void Restart() => (shortSteps, idleSteps, levelSteps, leastError, IsCrawling, IsStuck) = (0, 0, 0, double.MaxValue, false, false);
+    public void Restart() =>
+        (shortSteps, idleSteps, levelSteps, leastError, IsCrawling, IsStuck) = (0, 0, 0, double.MaxValue, false, false);
 
     /// <summary>Told the error before each step; true once it is small and has stopped falling, or the steps only crawl.</summary>
     public bool HasLevelledOff(double error, double objective, bool isDamped)

@@ -46,11 +46,13 @@ internal sealed class CentralPath
         (step, gradient) = (new double[n], new double[n]);
     }
 
-    /// <summary>Moves x to the point of least error on the path, and returns that error: the largest violation of a limit or a pair.</summary>
+    /// <summary>
+    /// Moves x to the point of least error on the path, and returns that error: the largest violation of a limit or a pair.
+    /// </summary>
     public double Solve(double[] x, double goal)
     {
         double[] point = [.. x];
-        double least = Evaluate(point), previous = double.PositiveInfinity;
+        double least = Evaluate(point), previous = double.PositiveInfinity, previousResidual = double.PositiveInfinity;
         double size = Math.Max(1, Vectors.MaxAbs(Array.ConvertAll(sides, slot => values[slot] - lower[slot])));
         for (int s = 0; s < sides.Length; s++)
         {
@@ -70,7 +72,9 @@ internal sealed class CentralPath
                 point.CopyTo(x, 0);
             }
 
-            (stalls, previous) = (mu < StallShare * previous && length > 1 - StallShare ? 0 : stalls + 1, mu);
+            double residual = Vectors.MaxAbs(Vectors.Build(sides.Length, s => values[sides[s]] - lower[sides[s]] - slacks[s]));
+            bool gains = mu < StallShare * previous && length > 1 - StallShare && residual < Math.Max(goal, StallShare * previousResidual);
+            (stalls, previous, previousResidual) = (gains ? 0 : stalls + 1, mu, residual);
         }
 
         return least;

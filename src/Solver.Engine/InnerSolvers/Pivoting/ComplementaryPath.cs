@@ -59,6 +59,12 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
 
             basis.Choose(Vectors.Where(T, slot => isBasic[slot]));
             int[] broken = Vectors.Where(pairs.Count, k => IsBasic(pairs.First[k]) == IsBasic(pairs.Second[k]));
+            if (broken.Length == 0 && repairs < MostRepairs && FlipIntoEquations() is { } flipped)
+            {
+                firstIsBasic = flipped;
+                continue;
+            }
+
             if (broken.Length == 0)
             {
                 PairUpSingularEquations();
@@ -66,7 +72,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
             }
 
             firstIsBasic = Vectors.Build(pairs.Count, k => IsBasic(pairs.First[k]) == IsBasic(pairs.Second[k])
-                ? pairs.First[k] > pairs.Second[k]
+                ? !firstIsBasic[k]
                 : IsBasic(pairs.First[k]));
         }
 
@@ -203,6 +209,28 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
 
     private bool IsBelowLimit(int slot) => partners[slot] >= 0 && Values[slot] < lower[slot] - PrimalTolerance;
 
+    /// <summary>For each basic equation, flips the pair whose side moves it most, which gives it a pivot. Null if there is none.</summary>
+    private bool[]? FlipIntoEquations()
+    {
+        bool[] firstIsBasic = Vectors.Build(pairs.Count, k => IsBasic(pairs.First[k]));
+        double[] row = new double[T];
+        HashSet<int> flipped = [];
+        foreach (int equation in Vectors.Where(T, slot => IsEquation(slot) && IsBasic(slot) && partners[slot] < 0))
+        {
+            Array.Clear(column);
+            column[basis.Places[equation]] = 1;
+            basis.SolveTransposed(column);
+            basis.Price(column, row);
+            double Rate(int k) => flipped.Contains(k) ? 0 : Math.Abs(row[firstIsBasic[k] ? pairs.Second[k] : pairs.First[k]]);
+            if (pairs.Count > 0 && Enumerable.Range(0, pairs.Count).MaxBy(Rate) is var best && Rate(best) > LeastPivot)
+            {
+                flipped.Add(best);
+            }
+        }
+
+        return flipped.Count > 0 ? Vectors.Build(pairs.Count, k => firstIsBasic[k] != flipped.Contains(k)) : null;
+    }
+
     /// <summary>An equation that stays basic for want of a pivot waits for a free variable that could not become basic.</summary>
     private void PairUpSingularEquations()
     {
@@ -251,7 +279,9 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
         return IsEquation(slot) ? (Math.Abs(column[place]), 0) : (direction * column[place], Values[slot] - lower[slot]);
     }
 
-    /// <summary>The place whose slot leaves, or -1, and the step to there. The artificial variable leaves whenever it is among the ties.</summary>
+    /// <summary>
+    /// The place whose slot leaves, or -1, and the step to there. The artificial variable leaves whenever it is among the ties.
+    /// </summary>
     private (int Place, double Step) FindBlocking(int direction, bool skipsInfeasible = false)
     {
         double least = Math.Max(LeastRate, LeastRateShare * Vectors.MaxAbs(column)), reach = double.PositiveInfinity, largest = 0;

@@ -12,7 +12,9 @@ internal static class PivotingSettings
     /// </summary>
     public const double LeastRate = 1e-11, LeastRateShare = 1e-13;
 
-    /// <summary>Complementary pivoting lets a basic slot pass its limit by this much, so that ties within rounding are seen as ties.</summary>
+    /// <summary>
+    /// Complementary pivoting lets a basic slot pass its limit by this much, so that ties within rounding are seen as ties.
+    /// </summary>
     public const double TieWidth = 1e-13;
 
     /// <summary>Among tied slots, one whose pivot is below this share of the largest would spoil the factors, and does not leave.</summary>

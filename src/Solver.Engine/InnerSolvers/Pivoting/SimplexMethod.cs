@@ -219,7 +219,9 @@ internal sealed class SimplexMethod(Basis basis, Resources resources)
         basis.Price(inverseRow, row);
     }
 
-    /// <summary>Among the slots that can move the leaving one by this sign, the largest pivot whose reduced cost is first to reach 0.</summary>
+    /// <summary>
+    /// Among the slots that can move the leaving one by this sign, the largest pivot whose reduced cost is first to reach 0.
+    /// </summary>
     private int FindEntering(int sign)
     {
         double reach = double.PositiveInfinity;

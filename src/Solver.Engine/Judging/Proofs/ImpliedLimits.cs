@@ -14,7 +14,9 @@ internal sealed class ImpliedLimits
     /// <summary>The unit roundoff, twice: once for the data and once for each operation on them.</summary>
     public const double Epsilon = 2.3e-16;
 
-    /// <summary>Each pass carries a bound one row further at least. Presolve makes fewer, and a proof needs no more than it found.</summary>
+    /// <summary>
+    /// Each pass carries a bound one row further at least. Presolve makes fewer, and a proof needs no more than it found.
+    /// </summary>
     private const int MostPasses = 30;
 
     /// <summary>A bound that moves by less than this share of its interval or its size is not worth another pass.</summary>

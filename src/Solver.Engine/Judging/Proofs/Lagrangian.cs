@@ -16,7 +16,9 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, d
     /// <summary>A correction ends when the columns cancel to this share of their terms, or its own gradient has fallen by that.</summary>
     private const double Cancelled = 1e-16, Reduction = 1e-11;
 
-    /// <summary>Conjugate gradients need a step for each unknown in exact arithmetic, and a few in floating point. More would cost seconds.</summary>
+    /// <summary>
+    /// Conjugate gradients need a step for each unknown in exact arithmetic, and a few in floating point. More would cost seconds.
+    /// </summary>
     private const int MostSteps = 2000;
 
     /// <summary>About the relative accuracy of a solver's multipliers.</summary>

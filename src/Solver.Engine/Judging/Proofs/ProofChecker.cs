@@ -76,7 +76,8 @@ internal sealed class ProofChecker
             ImpliedLimits.Choose(problem, rows, end, holdsG);
         }
 
-        double Usable(int i) => problem.IsLinearRow(i) && double.IsFinite(Limit(rows, i, certificate.Y[i]) + certificate.Y[i]) ? certificate.Y[i] : 0;
+        double Usable(int i) =>
+            problem.IsLinearRow(i) && double.IsFinite(Limit(rows, i, certificate.Y[i]) + certificate.Y[i]) ? certificate.Y[i] : 0;
         var lagrangian = new Lagrangian(data, objective, certificate.X, Vectors.Build(problem.RowCount, Usable), stop);
         for (int corrections = 0; ; corrections++)
         {
@@ -118,7 +119,8 @@ internal sealed class ProofChecker
             {
                 double limit = Limit(rows, i, y), term = y * (data.Jacobian.Dot(i, x) + data.Offsets[i] - limit);
                 double size = data.Jacobian.AbsoluteDot(i, x) + Math.Abs(data.Offsets[i]) + Math.Abs(limit);
-                rounding += Math.Abs(y) * (((data.Jacobian.Pattern.Row(i).Length + 2) * ImpliedLimits.Epsilon * size) + (withObjective ? 0 : tolerance));
+                double ofRow = (data.Jacobian.Pattern.Row(i).Length + 2) * ImpliedLimits.Epsilon * size;
+                rounding += Math.Abs(y) * (ofRow + (withObjective ? 0 : tolerance));
                 (bound, sum) = (bound + term, sum + Math.Abs(term));
             }
         }

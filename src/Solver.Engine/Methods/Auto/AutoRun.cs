@@ -4,6 +4,7 @@ using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Auto.Routes;
 using Perp.Solver.Engine.Methods.Auto.Search;
 using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Presolve;
 
 namespace Perp.Solver.Engine.Methods.Auto;
 
@@ -18,16 +19,23 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
 
     private bool IsSettled => incumbent.IsFinal || (hasProof && !incumbent.IsFeasible);
 
+    /// <summary>The rescues are other ways with the pairs, and too long to try where the rest of a large problem has no point.</summary>
+    private bool MayRescue => workspace.Structure.IsSmall || !incumbent.HasFailedRelaxation;
+
     public MethodOutcome Solve()
     {
         try
         {
-            Follow(RouteTable.First);
+            Follow(RouteTable.First, workspace);
             incumbent.NeededRescue = !incumbent.Best.IsFeasible;
             hasProof = incumbent.NeededRescue && IsPlainlyInfeasible();
 
-            // The rescues are other ways with the pairs, and too long to try where the rest of a large problem has no point.
-            Follow(RouteTable.Rescues.TakeWhile(_ => workspace.Structure.IsSmall || !incumbent.HasFailedRelaxation));
+            // The units were only estimated. The user's own deserve the next try, and the fully equilibrated ones the last.
+            var asWritten = workspace.Frame.AsWritten();
+            FollowInOtherUnits(() => asWritten);
+            Follow(RouteTable.Rescues.TakeWhile(_ => MayRescue), workspace);
+            FollowInOtherUnits(
+                () => asWritten.Matches(workspace.Frame) && MayRescue ? Equilibration.Fully(context.Problem) : workspace.Frame);
 
             var search = new BranchSearch(context, incumbent.SearchWorkspace, incumbent);
             var levels = WarmRoute.HasSucceeded(incumbent) ? [] : SearchBudget.Levels(context.Options.Effort, incumbent.IsFeasible);
@@ -36,7 +44,7 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
                 NoteTried("a search of other branches and starts");
                 search.Run(level);
                 incumbent.Descend();
-                Follow(RouteTable.Refinements);
+                Follow(RouteTable.Refinements, workspace);
                 hasProof = search.HasProof;
             }
 
@@ -53,25 +61,38 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
         }
     }
 
-    private void Follow(IEnumerable<IRoute> routes)
+    private void Follow(IEnumerable<IRoute> routes, Workspace framed)
     {
-        foreach (var route in routes.TakeWhile(_ => !IsSettled).Where(route => route.IsWanted(incumbent) && route.Suits(workspace.Structure)))
+        var resources = framed.Resources;
+        foreach (var route in routes.TakeWhile(_ => !IsSettled).Where(route => route.IsWanted(incumbent) && route.Suits(framed.Structure)))
         {
-            workspace.Resources.WorkLimit = workspace.Resources.Work + route.MostWork;
-            if (route.Follow(workspace, incumbent) is { } candidate)
+            resources.WorkLimit = resources.Work + route.MostWork;
+            if (route.Follow(framed, incumbent) is { } candidate)
             {
                 NoteTried(route.Name);
                 incumbent.OfferRoute(route.Stage, candidate);
             }
 
-            workspace.Resources.WorkLimit = double.PositiveInfinity;
+            resources.WorkLimit = double.PositiveInfinity;
         }
     }
 
-    /// <summary>A proof that comes cheaply saves the rescues: by the linear rows alone, or by a few nodes of a convex problem's tree.</summary>
+    private void FollowInOtherUnits(Func<Frame> choose)
+    {
+        if (!IsSettled && !incumbent.HasSolution && choose() is var frame && !frame.Matches(workspace.Frame))
+        {
+            NoteTried("other units");
+            Follow(RouteTable.First, workspace.InFrame(frame, workspace.UserStart));
+        }
+    }
+
+    /// <summary>
+    /// A proof that comes cheaply saves the rescues: by the linear rows alone, or by a few nodes of a convex problem's tree.
+    /// </summary>
     private bool IsPlainlyInfeasible()
     {
-        if (workspace.Problem.Form.IsContradictory && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).IsContradictory)
+        if (workspace.Problem.Form.IsContradictory
+            && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).IsContradictory)
         {
             return true;
         }

@@ -44,7 +44,8 @@ internal readonly struct EightDoublesIn512(Vector512<double> v) : IEightDoubles<
     public static EightDoublesIn512 Broadcast(double value) => new(Vector512.Create(value));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static EightDoublesIn512 MultiplyAdd(EightDoublesIn512 a, EightDoublesIn512 b, EightDoublesIn512 c) => new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
+    public static EightDoublesIn512 MultiplyAdd(EightDoublesIn512 a, EightDoublesIn512 b, EightDoublesIn512 c) =>
+        new(Vector512.MultiplyAddEstimate(a.v, b.v, c.v));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Sum(EightDoublesIn512 a) => Vector512.Sum(a.v);
@@ -91,13 +92,16 @@ internal readonly struct EightDoublesIn128(Vector128<double> v0, Vector128<doubl
     public static int BlocksPerTile => 1;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static EightDoublesIn128 operator +(EightDoublesIn128 a, EightDoublesIn128 b) => new(a.v0 + b.v0, a.v1 + b.v1, a.v2 + b.v2, a.v3 + b.v3);
+    public static EightDoublesIn128 operator +(EightDoublesIn128 a, EightDoublesIn128 b) =>
+        new(a.v0 + b.v0, a.v1 + b.v1, a.v2 + b.v2, a.v3 + b.v3);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static EightDoublesIn128 operator -(EightDoublesIn128 a, EightDoublesIn128 b) => new(a.v0 - b.v0, a.v1 - b.v1, a.v2 - b.v2, a.v3 - b.v3);
+    public static EightDoublesIn128 operator -(EightDoublesIn128 a, EightDoublesIn128 b) =>
+        new(a.v0 - b.v0, a.v1 - b.v1, a.v2 - b.v2, a.v3 - b.v3);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static EightDoublesIn128 operator *(EightDoublesIn128 a, EightDoublesIn128 b) => new(a.v0 * b.v0, a.v1 * b.v1, a.v2 * b.v2, a.v3 * b.v3);
+    public static EightDoublesIn128 operator *(EightDoublesIn128 a, EightDoublesIn128 b) =>
+        new(a.v0 * b.v0, a.v1 * b.v1, a.v2 * b.v2, a.v3 * b.v3);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static EightDoublesIn128 Broadcast(double value)

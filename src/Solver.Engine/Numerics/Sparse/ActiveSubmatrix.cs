@@ -17,7 +17,8 @@ internal sealed class ActiveSubmatrix(int size)
     /// <summary>Looking at more rows and columns than these seldom finds a better pivot (Zlatev, 1980).</summary>
     private const int Candidates = 4;
 
-    private readonly int[][] columnRows = Vectors.Build(size, _ => Array.Empty<int>()), rowColumns = Vectors.Build(size, _ => Array.Empty<int>());
+    private readonly int[][] columnRows = Vectors.Build(size, _ => Array.Empty<int>());
+    private readonly int[][] rowColumns = Vectors.Build(size, _ => Array.Empty<int>());
     private readonly double[][] columnValues = Vectors.Build(size, _ => Array.Empty<double>());
     private readonly int[] columnCounts = new int[size], rowCounts = new int[size], places = new int[size];
     private readonly double[] leastPivots = new double[size];
@@ -91,7 +92,9 @@ internal sealed class ActiveSubmatrix(int size)
         bool IsGoodEnough(int count, int seen) => best.Row >= 0 && (seen >= Candidates || best.Cost <= (long)(count - 1) * (count - 1));
     }
 
-    /// <summary>Eliminates a pivot, adds its multipliers to <paramref name="lower"/> and the rest of its row to <paramref name="upper"/>.</summary>
+    /// <summary>
+    /// Eliminates a pivot, adds its multipliers to <paramref name="lower"/> and the rest of its row to <paramref name="upper"/>.
+    /// </summary>
     public double Eliminate(int row, int column, SparseVectors lower, SparseVectors upper)
     {
         double pivot = Take(row, column);

@@ -37,7 +37,8 @@ internal static class Descriptions
         int[] variables = [.. problem.CreateEvaluator().JacobianPattern.Row(row)];
         var names = variables.Take(MostVariables).Select(j => problem.Variables.Names?[j] is { Length: > 0 } name ? name : $"x[{j}]");
         string place = $"the {kind} at index {index}";
-        return variables.Length == 0 ? place : $"{place} (in {string.Join(", ", names)}{(variables.Length > MostVariables ? ", ..." : "")})";
+        string more = variables.Length > MostVariables ? ", ..." : "";
+        return variables.Length == 0 ? place : $"{place} (in {string.Join(", ", names)}{more})";
     }
 
     /// <summary>On one line, and never cut within a character.</summary>

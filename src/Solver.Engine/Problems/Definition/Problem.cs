@@ -101,5 +101,9 @@ public sealed partial class Problem
     internal IEvaluator CreateEvaluator() =>
         Sets.Count == 0 ? Functions.CreateEvaluator() : new SetRowsEvaluator(Functions.CreateEvaluator(), Sets);
 
+    /// <summary>The values at which a row becomes active: its limits, or 0 for an h.</summary>
+    internal (double Lower, double Upper) ThresholdsOf(int row) =>
+        row >= PairCount && row < FirstConstraintRow ? (0, 0) : (RowLower[row], RowUpper[row]);
+
     internal bool IsLinearRow(int row) => row < FirstSetRow ? Functions.IsLinearRow(row) : Sets[row - FirstSetRow].IsLinear;
 }

@@ -33,7 +33,8 @@ internal sealed class ActiveSetRefinement(Workspace workspace)
             return null;
         }
 
-        double[] values = [.. x, .. model.Offsets], limits = Vectors.Build(y.Length, k => ActiveLimit(values[k], y[k], problem.Lower[k], upper[k]));
+        double[] values = [.. x, .. model.Offsets];
+        double[] limits = Vectors.Build(y.Length, k => ActiveLimit(values[k], y[k], problem.Lower[k], upper[k]));
         int[] free = Vectors.Where(n, j => double.IsNaN(limits[j])), rows = Vectors.Where(y.Length - n, i => !double.IsNaN(limits[n + i]));
         for (int k = 0; k < y.Length; k++)
         {
@@ -43,8 +44,13 @@ internal sealed class ActiveSetRefinement(Workspace workspace)
         var lu = new SparseLu(free.Length + rows.Length, workspace.Resources);
         (Candidate? Candidate, double Residual) best = (null, double.PositiveInfinity);
         x = Vectors.Build(n, j => double.IsNaN(limits[j]) ? x[j] : limits[j]);
-        for (int step = 0; step < MostSteps && !workspace.Resources.IsSpent && QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out double f); step++)
+        for (int step = 0; step < MostSteps && !workspace.Resources.IsSpent; step++)
         {
+            if (!QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out double f))
+            {
+                break;
+            }
+
             workspace.Resources.CountIteration(AutoTolerances.ProductsPerEvaluation * model.ProductWork);
             double[] slopes = [.. model.Linear];
             model.Rows.AddTransposed(y.AsSpan(n), slopes);

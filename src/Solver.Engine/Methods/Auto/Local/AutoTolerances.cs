@@ -3,7 +3,9 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>The tolerances that several parts of auto share. Distances and multipliers are those of the scaled problem.</summary>
 internal static class AutoTolerances
 {
-    /// <summary>A side or a multiplier below this counts as 0 when a search move is chosen. The inner solvers resolve a tenth of it.</summary>
+    /// <summary>
+    /// A side or a multiplier below this counts as 0 when a search move is chosen. The inner solvers resolve a tenth of it.
+    /// </summary>
     public const double Negligible = 1e-7;
 
     /// <summary>From a violation below this, Newton steps on the active set can be expected to reach the tolerance.</summary>
@@ -24,13 +26,17 @@ internal static class AutoTolerances
     /// <summary>The share of an objective, constant and all, that is its rounding.</summary>
     public const double ObjectiveRounding = 4e-16;
 
-    /// <summary>An infeasible point replaces another only below this share of its violation, which keeps noise out of the history.</summary>
+    /// <summary>
+    /// An infeasible point replaces another only below this share of its violation, which keeps noise out of the history.
+    /// </summary>
     public const double ViolationGain = 0.99;
 
     /// <summary>The size of x, beyond which tolerances and radii stop growing with it: so far out, x has more likely run away.</summary>
     public const double LargestTypicalSize = 1e3;
 
-    /// <summary>A subproblem without a minimum is tried again with this many times the penalty, which is two or three usual steps.</summary>
+    /// <summary>
+    /// A subproblem without a minimum is tried again with this many times the penalty, which is two or three usual steps.
+    /// </summary>
     public const double PenaltyJump = 30;
 
     /// <summary>A homotopy's step has stalled if it leaves this share of the violation.</summary>

@@ -18,8 +18,8 @@ internal sealed class BarrierSolver
     public const double PathCompliance = 1e-11;
 
     /// <summary>
-    /// A large nonlinear branch may be infeasible by less than the tolerance, and exact equations would then drive the multipliers to infinity.
-    /// So they give way, with this ν/μ and least ν, by up to this share of the tolerance.
+    /// A large nonlinear branch may be infeasible by less than the tolerance, and exact equations would then drive the multipliers to
+    /// infinity. So they give way, with this ν/μ and least ν, by up to this share of the tolerance.
     /// </summary>
     private const double BranchGivePerMu = 1e-2, BranchCompliance = 1e-10, MissShare = 0.3;
 
@@ -48,7 +48,8 @@ internal sealed class BarrierSolver
     /// <summary>A small problem goes on to an active-set method early. For a large one the last barrier steps are much cheaper.</summary>
     private double FinalMu => structure.IsSmall ? ActiveSetMu : ExactMu;
 
-    private double[] AllowedMisses => Vectors.Build(problem.Form.Rows.Length, i => MissShare * tolerance * Math.Min(1, problem.Scales[problem.Form.VariableCount + i]));
+    private double[] AllowedMisses =>
+        Vectors.Build(problem.Form.Rows.Length, i => MissShare * tolerance * Math.Min(1, problem.Scales[problem.Form.VariableCount + i]));
 
     private int MostIterations => structure.IsSmall ? SmallIterations : Iterations;
 
@@ -65,7 +66,9 @@ internal sealed class BarrierSolver
             var trial = Run(start, held, settings.FirstMu, settings.IsWarm, FinalMu, schedule.Revise);
             if (!schedule.TryStrongerStart())
             {
-                return schedule.IsStuck ? trial with { End = TrialEnd.Infeasible } : trial with { FailsRelaxation = trial.End == TrialEnd.Infeasible };
+                return schedule.IsStuck
+                    ? trial with { End = TrialEnd.Infeasible }
+                    : trial with { FailsRelaxation = trial.End == TrialEnd.Infeasible };
             }
         }
     }
@@ -76,7 +79,9 @@ internal sealed class BarrierSolver
     public Trial Solve(Trial start, Held[] held, double? warmMu, double finalMu)
     {
         (lifted.Weight, lifted.IgnoresObjective) = (0, false);
-        solver.Give = structure is { IsQuadratic: false, IsSmall: false, Pairs: > 0 } ? new Give(BranchGivePerMu, BranchCompliance, AllowedMisses) : default;
+        solver.Give = structure is { IsQuadratic: false, IsSmall: false, Pairs: > 0 }
+            ? new Give(BranchGivePerMu, BranchCompliance, AllowedMisses)
+            : default;
         return Run(start, held, warmMu ?? ColdMu, warmMu is not null, finalMu, null);
     }
 
@@ -96,7 +101,8 @@ internal sealed class BarrierSolver
     }
 
     /// <summary>Where a run of the interior-point method from <paramref name="start"/> has ended.</summary>
-    public static Trial Read(ScaledProblem problem, LiftedProblem lifted, BarrierIterate point, Trial start, BarrierEnd end, double objective)
+    public static Trial Read(
+        ScaledProblem problem, LiftedProblem lifted, BarrierIterate point, Trial start, BarrierEnd end, double objective)
     {
         var (values, slotMultipliers) = lifted.Read(point);
         bool isFarOut = Vectors.MaxAbs(point.X) > AutoTolerances.RunawayFactor * (1 + Vectors.MaxAbs(start.X));

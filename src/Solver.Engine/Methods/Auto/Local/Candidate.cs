@@ -59,7 +59,9 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     /// <summary>Its objective is lower by more than a point that has not converged could be off.</summary>
     public bool IsClearlyBelow(Candidate other) => other.Point.Objective - Point.Objective > AutoTolerances.UnconvergedGain * ObjectiveSize;
 
-    /// <summary>A gain must be more than the tolerances could fake, and more still to give up a converged point for one that is not.</summary>
+    /// <summary>
+    /// A gain must be more than the tolerances could fake, and more still to give up a converged point for one that is not.
+    /// </summary>
     private bool Gains(Candidate other)
     {
         double gain = other.Point.Objective - Point.Objective, size = other.ObjectiveSize;

@@ -59,13 +59,17 @@ internal sealed class FeasibilitySolver(Workspace workspace, Random random)
 
             slots = [.. basis.Slots];
             failures = nextViolation < AutoTolerances.StallShare * violation ? 0 : failures + 1;
-            if (nextViolation < violation)
+
+            // A violation that only fades towards infinity is not worth following there.
+            if (nextViolation < violation && workspace.AssessPoint(next!) is var found && (isExact || !workspace.HasRunAway(found)))
             {
-                (x, violation, best) = (next!, nextViolation, workspace.AssessPoint(next!));
+                (x, violation, best) = (next!, nextViolation, found);
             }
 
             // What is left is either the model's own gap, which a larger box may close, or its error, which a smaller one lowers.
-            double shrunk = failures > 0 ? radius / RadiusFactor : Math.Clamp(RadiusPerViolation * violation, radius / RadiusFactor, radius);
+            double shrunk = failures > 0
+                ? radius / RadiusFactor
+                : Math.Clamp(RadiusPerViolation * violation, radius / RadiusFactor, radius);
             radius = gap >= nextViolation / 2 ? RadiusFactor * radius : shrunk;
         }
 
@@ -85,7 +89,8 @@ internal sealed class FeasibilitySolver(Workspace workspace, Random random)
 
         double Side(int slot, double[] at) => at[slot] - problem.Lower[slot];
         int Other(int pair, int slot) => pairs.First[pair] + pairs.Second[pair] - slot;
-        int[] held = Vectors.Build(pairs.Count, k => Side(pairs.First[k], values) <= Side(pairs.Second[k], values) ? pairs.First[k] : pairs.Second[k]);
+        int[] held = Vectors.Build(
+            pairs.Count, k => Side(pairs.First[k], values) <= Side(pairs.Second[k], values) ? pairs.First[k] : pairs.Second[k]);
         double[] weights = Vectors.Filled(pairs.Count, 1);
         (double[]? X, double Gap, double Sum) best = (null, double.PositiveInfinity, double.PositiveInfinity);
         for (int program = 0; program < mostPrograms && best.Gap > Vanishing; program++)
@@ -116,7 +121,8 @@ internal sealed class FeasibilitySolver(Workspace workspace, Random random)
                 int surely = failing[random.Next(failing.Length)];
                 bool IsPressed(int k) => Side(Other(k, held[k]), basis.Values) <= Vanishing && simplex.Multipliers[held[k]] > -weights[k];
                 Array.ForEach(failing, k => weights[k]++);
-                flips = Vectors.Where(pairs.Count, k => k == surely || IsPressed(k) || (Smaller(k) > Vanishing && random.NextDouble() < FlipChance));
+                flips = Vectors.Where(
+                    pairs.Count, k => k == surely || IsPressed(k) || (Smaller(k) > Vanishing && random.NextDouble() < FlipChance));
             }
 
             Array.ForEach(flips, k => held[k] = Other(k, held[k]));

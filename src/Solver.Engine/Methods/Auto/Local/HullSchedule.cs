@@ -14,7 +14,9 @@ internal sealed class HullSchedule(LiftedProblem lifted, InteriorPointSolver sol
     /// <summary>Penalised products, in units of μ: above the first λ is too large, and above the others the path has been left.</summary>
     private const double ProductsPerMu = 30, RunawayProductsPerMu = 1e3, StuckProductsPerMu = 1e5;
 
-    /// <summary>A run is running away once its products have grown by this factor and its scaled objective has fallen by that much.</summary>
+    /// <summary>
+    /// A run is running away once its products have grown by this factor and its scaled objective has fallen by that much.
+    /// </summary>
     private const double RunawayGrowth = 100, RunawayGain = 10;
 
     /// <summary>The smaller side of a pair that holds, and of one that a finish on the nearest branch could not mend.</summary>

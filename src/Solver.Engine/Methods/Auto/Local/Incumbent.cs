@@ -30,7 +30,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     public Workspace Workspace => best?.Home ?? first;
 
     /// <summary>Where the search runs: around the user's start, unless the problem as a whole lies far from it.</summary>
-    public Workspace SearchWorkspace => movedTo ?? (Workspace.UserStart == first.UserStart ? Workspace : first);
+    public Workspace SearchWorkspace => movedTo ?? (Workspace.UserStart == first.UserStart && IsFeasible ? Workspace : first);
 
     public bool IsFeasible => best?.IsStrictlyFeasible == true;
 
@@ -54,9 +54,10 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible;
 
     /// <summary>
-    /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility.
+    /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility, unless by going far out.
     /// </summary>
-    public bool IsAtLocalMinimum => leastLocalViolation <= SameViolationFactor * Best.Point.Violation;
+    public bool IsAtLocalMinimum => double.IsFinite(leastLocalViolation)
+        && (leastLocalViolation <= SameViolationFactor * Best.Point.Violation || Workspace.Distance(Best) > SameViolationFactor);
 
     public void Count(Workspace other) => threads.Add(other.Resources);
 

@@ -67,7 +67,8 @@ internal static class Monotonicity
         int[] equations = Vectors.Where(program.Offsets.Length, i => problem.Lower[n + i] == problem.Upper[n + i]);
         var rows = program.Rows.SelectRows(equations, Vectors.Filled(equations.Length, 1));
         var sum = new QuadraticProgram(hessian.ToMatrix(n, n), new double[n], rows, new double[equations.Length], SlotPairs.None);
-        return INewtonSystem.For(sum, resources).Factor(Vectors.Build(sum.SlotCount, k => k < n ? 0.0 : 1), [], EquationWeight * largest, 0);
+        return INewtonSystem.For(sum, resources).Factor(
+            Vectors.Build(sum.SlotCount, k => k < n ? 0.0 : 1), [], EquationWeight * largest, 0);
     }
 
     private static (int Variable, double Slope)[] Gradient(QuadraticProgram program, int slot) =>

@@ -20,11 +20,15 @@ internal sealed class NewtonSolver
     /// <summary>With a scaled curvature above this in every variable, no proximal term is needed.</summary>
     private const double StrictCurvature = 1e-3;
 
-    /// <summary>A subproblem only has to show which way the pairs lean, so it ends at this gradient or after these steps plus n/2.</summary>
+    /// <summary>
+    /// A subproblem only has to show which way the pairs lean, so it ends at this gradient or after these steps plus n/2.
+    /// </summary>
     private const double SubproblemGradient = 1e-3;
     private const int SubproblemSteps = 50;
 
-    /// <summary>The violation, relative to x, at which the homotopy hands over: with every pair on a side, and with some undecided.</summary>
+    /// <summary>
+    /// The violation, relative to x, at which the homotopy hands over: with every pair on a side, and with some undecided.
+    /// </summary>
     private const double DecidedViolation = 1e-5, UndecidedViolation = 1e-7;
 
     /// <summary>A violation that has stalled while the penalty grew by this many decades is at a local minimum.</summary>

@@ -147,7 +147,8 @@ internal sealed class Potential
             }
 
             double scale = partOf[j] < 0 ? 0 : scales[k] * Entry(row, j) / Entry(parts[partOf[j]].Row, variable);
-            if (!(scale is > 0 and < double.PositiveInfinity) || (scales[partOf[j]] > 0 && Math.Abs(scale / scales[partOf[j]] - 1) > Symmetry))
+            if (!(scale is > 0 and < double.PositiveInfinity)
+                || (scales[partOf[j]] > 0 && Math.Abs(scale / scales[partOf[j]] - 1) > Symmetry))
             {
                 return false;
             }

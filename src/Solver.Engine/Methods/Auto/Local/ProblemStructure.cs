@@ -61,7 +61,9 @@ internal sealed class ProblemStructure
     /// <summary>The objective is linear too.</summary>
     public bool IsLinear => Convexity?.IsFlat == true;
 
-    /// <summary>There are as many pairs and equations as variables, as in an LCP or an equilibrium, so solutions are isolated as a rule.</summary>
+    /// <summary>
+    /// There are as many pairs and equations as variables, as in an LCP or an equilibrium, so solutions are isolated as a rule.
+    /// </summary>
     public bool IsSquare { get; }
 
     /// <summary>See <see cref="Monotonicity"/>. It costs a factorisation, and is worked out when the main thread first asks.</summary>

@@ -26,8 +26,9 @@ internal static class Rays
         double[] x = start.Trial.X, origin = workspace.Start.X;
         bool diverged = start.Trial.End == TrialEnd.Diverged;
 
-        // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary. And a solver may crawl along a ray.
-        double distance = Vectors.MaxAbs(x) / (1 + Vectors.MaxAbs(origin));
+        // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary. And a solver may crawl along a
+        // ray.
+        double distance = workspace.Distance(start);
         bool isCrawling = start.Trial.End == TrialEnd.Unfinished && distance > AutoTolerances.LargestTypicalSize
             && (workspace.Structure.IsQuadratic || start.IsFeasible);
         bool isFarOut = start.IsFeasible && distance > AutoTolerances.RunawayFactor;

@@ -25,13 +25,17 @@ internal sealed class SequentialSolver
     /// <summary>The model's slope is the one at x, so all of it counts where a QPCC's goal counts on this small a part.</summary>
     private const double SlopeFactor = 1e3;
 
-    /// <summary>Errors, in units of the model's goal, that end the run; and those that still pass the judge if no step does better.</summary>
+    /// <summary>
+    /// Errors, in units of the model's goal, that end the run; and those that still pass the judge if no step does better.
+    /// </summary>
     private const double GoodPrimal = 5, GoodDual = 3, PassingPrimal = 50, PassingDual = 10;
 
     /// <summary>The rounding of a unit row, relative to x.</summary>
     private const double RowRounding = 2e-15;
 
-    /// <summary>A model is solved to this share of the squared error, which keeps Newton's rate, and at least to the second figure.</summary>
+    /// <summary>
+    /// A model is solved to this share of the squared error, which keeps Newton's rate, and at least to the second figure.
+    /// </summary>
     private const double ModelShare = 1e-3, LoosestModel = 1e-7;
 
     /// <summary>A variable this near its bound may have a multiplier.</summary>

@@ -15,7 +15,9 @@ internal sealed class SimplexSolver
     /// <summary>A slot this near a limit was on it before it was unscaled and scaled again.</summary>
     private const double OnLimit = 1e-13;
 
-    /// <summary>A program that is infeasible by less than this may still have a point within the tolerance, which another solver can find.</summary>
+    /// <summary>
+    /// A program that is infeasible by less than this may still have a point within the tolerance, which another solver can find.
+    /// </summary>
     private const double ClearInfeasibility = 1e-8;
 
     private readonly ScaledProblem problem;
@@ -37,7 +39,9 @@ internal sealed class SimplexSolver
 
     public long MostPivots => LeastPivots + ((long)PivotsPerSlot * basis.Artificial);
 
-    /// <summary>Solves the linear program with the held sides at 0 and the other pairs relaxed, from the start's basis if it has one.</summary>
+    /// <summary>
+    /// Solves the linear program with the held sides at 0 and the other pairs relaxed, from the start's basis if it has one.
+    /// </summary>
     public Trial Solve(Trial start, Held[] held, double cutoff)
     {
         problem.Lower.CopyTo(Method.Lower, 0);

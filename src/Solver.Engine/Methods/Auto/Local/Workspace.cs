@@ -119,8 +119,10 @@ internal sealed class Workspace
         return worst;
     }
 
-    public bool HasRunAway(Candidate candidate) =>
-        Vectors.MaxAbs(candidate.Trial.X) > AutoTolerances.RunawayFactor * (1 + Vectors.MaxAbs(Start.X));
+    /// <summary>How many times further from the origin a candidate is than the start.</summary>
+    public double Distance(Candidate candidate) => Vectors.MaxAbs(candidate.Trial.X) / (1 + Vectors.MaxAbs(Start.X));
+
+    public bool HasRunAway(Candidate candidate) => Distance(candidate) > AutoTolerances.LargestTypicalSize;
 
     /// <summary>Far out the rows' gradients are huge, and any violation looks small beside them.</summary>
     public bool IsNearlyFeasible(Candidate candidate) => candidate.Point.Violation < AutoTolerances.NearlyFeasible

@@ -11,7 +11,8 @@ internal sealed class CoordinateRoute : IRoute
 
     public string Stage => "local search";
 
-    public static bool AppliesTo(ProblemStructure structure) => structure is { IsQuadratic: true, HasRows: false, Variables: > FewVariables };
+    public static bool AppliesTo(ProblemStructure structure) =>
+        structure is { IsQuadratic: true, HasRows: false, Variables: > FewVariables };
 
     /// <summary>
     /// The homotopy adds nothing to it on a large indefinite problem, while on a convex one it sees further than single moves do.

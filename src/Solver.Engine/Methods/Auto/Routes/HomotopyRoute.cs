@@ -5,7 +5,9 @@ namespace Perp.Solver.Engine.Methods.Auto.Routes;
 /// <summary>The Lasry–Lions homotopy with the user's β, ρ and λ₀, a line of history for each λ, and the finish on its branch.</summary>
 internal abstract class HomotopyRoute : IRoute
 {
-    /// <summary>A first penalty further than this factor from 1 would be lost in the rounding of the objective, or the other way round.</summary>
+    /// <summary>
+    /// A first penalty further than this factor from 1 would be lost in the rounding of the objective, or the other way round.
+    /// </summary>
     private const double PenaltyRange = 1e8;
 
     public string Stage => "finish";
@@ -31,7 +33,8 @@ internal abstract class HomotopyRoute : IRoute
         {
             Beta = beta,
         };
-        return workspace.Finish(workspace.FollowHomotopy(workspace.Start, workspace.Open, incumbent.Observed(settings, "homotopy", workspace)));
+        return workspace.Finish(
+            workspace.FollowHomotopy(workspace.Start, workspace.Open, incumbent.Observed(settings, "homotopy", workspace)));
     }
 
     protected abstract double Penalty(double lambda, double beta);

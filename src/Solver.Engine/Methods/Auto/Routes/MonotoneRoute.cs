@@ -23,7 +23,8 @@ internal sealed class MonotoneRoute(bool isFirst) : IRoute
     public Candidate Follow(Workspace workspace, Incumbent incumbent)
     {
         var problem = workspace.Problem;
-        var path = new CentralPath(workspace.Model.Program, problem.Lower, problem.Upper, Monotonicity.Weights(problem), workspace.Resources);
+        var path = new CentralPath(
+            workspace.Model.Program, problem.Lower, problem.Upper, Monotonicity.Weights(problem), workspace.Resources);
         double[] x = [.. workspace.Start.X];
         path.Solve(x, QuadraticModel.Goal(problem, workspace.Options.Tolerance, 0).Primal);
         return workspace.RestoreObjective(workspace.AssessPoint(x));

@@ -8,15 +8,6 @@ namespace Perp.Solver.Engine.Methods.Auto.Routes;
 /// </summary>
 internal sealed class PolishingRoute : IRoute
 {
-    /// <summary>Sides of up to about a hundredth may change, and the rest of the point stays.</summary>
-    private static readonly HomotopySettings Tight = HomotopySettings.Relaxation with
-    {
-        FirstMu = 1e-6,
-        ProductsPerMu = 100,
-        GivePerMu = HomotopySettings.UsualGive,
-        IsWarm = true,
-    };
-
     public string Stage => "relaxation";
 
     public bool Suits(ProblemStructure structure) => structure.Pairs > 0 && !structure.SuitsEnvelope;
@@ -26,6 +17,6 @@ internal sealed class PolishingRoute : IRoute
     public Candidate Follow(Workspace workspace, Incumbent incumbent)
     {
         var (home, best) = (incumbent.Workspace, incumbent.Best);
-        return home.Finish(home.FollowHomotopy(best.Trial, home.Open, incumbent.Observed(Tight, Stage, home)));
+        return home.Finish(home.FollowHomotopy(best.Trial, home.Open, incumbent.Observed(HomotopySettings.TightRelaxation, Stage, home)));
     }
 }

@@ -21,8 +21,8 @@ internal sealed class PotentialRoute : IRoute
             return null;
         }
 
-        double[] point = BoxSearch.Run(
-            potential.Box, potential.Restrict(from), effort, incumbent.Seed + (int)effort, workspace.Resources.Team, _ => { }, out long moves);
+        var (seed, team) = (incumbent.Seed + (int)effort, workspace.Resources.Team);
+        double[] point = BoxSearch.Run(potential.Box, potential.Restrict(from), effort, seed, team, _ => { }, out long moves);
         incumbent.CountIterations(moves);
         double[] x = potential.Extend(point);
         return Vectors.MaxAbs(x) < AutoTolerances.RunawayFactor ? workspace.RestoreObjective(workspace.AssessPoint(x)) : null;
@@ -30,5 +30,6 @@ internal sealed class PotentialRoute : IRoute
 
     public bool Suits(ProblemStructure structure) => AppliesTo(structure);
 
-    public Candidate? Follow(Workspace workspace, Incumbent incumbent) => Search(workspace, incumbent, workspace.Start.X, SearchEffort.Fast);
+    public Candidate? Follow(Workspace workspace, Incumbent incumbent) =>
+        Search(workspace, incumbent, workspace.Start.X, SearchEffort.Fast);
 }

@@ -14,5 +14,6 @@ internal sealed class RefinementRoute : IRoute
 
     public bool IsWanted(Incumbent incumbent) => !incumbent.HasSolution && incumbent.Workspace.IsNearlyFeasible(incumbent.Best);
 
-    public Candidate? Follow(Workspace workspace, Incumbent incumbent) => new ActiveSetRefinement(incumbent.Workspace).Refine(incumbent.Best);
+    public Candidate? Follow(Workspace workspace, Incumbent incumbent) =>
+        new ActiveSetRefinement(incumbent.Workspace).Refine(incumbent.Best);
 }

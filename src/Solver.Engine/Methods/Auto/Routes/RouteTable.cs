@@ -34,7 +34,6 @@ internal static class RouteTable
         new FeasibilityRoute(),
         new RelaxationRoute("relaxation", HomotopySettings.BoldRelaxation with { GivePerMu = HomotopySettings.UsualGive }),
         new RelaxationRoute("weak penalty", HomotopySettings.WeakPenalty),
-        new OtherUnitsRoute(),
         new RefinementRoute(),
     ];
 

@@ -9,12 +9,14 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISearchMove
 {
     /// <summary>Without true bounds the tree is only a way to find points, which pays on few pairs.</summary>
-    private const int MostPairsWithoutBounds = 60;
+    public const int MostPairsWithoutBounds = 60;
 
     /// <summary>Each open node keeps its parent's slots, three doubles each.</summary>
     private const int MostStoredSlots = 10_000_000;
 
-    /// <summary>The tree gets as much work as the flips at this many pairs, with true bounds and without. Its weight stops growing at few.</summary>
+    /// <summary>
+    /// The tree gets as much work as the flips at this many pairs, with true bounds and without. Its weight stops growing at few.
+    /// </summary>
     private const double EvenPairs = 20, EvenPairsWithoutBounds = 5, FewPairs = 10;
 
     /// <summary>A node within this share of the best objective is pruned: a tenth of what a proof leaves open.</summary>
@@ -66,7 +68,9 @@ internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISear
         int pair = MostViolated(workspace, trial, node.Held, out var nearer, out double gap);
         bool isComplementary = pair < 0 || (gap <= AutoTolerances.Negligible && trial.End != TrialEnd.Unfinished);
         var found = !isClosed && isComplementary ? workspace.Finish(trial) : null;
-        var certified = trial.DualBound > (node.Certified?.Value ?? double.NegativeInfinity) ? new NodeBound(node.Held, trial) : node.Certified;
+        var certified = trial.DualBound > (node.Certified?.Value ?? double.NegativeInfinity)
+            ? new NodeBound(node.Held, trial)
+            : node.Certified;
         bool isAttained = bounded && found is { IsConverged: true, IsStrictlyFeasible: true } && Cutoff(found) <= trial.Objective;
         if (isClosed || pair < 0 || isAttained)
         {

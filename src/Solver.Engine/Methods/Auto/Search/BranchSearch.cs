@@ -122,7 +122,8 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
 
         // A nonlinear problem's units were judged from one point, so where runs are cheap the user's own get their turn too.
         var asWritten = workspace.Frame.AsWritten();
-        if (workspace.Structure is { IsQuadratic: false, IsSmall: true } && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
+        if (workspace.Structure is { IsQuadratic: false, IsSmall: true }
+            && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
         {
             restarts.OtherFrame = second.InFrame(asWritten, workspace.UserStart, workspace.InFrame(asWritten, workspace.UserStart));
         }

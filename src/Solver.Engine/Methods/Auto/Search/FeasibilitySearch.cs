@@ -3,7 +3,9 @@ using Perp.Solver.Engine.Methods.Common;
 
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
-/// <summary>While there is no feasible point: paths with other coverings and starts on a square problem, and linear programs from other points.</summary>
+/// <summary>
+/// While there is no feasible point: paths with other coverings and starts on a square problem, and linear programs from other points.
+/// </summary>
 internal sealed class FeasibilitySearch(ProblemStructure structure, long seed) : ISearchMove
 {
     /// <summary>A start is drawn around the least violating point, within a radius between these.</summary>
@@ -28,7 +30,8 @@ internal sealed class FeasibilitySearch(ProblemStructure structure, long seed) :
         var found = (isSquare, structure.IsQuadratic, count % 6) switch
         {
             (true, true, 0) => Pivoted(workspace.Pivoting.StartAt(x, isWarm: false) && workspace.Pivoting.FollowDroppedPair(random)),
-            (true, true, 2) => Pivoted(workspace.Pivoting.StartAt(x, isWarm: false) && workspace.Pivoting.FollowCovering(random, isPlain: false)),
+            (true, true, 2) =>
+                Pivoted(workspace.Pivoting.StartAt(x, isWarm: false) && workspace.Pivoting.FollowCovering(random, isPlain: false)),
             (true, _, 0 or 2 or 4) => new JosephyNewton(workspace, random).Run(x),
             _ => new FeasibilitySolver(workspace, random).Run(x),
         };

@@ -90,7 +90,9 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
         };
     }
 
-    /// <summary>A run from the start with a loose relaxation or a weak penalty. In many dimensions these differ more than random starts.</summary>
+    /// <summary>
+    /// A run from the start with a loose relaxation or a weak penalty. In many dimensions these differ more than random starts.
+    /// </summary>
     private (Trial Start, Held[] Held, HomotopySettings Settings) Loose()
     {
         var weak = HomotopySettings.WeakPenalty with { FirstPenalty = Draw(WeakPenalties), FirstMu = Draw(Mus) };

@@ -46,6 +46,25 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
         return Run(frame, frame.Adopt(best)) is { } found ? workspace.Adopt(frame.FollowIfDiverged(found)) : null;
     }
 
+    private static bool IsFarApart(double objective, Candidate best) => best.IsFeasible
+        && Math.Abs(objective - best.Point.Objective)
+        > Disagreement * Math.Max(best.Home.Structure.Objective.SizeAt(objective), best.ObjectiveSize);
+
+    /// <summary>A long run that has ended far below the best point, but not quite at a solution, gets a second try at its finish.</summary>
+    private Candidate Polish(Workspace workspace, Candidate found, Candidate best, double allowance)
+    {
+        bool isPromising = found.Point.Objective < best.Point.Objective && IsFarApart(found.Point.Objective, best);
+        if (found.IsConverged || !isPromising || !IsNear(workspace, found.Trial))
+        {
+            return found;
+        }
+
+        HaveDisagreed = true;
+        workspace.Resources.WorkLimit = workspace.Resources.Work + allowance;
+        var again = workspace.Finish(workspace.FollowHomotopy(found.Trial, workspace.Open, HomotopySettings.TightRelaxation));
+        return again.IsBetterThan(found) ? again : found;
+    }
+
     private static bool IsNear(Workspace workspace, Trial trial) =>
         workspace.Structure.SuitsBarrier && workspace.ScaledViolation(trial.X) < AutoTolerances.NearlyFeasible;
 
@@ -57,6 +76,7 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
         // A long run is made for a large gain, and the flips see to the small ones.
         bool mayCutOff = workspace.Structure.SuitsBarrier && best.IsConverged;
         settings = mayCutOff ? settings with { Cutoff = best.Point.Objective - (Disagreement * best.ObjectiveSize) } : settings;
+        double allowance = workspace.Resources.WorkLimit - workspace.Resources.Work;
         var trial = workspace.FollowHomotopy(start, held, settings);
         if (trial.End == TrialEnd.CutOff)
         {
@@ -68,12 +88,12 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
 
         // The barrier path ends at a strongly stationary point as a rule, so one that is no better needs no finish.
         var found = isWorse && !workspace.Structure.SuitsEnvelope ? null : workspace.FlipBiactivePairs(workspace.Finish(trial));
+        found = found is null ? null : Polish(workspace, found, best, allowance);
         if (found?.IsConverged ?? (trial.End == TrialEnd.Converged || (trial.End == TrialEnd.Unfinished && IsNear(workspace, trial))))
         {
             double objective = found?.Point.Objective ?? trial.Objective, resolution = SameMinimum / workspace.Problem.ObjectiveScale;
             double size = workspace.Structure.Objective.SizeAt(objective);
-            double gap = best.IsFeasible ? Math.Abs(objective - best.Point.Objective) : 0;
-            HaveDisagreed |= gap > Disagreement * Math.Max(size, best.ObjectiveSize);
+            HaveDisagreed |= IsFarApart(objective, best);
             successes++;
             if (!minima.Exists(known => Math.Abs(known - objective) <= resolution + (SameMinimumShare * size)))
             {

@@ -59,12 +59,13 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
     public double Rugged => structure switch
     {
         _ when LongRun > 0 => Math.Min(RuggedRuns * routeWork, MostRuggedWork),
-        { SuitsEnvelope: true, IsConvex: false, IsSmall: false } => HighestEnvelopeFloor,
+        { SuitsEnvelope: true, IsConvex: false, Pairs: > BranchAndBound.MostPairsWithoutBounds } => HighestEnvelopeFloor,
         _ => 0,
     };
 
     /// <summary>A path that the barrier method follows to its end on a large nonlinear problem, however soon the first one ended.</summary>
-    private double LongRun => structure is { SuitsBarrier: true, IsQuadratic: false, Pairs: > 0 } ? LongRunWorkPerSlot * structure.Slots : 0;
+    private double LongRun =>
+        structure is { SuitsBarrier: true, IsQuadratic: false, Pairs: > 0 } ? LongRunWorkPerSlot * structure.Slots : 0;
 
     /// <summary>One run does not justify the word infeasible, so without a feasible point even effort fast searches.</summary>
     public static SearchEffort[] Levels(SearchEffort effort, bool isFeasible)
@@ -87,7 +88,8 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
 
         if (!isFeasible)
         {
-            // Other branches cannot help where runs have found no point even with the pairs relaxed, and other starts only if they are cheap.
+            // Other branches cannot help where runs have found no point even with the pairs relaxed, and other starts only if they are
+            // cheap.
             double patient = Math.Max(Math.Min(InfeasibleFactor * floor, MostBalancedWork), usual);
             return (hasFailedRelaxation && !structure.IsSmall ? 0 : patient) * (level == SearchEffort.Fast ? FastShare : 1);
         }

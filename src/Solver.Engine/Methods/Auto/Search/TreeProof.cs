@@ -26,7 +26,9 @@ internal sealed class TreeProof(Workspace workspace)
     private ProofChecker? checker;
     private bool hasFailed;
 
-    /// <summary>Adds a closed node; null if it has no bound. The best point only improves, so a bound that covers it now always will.</summary>
+    /// <summary>
+    /// Adds a closed node; null if it has no bound. The best point only improves, so a bound that covers it now always will.
+    /// </summary>
     public void Close(NodeBound? bound, Candidate best)
     {
         hasFailed |= bound is null;
@@ -37,7 +39,9 @@ internal sealed class TreeProof(Workspace workspace)
         }
     }
 
-    /// <summary>Whether the closed nodes and these others leave no room for a better point than the best, or for any if it is infeasible.</summary>
+    /// <summary>
+    /// Whether the closed nodes and these others leave no room for a better point than the best, or for any if it is infeasible.
+    /// </summary>
     public bool Covers(IEnumerable<NodeBound?> others, Candidate best)
     {
         double gap = Gap * best.ObjectiveSize, needed = best.IsStrictlyFeasible ? best.Point.Objective - gap : double.PositiveInfinity;
