@@ -40,7 +40,8 @@ internal static class BranchSolving
         }
 
         var finished = workspace.SolveBranch(trial, rough.Branch, double.PositiveInfinity, isClose: true);
-        if (!finished.IsFeasible && finished.Trial.End == TrialEnd.Converged)
+        bool isClose = finished.Trial.End == TrialEnd.Unfinished && workspace.IsNearlyFeasible(finished) && !workspace.Resources.IsSpent;
+        if (!finished.IsFeasible && (finished.Trial.End == TrialEnd.Converged || isClose))
         {
             finished = new ActiveSetRefinement(workspace).Refine(finished) ?? finished;
         }

@@ -18,7 +18,9 @@ internal sealed record HomotopySettings(double FirstPenalty, double Growth, bool
     /// <summary>The same τ under a hundredth of the barrier, so that the objective leads while the pairs are still loose.</summary>
     public static HomotopySettings BoldRelaxation { get; } = Relaxation with { ProductsPerMu = 1000, FirstMu = 1e-3 };
 
-    /// <summary>From a point that is nearly feasible: sides of up to about a hundredth may change, and the rest of the point stays.</summary>
+    /// <summary>
+    /// From a point that is nearly feasible: sides of up to about a hundredth may change, and the rest of the point stays.
+    /// </summary>
     public static HomotopySettings TightRelaxation { get; } =
         Relaxation with { ProductsPerMu = 100, FirstMu = 1e-6, GivePerMu = UsualGive, IsWarm = true };
 

@@ -54,7 +54,8 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible;
 
     /// <summary>
-    /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility, unless by going far out.
+    /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility,
+    /// unless by going far out.
     /// </summary>
     public bool IsAtLocalMinimum => double.IsFinite(leastLocalViolation)
         && (leastLocalViolation <= SameViolationFactor * Best.Point.Violation || Workspace.Distance(Best) > SameViolationFactor);

@@ -20,7 +20,11 @@ internal sealed class RecentringRoute : IRoute
     public Candidate? Follow(Workspace workspace, Incumbent incumbent)
     {
         var (problem, best) = (workspace.Problem.Form.Problem, incumbent.Best);
-        bool isFarAsAWhole = !workspace.Frame.IsCentred && Remoteness.IsFarWithNearLimits(problem, best.Point.X, workspace.Frame);
+
+        // Far out, a nonlinear row is so steep that its limit looks near wherever a run has drifted to.
+        bool showsProblem = workspace.Structure.IsQuadratic || (best.IsConverged && !workspace.HasRunAway(workspace.Adopt(best)));
+        bool isFarAsAWhole =
+            showsProblem && !workspace.Frame.IsCentred && Remoteness.IsFarWithNearLimits(problem, best.Point.X, workspace.Frame);
         if (!isFarAsAWhole && (incumbent.HasSolution || !best.Home.IsNearlyFeasible(best)))
         {
             return null;

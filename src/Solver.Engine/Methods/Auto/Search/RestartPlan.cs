@@ -42,7 +42,10 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
     public (Trial Start, Held[] Held, HomotopySettings Settings) Numbered(int number)
     {
         var (structure, open) = (workspace.Structure, workspace.Open);
-        double size = 1 + Math.Min(AutoTolerances.LargestTypicalSize, Vectors.MaxAbs(best.Trial.X));
+
+        // A point that has run away may be the least violating one, and still says nothing of where a feasible one lies.
+        double[] centre = !best.IsFeasible && workspace.HasRunAway(best) ? new double[structure.Variables] : best.Trial.X;
+        double size = 1 + Math.Min(AutoTolerances.LargestTypicalSize, Vectors.MaxAbs(centre));
         bool barrierIsCheap = structure.Variables < CheapBarrierVariables;
         var drawn = new HomotopySettings(Draw(Penalties), Draw(Growths))
         {
@@ -83,8 +86,8 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
             (1, _) => (workspace.Start, open, structure.SuitsEnvelope ? SlowEnvelope : SlowHull),
             (2, _) => (workspace.Start, open, Stiff),
             (3, _) => (Around(Vectors.Filled(structure.Variables, 1), 0), open, Scaled with { ByBarrier = barrierIsCheap }),
-            (_, 0 or 4) => (Around(best.Trial.X, size * Draw(BestRadii)), open, drawn),
-            (_, 6) => (Around(best.Trial.X, KickRadius), Kick(), drawn),
+            (_, 0 or 4) => (Around(centre, size * Draw(BestRadii)), open, drawn),
+            (_, 6) => (Around(centre, KickRadius), Kick(), drawn),
             (_, 2) => (Around(workspace.Start.X, Draw(StartRadii)), open, drawn),
             _ => (Around(new double[structure.Variables], Draw(OriginRadii)), open, drawn),
         };
