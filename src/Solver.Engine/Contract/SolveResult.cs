@@ -15,7 +15,7 @@ public enum SolveStatus
     /// <summary>There are feasible points with the objective running past 1e20.</summary>
     Unbounded,
 
-    /// <summary>Time, iterations or a cancellation ended the run; the point is the best so far.</summary>
+    /// <summary>Time, iterations, the effort's work or a cancellation ended the run; the point is the best so far.</summary>
     LimitReached,
 
     /// <summary>The functions are undefined at every point tried.</summary>

@@ -1,5 +1,6 @@
 using System.Text;
 using Perp.Formats.Ampl;
+using Perp.Solver.Engine.Problems.Definition;
 using static Perp.Formats.Tests.Support.Reading;
 
 namespace Perp.Formats.Tests.Ampl;

@@ -85,6 +85,13 @@ internal sealed class BarrierSolver
         return Run(start, held, warmMu ?? ColdMu, warmMu is not null, finalMu, null);
     }
 
+    /// <summary>Looks for any point of the rows and bounds, with every pair relaxed to g, h ≥ 0 and no equation giving way.</summary>
+    public Trial MeetRows(Trial start, Held[] open)
+    {
+        (lifted.Weight, lifted.IgnoresObjective, solver.Give) = (0, true, default);
+        return Run(start, open, ColdMu, warm: false, ActiveSetMu, null);
+    }
+
     private Trial Run(Trial start, Held[] held, double mu, bool warm, double finalMu, Func<bool, bool>? revise)
     {
         var point = solver.Point;

@@ -53,6 +53,9 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>Two routes have found no point even with the pairs relaxed to g, h ≥ 0.</summary>
     public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible;
 
+    /// <summary>Only one route has failed in that way, which may be its own fault.</summary>
+    public bool DoubtsRelaxation => failedRelaxations == 1 && !IsFeasible;
+
     /// <summary>
     /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility,
     /// unless by going far out.

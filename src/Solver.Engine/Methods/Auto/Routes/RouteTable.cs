@@ -28,6 +28,7 @@ internal static class RouteTable
         new PivotingRoute(isFirst: false),
         new NewtonPivotingRoute(isFirst: false),
         new ObjectiveFreeRoute(),
+        new RelaxedPairsRoute(),
         new RelaxationRoute("relaxation", HomotopySettings.Relaxation),
         new PolishingRoute(),
         new RescalingRoute(),
