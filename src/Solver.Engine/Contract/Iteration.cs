@@ -15,6 +15,9 @@ public sealed record Iteration
     /// <summary>The objective, in the problem's own sense.</summary>
     public double? Objective { get; init; }
 
+    /// <summary>The best certified bound on the objective so far: see <see cref="SolveResult.Bound"/>.</summary>
+    public double? Bound { get; init; }
+
     /// <summary>The violation, in the problem's own units.</summary>
     public double? Violation { get; init; }
 

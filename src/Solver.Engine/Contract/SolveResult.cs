@@ -110,11 +110,20 @@ public sealed class SolveResult
     /// <summary>What is promised about <see cref="X"/>.</summary>
     public SolveStatus Status { get; internal init; }
 
-    /// <summary>True if the status is about all points: a solved point is a global optimum, or infeasibility has a certificate.</summary>
+    /// <summary>
+    /// True if the status is about all points: a solved point is within the gap tolerance of the global optimum, or
+    /// infeasibility has a certificate.
+    /// </summary>
     public bool Proven { get; internal init; }
 
     /// <summary>The objective at <see cref="X"/>, in the problem's own sense.</summary>
     public double? Objective { get; internal init; }
+
+    /// <summary>No feasible point has a better objective than this, in the problem's own sense. Null if no bound is certified.</summary>
+    public double? Bound { get; internal init; }
+
+    /// <summary>|objective - bound| / max(1, |objective - its constant term|). Null without a bound or a feasible point.</summary>
+    public double? Gap { get; internal init; }
 
     /// <summary>The point, in the order of the variables.</summary>
     public IReadOnlyList<double> X { get; internal init; } = [];

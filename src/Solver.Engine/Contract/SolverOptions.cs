@@ -44,6 +44,12 @@ public enum SearchEffort
 
     /// <summary>A much longer search; never worse than <see cref="Balanced"/>.</summary>
     Thorough,
+
+    /// <summary>
+    /// A search that ends only with a proof or at the time limit; never worse than <see cref="Balanced"/>. Only a convex QPCC, with or
+    /// without integers and ordered sets, can be proven.
+    /// </summary>
+    Exhaustive,
 }
 
 /// <summary>The solver of the envelope subproblems in the first-order reference methods.</summary>
@@ -98,6 +104,9 @@ public sealed record SolverOptions
     /// <summary>How hard auto looks for a better branch.</summary>
     public SearchEffort Effort { get; init; }
 
+    /// <summary>An optimum is proven once <see cref="SolveResult.Gap"/> is at most this, and the search then ends.</summary>
+    public double GapTolerance { get; init; } = 1e-6;
+
     /// <summary>The start is close to the answer: stay near it and finish in few iterations.</summary>
     public bool WarmStart { get; init; }
 
@@ -141,10 +150,11 @@ public sealed record SolverOptions
         (string Option, object? Value, bool Valid, string Rule)[] checks =
         [
             ("method", Method, (uint)Method <= (uint)SolverMethod.ProjectedGradient, Known),
-            ("effort", Effort, (uint)Effort <= (uint)SearchEffort.Thorough, Known),
+            ("effort", Effort, (uint)Effort <= (uint)SearchEffort.Exhaustive, Known),
             ("innerSolver", InnerSolver, (uint)InnerSolver <= (uint)InnerSolver.ProjectedGradient, Known),
             ("equalityForm", EqualityForm, (uint)EqualityForm <= (uint)EqualityForm.Opposite, Known),
             ("tolerance", Tolerance, Tolerance is > 0 and < 1, Fraction),
+            ("gapTolerance", GapTolerance, GapTolerance is >= 0 and < 1, "must be at least 0 and below 1"),
             ("beta", Beta, Beta is null or (> 0 and < 1), Fraction),
             ("betaFinal", BetaFinal, BetaFinal is null or (> 0 and < 1), Fraction),
             ("rho", Rho, Rho is null or (> 0 and < 1), Fraction),

@@ -32,6 +32,12 @@ public static class MpccSolver
             throw new ProblemException($"options.{option}", message);
         }
 
+        if (options.Method != SolverMethod.Auto && !problem.Discrete.IsEmpty)
+        {
+            throw new ProblemException(
+                "options.method", "Only the method auto takes integer variables and special ordered sets; the reference methods do not.");
+        }
+
         MethodCatalog.Find(options.Method).Check(problem, options);
     }
 }

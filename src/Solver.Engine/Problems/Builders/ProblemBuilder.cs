@@ -25,6 +25,8 @@ public sealed class ProblemBuilder
     private readonly List<Row> constraints = [], pairs = [];
     private readonly List<Expr> partners = [];
     private readonly SetList sets = new();
+    private readonly DiscreteList orderedSets = new();
+    private readonly List<int> integers = [];
     private Expr objective = 0;
     private bool maximize;
 
@@ -64,6 +66,18 @@ public sealed class ProblemBuilder
             ? throw NameTaken(taken, path)
             : [.. names.Select(each => AddVariable(each, lower, upper, start))];
     }
+
+    /// <summary>Adds an unknown that takes whole numbers only.</summary>
+    public DecisionVariable AddIntegerVariable(
+        string name, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity, double start = 0)
+    {
+        var variable = AddVariable(name, lower, upper, start);
+        integers.Add(variable.Index);
+        return variable;
+    }
+
+    /// <summary>Adds an unknown that is 0 or 1.</summary>
+    public DecisionVariable AddBinaryVariable(string name, double start = 0) => AddIntegerVariable(name, 0, 1, start);
 
     /// <summary>Sets the objective, in place of any earlier one. Without one, any feasible point solves the problem.</summary>
     public void Minimize(Expr objective)
@@ -123,6 +137,12 @@ public sealed class ProblemBuilder
     /// <summary>Makes variables at least 0 with a given sum. No variable may be in two sets.</summary>
     public void AddSimplex(IEnumerable<DecisionVariable> variables, double total = 1) => sets.AddSimplex(IndicesOf(variables), total);
 
+    /// <summary>A special ordered set of type 1: at most one of the variables is not 0.</summary>
+    public void AddSos1(IEnumerable<DecisionVariable> variables) => orderedSets.AddSet(1, IndicesOf(variables, orderedSets.NextPath));
+
+    /// <summary>A special ordered set of type 2: at most two of the variables are not 0, and those are neighbours in this order.</summary>
+    public void AddSos2(IEnumerable<DecisionVariable> variables) => orderedSets.AddSet(2, IndicesOf(variables, orderedSets.NextPath));
+
     /// <summary>The problem as it stands. Later use of the builder does not change it.</summary>
     /// <exception cref="ProblemException">
     /// There is no variable, or a formula holds NaN, an infinity or another builder's variable.
@@ -152,7 +172,8 @@ public sealed class ProblemBuilder
             LimitsOf(constraints),
             LimitsOf(pairs),
             maximize,
-            sets.For(bounds));
+            sets.For(bounds),
+            discrete: orderedSets.With(integers, "variables", n));
     }
 
     private static Limits LimitsOf(List<Row> rows) =>
@@ -168,8 +189,8 @@ public sealed class ProblemBuilder
 
     private static ProblemException NameTaken(string name, string path) => new($"{path}.name", $"The name '{name}' is already taken.");
 
-    private int[] IndicesOf(IEnumerable<DecisionVariable> group) =>
-        [.. group.Select(variable => GraphWriter.IndexOf(variable, this, $"{sets.NextPath}.variables"))];
+    private int[] IndicesOf(IEnumerable<DecisionVariable> group, string? path = null) =>
+        [.. group.Select(variable => GraphWriter.IndexOf(variable, this, path ?? $"{sets.NextPath}.variables"))];
 
     private readonly record struct Row(Expr Body, double Lower, double Upper, string? Name);
 }

@@ -14,6 +14,7 @@ namespace Perp.Solver.Engine;
 public sealed class QuadraticProblemBuilder
 {
     private readonly SetList sets = new();
+    private readonly DiscreteList orderedSets = new();
 
     /// <summary>The whole of Q, which may be indefinite. One that is not symmetric means (Q + Qᵀ)/2, and the result warns of it.</summary>
     public Matrix<double>? Quadratic { get; set; }
@@ -63,6 +64,15 @@ public sealed class QuadraticProblemBuilder
     /// <summary>h₀.</summary>
     public IList<double>? HOffset { get; set; }
 
+    /// <summary>The zero-based indices of the variables that take whole numbers only.</summary>
+    public IList<int>? IntegerVariables { get; set; }
+
+    /// <summary>A special ordered set of type 1: at most one of the variables of these zero-based indices is not 0.</summary>
+    public void AddSos1(IEnumerable<int> variables) => orderedSets.AddSet(1, [.. variables]);
+
+    /// <summary>A special ordered set of type 2: at most two of them are not 0, and those are neighbours in this order.</summary>
+    public void AddSos2(IEnumerable<int> variables) => orderedSets.AddSet(2, [.. variables]);
+
     /// <summary>Keeps the variables of these zero-based indices within a distance of a center, by default 0.</summary>
     public void AddBall(IEnumerable<int> variables, double radius, IEnumerable<double>? center = null) =>
         sets.AddBall([.. variables], radius, center);
@@ -96,7 +106,8 @@ public sealed class QuadraticProblemBuilder
             LimitsOf(nameof(GLower), GLower, GUpper, p, 0),
             Maximize,
             sets.For(bounds),
-            symmetric ? [] : ["The quadratic matrix is not symmetric, so (Q + Qᵀ)/2 is used. Give the whole matrix, not a triangle."]);
+            symmetric ? [] : ["The quadratic matrix is not symmetric, so (Q + Qᵀ)/2 is used. Give the whole matrix, not a triangle."],
+            orderedSets.With(IntegerVariables ?? [], nameof(IntegerVariables), n));
     }
 
     private static int Agree(string things, params (string Path, int? Size)[] parts)

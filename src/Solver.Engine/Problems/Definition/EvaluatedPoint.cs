@@ -61,7 +61,8 @@ internal sealed class EvaluatedPoint
         }
 
         var bounds = problem.Variables;
-        return Enumerable.Range(problem.FirstConstraintRow, Rows.Length - problem.FirstConstraintRow)
+        return problem.Discrete.Violation(X) <= tolerance
+            && Enumerable.Range(problem.FirstConstraintRow, Rows.Length - problem.FirstConstraintRow)
                 .All(row => Violations.OfRow(problem, row, Rows) <= Allowed(row))
             && Enumerable.Range(0, X.Length).All(j => Violations.OfInterval(X[j], bounds.Lower[j], bounds.Upper[j]) <= tolerance);
     }

@@ -21,8 +21,10 @@ public sealed partial class Problem
         Limits pairs,
         bool maximize,
         IReadOnlyList<ConvexSet>? sets = null,
-        IReadOnlyList<string>? warnings = null)
+        IReadOnlyList<string>? warnings = null,
+        DiscreteChoices? discrete = null)
     {
+        Discrete = discrete ?? DiscreteChoices.None;
         Sets = sets ?? [];
         Functions = functions;
         Variables = ConvexSet.TightenBounds(variables, Sets);
@@ -46,6 +48,14 @@ public sealed partial class Problem
 
     /// <summary>The number of complementarity pairs.</summary>
     public int PairCount => Pairs.Count;
+
+    /// <summary>The number of integer variables.</summary>
+    public int IntegerCount => Discrete.Integers.Length;
+
+    /// <summary>The number of special ordered sets.</summary>
+    public int SosCount => Discrete.Sets.Length;
+
+    internal DiscreteChoices Discrete { get; }
 
     internal IProblemFunctions Functions { get; }
 
@@ -93,7 +103,7 @@ public sealed partial class Problem
         }
 
         return start.All(double.IsFinite)
-            ? new Problem(Functions, Variables, [.. start], Constraints, Pairs, Maximize, Sets, Warnings)
+            ? new Problem(Functions, Variables, [.. start], Constraints, Pairs, Maximize, Sets, Warnings, Discrete)
             : throw new ProblemException("start", "Every value of the start must be finite.");
     }
 

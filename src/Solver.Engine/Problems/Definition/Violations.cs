@@ -14,10 +14,10 @@ internal static class Violations
     public static double OfRow(Problem problem, int row, ReadOnlySpan<double> rows) =>
         OfInterval(rows[row], problem.RowLower[row], problem.RowUpper[row]);
 
-    /// <summary>The largest over bounds, constraints and pairs; NaN where a row is.</summary>
+    /// <summary>The largest over bounds, discrete choices, constraints and pairs; NaN where a row is.</summary>
     public static double Of(Problem problem, ReadOnlySpan<double> x, ReadOnlySpan<double> rows)
     {
-        double worst = 0;
+        double worst = problem.Discrete.Violation(x);
         for (int j = 0; j < x.Length; j++)
         {
             worst = Math.Max(worst, OfInterval(x[j], problem.Variables.Lower[j], problem.Variables.Upper[j]));
