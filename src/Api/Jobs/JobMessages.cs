@@ -42,6 +42,7 @@ internal static class JobMessages
         Stage = line.Stage,
         Lambda = line.Lambda,
         Objective = line.Objective,
+        Bound = line.Bound,
         Violation = line.Violation,
         StationarityResidual = line.StationarityResidual,
         InnerIterations = line.InnerIterations,

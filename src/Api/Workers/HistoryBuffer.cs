@@ -70,6 +70,7 @@ internal sealed class HistoryBuffer(long job, int lastSequence, int maxLines) : 
         Stage = line.Stage,
         Lambda = line.Lambda,
         Objective = line.Objective,
+        Bound = line.Bound,
         Violation = line.Violation,
         StationarityResidual = line.StationarityResidual,
         InnerIterations = line.InnerIterations,

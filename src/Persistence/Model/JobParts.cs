@@ -39,6 +39,8 @@ internal sealed record IterationRow
 
     public double? Objective { get; init; }
 
+    public double? Bound { get; init; }
+
     public double? Violation { get; init; }
 
     public double? StationarityResidual { get; init; }

@@ -47,6 +47,10 @@ namespace Perp.Persistence.Migrations.Postgres
                         .HasColumnType("integer")
                         .HasColumnName("sequence");
 
+                    b.Property<double?>("Bound")
+                        .HasColumnType("double precision")
+                        .HasColumnName("bound");
+
                     b.Property<double>("ElapsedSeconds")
                         .HasColumnType("double precision")
                         .HasColumnName("elapsed_seconds");

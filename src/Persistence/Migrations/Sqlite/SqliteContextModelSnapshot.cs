@@ -42,6 +42,10 @@ namespace Perp.Persistence.Migrations.Sqlite
                         .HasColumnType("INTEGER")
                         .HasColumnName("sequence");
 
+                    b.Property<double?>("Bound")
+                        .HasColumnType("REAL")
+                        .HasColumnName("bound");
+
                     b.Property<double>("ElapsedSeconds")
                         .HasColumnType("REAL")
                         .HasColumnName("elapsed_seconds");
