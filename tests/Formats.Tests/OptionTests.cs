@@ -8,9 +8,9 @@ namespace Perp.Formats.Tests;
 public class OptionTests
 {
     private const string Every =
-        "method=direct_nlp effort=THOROUGH tolerance=1e-6 time_limit=5 starts=4 seed=-9007199254740993 threads=2 warm-start=yes "
+        "method=direct_nlp effort=EXHAUSTIVE tolerance=1e-6 time_limit=5 starts=4 seed=-9007199254740993 threads=2 warm-start=yes "
         + "diagnostics=1 relax_integrality=on max_outer_iterations=1e3 beta=.5 beta_final=0.75 rho=0.25 lambda0=10 "
-        + "inner_solver=projectedGradient equality_form=opposite";
+        + "inner_solver=projectedGradient equality_form=opposite gap_tolerance=0.01";
 
     [Fact]
     public void Every_option_reaches_the_engine()
@@ -18,7 +18,8 @@ public class OptionTests
         var expected = new SolverOptions
         {
             Method = SolverMethod.DirectNlp,
-            Effort = SearchEffort.Thorough,
+            Effort = SearchEffort.Exhaustive,
+            GapTolerance = 0.01,
             Tolerance = 1e-6,
             TimeLimitSeconds = 5,
             Starts = 4,
@@ -79,6 +80,8 @@ public class OptionTests
     [InlineData("starts=2 STARTS=3", "options.starts", "twice")]
     [InlineData("starts=1e10", "options.starts", "too large")]
     [InlineData("beta=1", "options.beta", "between 0 and 1")]
+    [InlineData("gapTolerance=-1e-3", "options.gapTolerance", "at least 0")]
+    [InlineData("gapTolerance=1%", "options.gapTolerance", "not a number")]
     [InlineData("tolerance=0,001", "options.tolerance", "no decimal mark")]
     [InlineData("tolerance=", "options.tolerance", "not a number")]
     [InlineData("timeLimit=inf", "options.timeLimitSeconds", "finite")]

@@ -14,6 +14,8 @@ public class ResultTests
     {
         Status = SolveStatus.LimitReached,
         Objective = 0.5,
+        Bound = 0.375,
+        Gap = 0.125,
         X = [-0.0, 1e-300],
         Multipliers = new() { Constraints = [-2], G = [1], H = [0], Bounds = [0, 3], Sets = [4] },
         Values = new() { Constraints = [null], G = [0], H = [1.5] },
@@ -34,7 +36,8 @@ public class ResultTests
     public void A_result_has_the_contracts_fields_and_nulls()
     {
         const string Expected = """
-            {"status":"limitReached","proven":false,"objective":0.5,"x":[0,1e-300],"variables":{"a":0,"λ[1]":1e-300},
+            {"status":"limitReached","proven":false,"objective":0.5,"bound":0.375,"gap":0.125,
+            "x":[0,1e-300],"variables":{"a":0,"λ[1]":1e-300},
             "multipliers":{"constraints":[-2],"g":[1],"h":[0],"bounds":[0,3],"sets":[4]},"values":{"constraints":[null],"g":[0],"h":[1.5]},
             "biactivePairs":[0],"violation":0,"stationarityResidual":null,"stationarity":"M","bStationary":false,
             "diagnostics":{"mpccLicq":false,"mpccMfcq":null,"bccq":true},"method":"ll2SecondOrder","outerIterations":7,
@@ -108,8 +111,11 @@ public class ResultTests
         using var csv = new StringWriter();
         Csv.WriteIterations(
             csv,
-            [Messages.ToMessage(new Iteration { Sequence = 1, Stage = "homotopy", Lambda = 0.1, Objective = -2, ElapsedSeconds = 1 })]);
-        Assert.Equal($"{Csv.IterationHeader}\r\n1,homotopy,0.1,-2,,,0,1\r\n", csv.ToString());
+            [
+                Messages.ToMessage(new Iteration { Sequence = 1, Stage = "homotopy", Lambda = 0.1, Objective = -2, ElapsedSeconds = 1 }),
+                Messages.ToMessage(new Iteration { Sequence = 2, Stage = "bound", Bound = -3, ElapsedSeconds = 2 }),
+            ]);
+        Assert.Equal($"{Csv.IterationHeader}\r\n1,homotopy,0.1,-2,,,0,1,\r\n2,bound,,,,,0,2,-3\r\n", csv.ToString());
     }
 
     [Fact]
@@ -121,6 +127,7 @@ public class ResultTests
         Csv.WriteResult(csv, Full, outline);
         string[] lines = csv.ToString().Split("\r\n");
         Assert.Equal([Csv.ResultHeader, "result,,status,limitReached,,,", "result,,objective,0.5,,,"], lines[..3]);
+        Assert.Equal(["result,,bound,0.375,,,", "result,,gap,0.125,,,"], lines[7..9]);
         Assert.Equal(
             [
                 "variable,0,\"a[1,2]\",0,0,1,0", "variable,1,b,1e-300,0,,3",

@@ -2,29 +2,41 @@ using Perp.Solver.Engine;
 
 namespace Perp.Cli.Terminal;
 
-/// <summary>Prints each line of a history as it comes, with the heading again after every screenful.</summary>
+/// <summary>
+/// Prints each line of a history as it comes, with the heading again after every screenful. From the first bound on, that stands beside
+/// the objective and takes the room of λ and the residual, so that a line still fits 80 columns.
+/// </summary>
 internal sealed class IterationTable(Screen screen, bool toError) : IProgress<Iteration>
 {
     private const int LinesPerHeading = 40;
 
     private int printed;
+    private bool showsBound;
 
     public void Report(Iteration line)
     {
-        if (printed++ % LinesPerHeading == 0)
+        if (line.Bound is not null && !showsBound)
         {
-            Print(Style.Faint, "iter", "stage", "lambda", "objective", "violation", "residual", "inner", "seconds");
+            (showsBound, printed) = (true, 0);
         }
 
-        Print(
-            Style.Plain, $"{line.Sequence}", line.Stage, Figure.Rough(line.Lambda), Figure.Precise(line.Objective),
-            Figure.Rough(line.Violation), Figure.Rough(line.StationarityResidual), $"{line.InnerIterations}",
-            Figure.Seconds(line.ElapsedSeconds));
+        if (printed++ % LinesPerHeading == 0)
+        {
+            Print(Style.Faint, "iter", "stage", Figures("lambda", "objective", "bound", "violation", "residual"), "inner", "seconds");
+        }
+
+        string figures = Figures(
+            Figure.Rough(line.Lambda), Figure.Precise(line.Objective), Figure.Precise(line.Bound), Figure.Rough(line.Violation),
+            Figure.Rough(line.StationarityResidual));
+        Print(Style.Plain, $"{line.Sequence}", line.Stage, figures, $"{line.InnerIterations}", Figure.Seconds(line.ElapsedSeconds));
     }
 
-    private void Print(Style style, params ReadOnlySpan<string> cells)
+    private string Figures(string lambda, string objective, string bound, string violation, string residual) =>
+        showsBound ? $"{objective,17} {bound,16} {violation,9}" : $"{lambda,8} {objective,16} {violation,9} {residual,8}";
+
+    private void Print(Style style, string sequence, string stage, string figures, string inner, string seconds)
     {
-        string text = $"{cells[0],5}  {cells[1],-11} {cells[2],8} {cells[3],16} {cells[4],9} {cells[5],8} {cells[6],6} {cells[7],8}";
+        string text = $"{sequence,5}  {stage,-11} {figures} {inner,6} {seconds,8}";
         if (toError)
         {
             screen.Error(text, style);

@@ -20,6 +20,9 @@ internal static class ResultView
 
     public static string Work(SolveResult result) => $"{result.OuterIterations} outer and {result.InnerIterations} inner iterations";
 
+    public static string Bound(SolveResult result) =>
+        Figure.Precise(result.Bound) + (result.Gap is null ? "" : $", gap {Figure.Rough(result.Gap)}");
+
     public static void Show(Screen screen, SolveResult result, ProblemOutline outline)
     {
         var (meaning, style) = result.Status switch
@@ -35,10 +38,15 @@ internal static class ResultView
         screen.Line($"{ResultJson.Name(result.Status)}: {meaning}", style);
         if (result.Proven)
         {
-            screen.Field("proven", result.Status == SolveStatus.Solved ? "no feasible point is better" : "no feasible point exists");
+            screen.Field("proven", result.Status == SolveStatus.Solved ? Optimal(result) : "no feasible point exists");
         }
 
         screen.Field("objective", Figure.Precise(result.Objective) + (outline.Maximize ? " (maximised)" : ""));
+        if (result.Bound is not null)
+        {
+            screen.Field("bound", Bound(result));
+        }
+
         screen.Field("violation", Figure.Rough(result.Violation));
         screen.Field("stationarity", $"{Class(result)}, residual {Figure.Rough(result.StationarityResidual)}");
         if (result.Diagnostics is { } holds)
@@ -64,6 +72,9 @@ internal static class ResultView
         List(screen, ["pair", "g", "h", "active"], g.Count, i =>
             [pairs.Names?[i] ?? $"{i}", Figure.Precise(g[i]), Figure.Precise(h[i]), ActiveSide(pairs, i, g[i], h[i])]);
     }
+
+    /// <summary>A wide gap tolerance proves less.</summary>
+    private static string Optimal(SolveResult result) => $"no feasible point is better{(result.Gap > 0 ? " by more than the gap" : "")}";
 
     private static string Class(SolveResult result) =>
         result.Stationarity switch

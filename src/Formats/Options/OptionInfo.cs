@@ -27,7 +27,7 @@ internal sealed record OptionInfo(
     public static readonly string[] Methods =
         ["auto", "ll1", "ll2", "ll2SecondOrder", "llFeasible", "llPenalty", "scholtes", "directNlp", "projectedGradient"];
 
-    private static readonly string[] Efforts = ["balanced", "fast", "thorough"];
+    private static readonly string[] Efforts = ["balanced", "fast", "thorough", "exhaustive"];
     private static readonly string[] InnerSolvers = ["lbfgsb", "projectedGradient"];
     private static readonly string[] EqualityForms = ["twoPairs", "positiveConstant", "opposite"];
 
@@ -37,6 +37,8 @@ internal sealed record OptionInfo(
         new("effort", OptionKind.Choice, "How hard auto looks for a better branch (balanced)",
             (o, v) => o with { Effort = (SearchEffort)Efforts.IndexOf(v) }, Efforts),
         new("tolerance", OptionKind.Number, "The largest violation of a solved point (1e-8)", (o, v) => o with { Tolerance = Real(v) }),
+        new("gapTolerance", OptionKind.Number, "The gap to the bound at which an optimum is proven (1e-6)",
+            (o, v) => o with { GapTolerance = Real(v) }),
         new(TimeLimit, OptionKind.Number, "Return the best point so far after this many seconds (3600)",
             (o, v) => o with { TimeLimitSeconds = Real(v) }),
         new("starts", OptionKind.Count, "The given start and further random ones, this many in all (1)",

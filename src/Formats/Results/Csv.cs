@@ -9,7 +9,10 @@ namespace Perp.Formats;
 /// <summary>Histories and results as CSV (RFC 4180). An absent figure is an empty cell, and no text can act as a formula.</summary>
 internal static class Csv
 {
-    public const string IterationHeader = "sequence,stage,lambda,objective,violation,stationarityResidual,innerIterations,elapsedSeconds";
+    /// <summary>Readers may go by position, so a new column comes last.</summary>
+    public const string IterationHeader =
+        "sequence,stage,lambda,objective,violation,stationarityResidual,innerIterations,elapsedSeconds,bound";
+
     public const string ResultHeader = "kind,index,name,value,lower,upper,multiplier";
 
     private const string LineEnd = "\r\n";
@@ -17,7 +20,7 @@ internal static class Csv
     public static string Line(Iteration line) => string.Create(
         CultureInfo.InvariantCulture,
         $"{line.Sequence},{Cell(line.Stage)},{Cell(line.Lambda)},{Cell(line.Objective)},{Cell(line.Violation)},"
-        + $"{Cell(line.StationarityResidual)},{line.InnerIterations},{Cell(line.ElapsedSeconds)}");
+        + $"{Cell(line.StationarityResidual)},{line.InnerIterations},{Cell(line.ElapsedSeconds)},{Cell(line.Bound)}");
 
     public static void WriteIterations(TextWriter writer, IEnumerable<V1.Iteration> lines)
     {
@@ -40,6 +43,8 @@ internal static class Csv
             ("stationarityResidual", Cell(result.StationarityResidual)),
             ("stationarity", ResultJson.Name(result.Stationarity)),
             ("proven", result.Proven ? "true" : "false"),
+            ("bound", Cell(result.Bound)),
+            ("gap", Cell(result.Gap)),
             ("message", Cell(result.Message)),
             .. result.Warnings.Select(warning => ("warning", Cell(warning))),
         ];

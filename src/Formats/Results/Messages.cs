@@ -41,6 +41,8 @@ internal static class Messages
             Warnings = { result.Warnings },
         };
         result.Objective.IfPresent(value => message.Objective = value);
+        result.Bound.IfPresent(value => message.Bound = value);
+        result.Gap.IfPresent(value => message.Gap = value);
         result.Violation.IfPresent(value => message.Violation = value);
         result.StationarityResidual.IfPresent(value => message.StationarityResidual = value);
         result.BStationary.IfPresent(value => message.BStationary = value);
@@ -60,6 +62,8 @@ internal static class Messages
         Status = (SolveStatus)(message.Status - 1),
         Proven = message.Proven,
         Objective = message.HasObjective ? message.Objective : null,
+        Bound = message.HasBound ? message.Bound : null,
+        Gap = message.HasGap ? message.Gap : null,
         X = message.X,
         Multipliers = message.Multipliers is not { } y ? new()
             : new() { Constraints = y.Constraints, G = y.G, H = y.H, Bounds = y.Bounds, Sets = y.Sets },
@@ -112,6 +116,7 @@ internal static class Messages
         };
         line.Lambda.IfPresent(value => message.Lambda = value);
         line.Objective.IfPresent(value => message.Objective = value);
+        line.Bound.IfPresent(value => message.Bound = value);
         line.Violation.IfPresent(value => message.Violation = value);
         line.StationarityResidual.IfPresent(value => message.StationarityResidual = value);
         return message;
@@ -123,6 +128,7 @@ internal static class Messages
         Stage = message.Stage,
         Lambda = message.HasLambda ? message.Lambda : null,
         Objective = message.HasObjective ? message.Objective : null,
+        Bound = message.HasBound ? message.Bound : null,
         Violation = message.HasViolation ? message.Violation : null,
         StationarityResidual = message.HasStationarityResidual ? message.StationarityResidual : null,
         InnerIterations = message.InnerIterations,

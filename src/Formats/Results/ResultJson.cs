@@ -25,6 +25,8 @@ internal static class ResultJson
         json.Key("status").Text(Name(result.Status));
         json.Key("proven").Truth(result.Proven);
         json.Key("objective").Figure(result.Objective);
+        json.Key("bound").Figure(result.Bound);
+        json.Key("gap").Figure(result.Gap);
         if (result.X.Count > 0)
         {
             WriteVectors(json, result, variableNames);

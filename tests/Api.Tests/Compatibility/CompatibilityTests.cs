@@ -46,7 +46,7 @@ public class CompatibilityTests
     }
 
     [Theory, BothStorages]
-    public async Task A_result_of_the_first_release_is_not_proven_whatever_its_message_says(StorageKind storage)
+    public async Task A_result_of_the_first_release_has_no_proof_and_no_bound_whatever_its_message_says(StorageKind storage)
     {
         await using var service = await TestService.PrepareAsync(storage);
         await new Fixtures("1.0.0").RestoreAsync(storage, service);
@@ -55,7 +55,11 @@ public class CompatibilityTests
         var jobs = (await service.Client.Grpc.ListJobsAsync(new())).Jobs.Where(job => job.Name is not ("queued" or "running"));
         var claimed = jobs.First(job => job.Result?.Message.Contains("global optimum", StringComparison.Ordinal) == true);
         Assert.False(claimed.Result.Proven);
-        Assert.False((bool)(await service.Client.GetAsync($"/v1/jobs/{claimed.Id}/result"))["proven"]!);
+        Assert.False(claimed.Result.HasBound || claimed.Result.HasGap);
+        string result = (await service.Client.GetAsync($"/v1/jobs/{claimed.Id}/result")).ToJsonString();
+        Assert.Matches("\"proven\":false,.*\"bound\":null,\"gap\":null", result);
+        var history = await service.Client.Grpc.ListIterationsAsync(new() { Id = claimed.Id });
+        Assert.Equal([false], history.Iterations.Select(line => line.HasBound).Distinct());
     }
 
     [Fact]

@@ -103,7 +103,7 @@ public class LifecycleTests
         service.Client.Http.DefaultRequestHeaders.Accept.ParseAdd("text/csv");
 
         string[] rows = (await service.Client.Http.GetStringAsync($"/v1/jobs/{id}/iterations")).TrimEnd().Split("\r\n");
-        Assert.Equal("sequence,stage,lambda,objective,violation,stationarityResidual,innerIterations,elapsedSeconds", rows[0]);
+        Assert.Equal("sequence,stage,lambda,objective,violation,stationarityResidual,innerIterations,elapsedSeconds,bound", rows[0]);
         Assert.InRange(lines, 1500, 1510);
         Assert.Equal(Enumerable.Range(1, lines).Select(sequence => $"{sequence}"), rows.Skip(1).Select(row => row.Split(',')[0]));
     }
