@@ -25,11 +25,16 @@ internal static class NlConverter
         var printer = new ExpressionPrinter(graph, functions.RowNodes.Append(objective), names, () => taken.Fresh("d"));
         string Row(int row) => printer.Print(functions.RowNodes[row]);
 
+        var integers = problem.Discrete.Integers.ToHashSet();
         var form = new MpccForm
         {
             Variables = [.. names.Select((name, j) =>
                 new VariableEntry(
-                    name, IfFinite(variables.Lower[j]), IfFinite(variables.Upper[j]), problem.Start[j] == 0 ? null : problem.Start[j]))],
+                    name,
+                    IfFinite(variables.Lower[j]),
+                    IfFinite(variables.Upper[j]),
+                    problem.Start[j] == 0 ? null : problem.Start[j],
+                    integers.Contains(j)))],
             Definitions = printer.Definitions,
             Minimize = problem.Maximize ? null : printer.Print(objective),
             Maximize = problem.Maximize ? printer.Print(objective) : null,
@@ -44,6 +49,7 @@ internal static class NlConverter
                     Row(pairs.Count + i),
                     pairs.Lower[i] == 0 ? null : pairs.Lower[i],
                     IfFinite(pairs.Upper[i])))],
+            Sos = [.. problem.Discrete.Sets.Select(set => new SosEntry(set.Width, [.. set.Variables.Select(j => names[j])], []))],
         };
         return new Document { Name = loaded.Name, Mpcc = form };
     }

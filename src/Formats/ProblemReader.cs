@@ -57,11 +57,12 @@ internal static class ProblemReader
 
     private static LoadedProblem Build(Document document, ReadLimits limits, OptionSet overrides)
     {
-        var options = document.Options.With(overrides).Resolve(limits);
+        var given = document.Options.With(overrides);
+        var options = given.Resolve(limits);
         return (document.Mpcc, document.Qpcc) switch
         {
-            ({ } mpcc, null) => new LoadedProblem(document.Name, "mpcc", MpccBuilder.Build(mpcc, limits), options),
-            (null, { } qpcc) => new LoadedProblem(document.Name, "qpcc", QpccBuilder.Build(qpcc, limits), options),
+            ({ } mpcc, null) => new LoadedProblem(document.Name, "mpcc", MpccBuilder.Build(mpcc, limits, given.RelaxIntegrality), options),
+            (null, { } qpcc) => new LoadedProblem(document.Name, "qpcc", QpccBuilder.Build(qpcc, limits, given.RelaxIntegrality), options),
             _ => throw new DocumentException(DocumentError.Whole, "A document holds exactly one of 'mpcc' and 'qpcc'."),
         };
     }

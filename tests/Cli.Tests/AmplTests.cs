@@ -35,7 +35,7 @@ public class AmplTests : CommandTest
         (await PerpAsync("market -AMPL relax_integrality=1")).Expect(0);
         AssertHas(Read("market.sol"), "warning: Integrality was relaxed");
 
-        AssertHas((await PerpAsync("market -AMPL")).Expect(2).Errors, "1 integer variable");
+        AssertHas((await PerpAsync("market -AMPL method=ll1")).Expect(2).Errors, "integer variables");
 
         Assert.False(File.Exists(PathOf("market.sol")));
         AssertHas((await PerpAsync("market -AMPL timelimt=1")).Expect(2).Errors, "Did you mean 'time_limit'?");

@@ -52,12 +52,19 @@ internal static class ValidateCommand
         });
     }
 
+    private static string Variables(V1.ProblemSummary summary)
+    {
+        (int Count, string Noun)[] kinds = [(summary.Integers, "integer"), (summary.Sets, "set"), (summary.Sos, "ordered set")];
+        string details = string.Join(", ", kinds.Where(kind => kind.Count > 0).Select(kind => Plain.Count(kind.Count, kind.Noun)));
+        return details == "" ? $"{summary.Variables}" : $"{summary.Variables} ({details})";
+    }
+
     private static void Show(Screen screen, string label, V1.ProblemSummary summary)
     {
         screen.Line($"{label}: valid", Style.Good);
         screen.Field("name", $"{summary.Name} ({summary.Form})");
         screen.Field("objective", summary.Objective == "constant" ? "none" : $"{summary.Sense}, {summary.Objective}");
-        screen.Field("variables", $"{summary.Variables}{(summary.Sets > 0 ? $" ({Plain.Count(summary.Sets, "set")})" : "")}");
+        screen.Field("variables", Variables(summary));
         screen.Field(
             "constraints",
             $"{summary.Constraints} ({Plain.Count(summary.Equalities, "equation")}, {summary.NonlinearConstraints} nonlinear)");

@@ -28,7 +28,17 @@ internal sealed class NlHeader
 
     public bool IsBigEndian => Field(6, 2) == BigEndianArithmetic;
 
-    public long IntegerVariables => (long)lines[6].Take(5).Sum();
+    /// <summary>AMPL and Pyomo explain each line in a comment, and JuMP does not.</summary>
+    public bool HasComments { get; private set; }
+
+    /// <summary>These come first among the rows.</summary>
+    public double NonlinearRows => Field(3, 0);
+
+    public (double InRows, double InObjectives, double InBoth) NonlinearVariables => (Field(5, 0), Field(5, 1), Field(5, 2));
+
+    public (double Binary, double General) LinearIntegers => (Field(7, 0), Field(7, 1));
+
+    public (double InBoth, double InRowsOnly, double InObjectivesOnly) NonlinearIntegers => (Field(7, 2), Field(7, 3), Field(7, 4));
 
     public double JacobianNonzeros => Field(8, 0);
 
@@ -61,6 +71,7 @@ internal sealed class NlHeader
             }
 
             header.lines[line] = [.. fields];
+            header.HasComments |= text.AtComment;
             text.EndLine();
         }
 
@@ -70,7 +81,7 @@ internal sealed class NlHeader
     /// <summary>
     /// Every variable, row and objective takes at least a byte of the body, so a header cannot ask for more memory than that.
     /// </summary>
-    public void Check(int bodyLength, ReadLimits limits, bool relaxIntegrality)
+    public void Check(int bodyLength, ReadLimits limits)
     {
         const string Path = "nl.header";
         double defined = lines[9].Take(5).Sum();
@@ -85,8 +96,6 @@ internal sealed class NlHeader
             : Field(2, 5) > 0 ? "Logical constraints are not supported."
             : Field(6, 1) > 0 ? "Imported functions are not supported."
             : IsBinary && Field(6, 2) > BigEndianArithmetic ? "The file's numbers are not in IEEE arithmetic. Write it as text."
-            : IntegerVariables > 0 && !relaxIntegrality
-                ? $"The model has {Plain.Count(IntegerVariables, "integer variable")}. Set relax_integrality=1 to treat them as continuous."
             : null;
         if (fault is not null)
         {

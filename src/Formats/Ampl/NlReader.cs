@@ -1,5 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
-using Perp.Formats.Text;
+using Perp.Formats.Builders;
 using Perp.Solver.Engine;
 using Perp.Solver.Engine.Problems.Expressions;
 using Perp.Solver.Engine.Problems.Functions;
@@ -19,12 +19,16 @@ internal static class NlReader
         content = TextDecoder.ToUtf8(content);
         var text = new NlTextScanner(content);
         var header = NlHeader.Read(text);
-        header.Check(text.Remaining, limits, relaxIntegrality);
+        header.Check(text.Remaining, limits);
         var body = new NlSegments(header.IsBinary ? new NlBinaryScanner(content, text.Position, header.IsBigEndian) : text, header, limits);
 
         var warnings = Warnings(header, content.Span);
         string[]? columns = NlNames.IfFitting(names.Columns, header.Variables, header.Variables, ".col", warnings);
         string[]? rows = NlNames.IfFitting(names.Rows, header.Rows, header.Rows + header.Objectives, ".row", warnings);
+        var variables = body.Bounds with { Names = columns };
+        var discrete = new DiscreteChoices(NlIntegers.Find(header, body), body.OrderedSets.Build(variables));
+        discrete = relaxIntegrality ? DiscreteBuilder.Relax(discrete, warnings) : discrete;
+        NlIntegers.BoundBinaries(header, variables);
         int[] pairRows = [.. body.Pairs.Select(pair => pair.Row)], constraintRows = [.. Enumerable.Range(0, header.Rows).Except(pairRows)];
         var constraints =
             new Limits(Pick(body.RowLimits.Lower, constraintRows), Pick(body.RowLimits.Upper, constraintRows), Pick(rows, constraintRows));
@@ -35,8 +39,7 @@ internal static class NlReader
 
         bool maximize = body.Objectives is [{ Maximize: true }, ..];
         var functions = BuildFunctions(body, [.. pairRows, .. constraintRows], maximize);
-        var problem =
-            new Problem(functions, body.Bounds with { Names = columns }, body.Start, constraints, pairs, maximize, null, warnings);
+        var problem = new Problem(functions, variables, body.Start, constraints, pairs, maximize, null, warnings, discrete);
         return (problem, new NlLayout(header, pairRows, constraintRows));
     }
 
@@ -64,11 +67,6 @@ internal static class NlReader
         if (header.Objectives > 1)
         {
             warnings.Add($"The model has {header.Objectives} objectives, and the first was used.");
-        }
-
-        if (header.IntegerVariables > 0)
-        {
-            warnings.Add($"Integrality was relaxed for {Plain.Count(header.IntegerVariables, "variable")}.");
         }
 
         if (!header.IsBinary && content[^1] is not ((byte)'\n' or (byte)'\r'))

@@ -52,6 +52,8 @@ internal sealed class NlSegments
     /// <summary>In the order of their rows.</summary>
     public List<NlPair> Pairs { get; } = [];
 
+    public NlOrderedSets OrderedSets { get; } = new();
+
     private void ReadSegment()
     {
         char letter = scanner.Letter();
@@ -81,7 +83,7 @@ internal sealed class NlSegments
             case 'x': ReadLines(scanner.Length(), () => Start[scanner.Index(Start.Length, "variable")] = scanner.Finite()); break;
             case 'd': ReadLines(scanner.Length(), () => _ = (scanner.Index(Rows.Length, "constraint"), scanner.Bound())); break;
             case 'k' or 'K': ReadLines(scanner.Length(), () => scanner.Integer()); break;
-            case 'S': SkipSuffix(); break;
+            case 'S': ReadSuffix(); break;
             case 'F': throw scanner.Fault("Imported functions are not supported.");
             case 'L': throw scanner.Fault("Logical constraints are not supported.");
             default: throw scanner.Fault($"Expected the letter of a segment, but found {Plain.Quote([letter])}.");
@@ -162,16 +164,26 @@ internal sealed class NlSegments
     }
 
     /// <summary>Suffixes are hints, except those that declare special ordered sets, without which the model would be another.</summary>
-    private void SkipSuffix()
+    private void ReadSuffix()
     {
-        const int RealValued = 4;
+        const int Subject = 3, OnVariables = 0, RealValued = 4;
         int kind = scanner.Integer(), count = scanner.Length();
-        if (scanner.Name() is "sos" or "sosno" && count > 0)
+        string name = scanner.Name();
+        bool isReal = (kind & RealValued) != 0;
+        if ((kind & Subject) != OnVariables || !NlOrderedSets.Reads(name))
         {
-            throw scanner.Fault("Special ordered sets are not supported.");
+            ReadLines(count, () => _ = (scanner.Integer(), isReal ? scanner.Bound() : scanner.Integer()));
+            return;
         }
 
-        ReadLines(count, () => _ = (scanner.Integer(), (kind & RealValued) != 0 ? scanner.Bound() : scanner.Integer()));
+        ReadLines(count, () =>
+        {
+            int variable = scanner.Index(header.Variables, "variable");
+            if (OrderedSets.TryAdd(name, variable, isReal ? scanner.Finite() : scanner.Integer()) is { } fault)
+            {
+                throw scanner.Fault(fault);
+            }
+        });
     }
 
     private void CheckComplete()

@@ -36,6 +36,8 @@ internal sealed class NlTextScanner(ReadOnlyMemory<byte> content) : NlScanner(co
         }
     }
 
+    public bool AtComment => AtLineEnd && Rest is [(byte)'#', ..];
+
     public override char Letter() => AtEnd ? throw CutOff() : (char)Content[Position++];
 
     public override int Integer() => Real() is var value && double.IsInteger(value) && Math.Abs(value) <= int.MaxValue

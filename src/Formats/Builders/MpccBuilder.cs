@@ -26,18 +26,18 @@ internal sealed class MpccBuilder
         rows = new int[(2 * form.Complementarities.Count) + form.Constraints.Count];
     }
 
-    public static Problem Build(MpccForm form, ReadLimits limits)
+    public static Problem Build(MpccForm form, ReadLimits limits, bool relaxIntegrality)
     {
         limits.Variables.Check(form.Variables.Count, "mpcc.variables");
         limits.Rows.Check((long)form.Constraints.Count + form.Complementarities.Count, "mpcc.constraints");
         return form.Variables.Count > 0
-            ? new MpccBuilder(form, limits).Build()
+            ? new MpccBuilder(form, limits).Build(relaxIntegrality)
             : throw new DocumentException("mpcc.variables", "A problem needs at least one variable.");
     }
 
     private static Limits Blank(int count) => new(new double[count], new double[count], new string?[count]);
 
-    private Problem Build()
+    private Problem Build(bool relaxIntegrality)
     {
         var variables = DeclareVariables(out double[] start);
         Define();
@@ -46,9 +46,12 @@ internal sealed class MpccBuilder
         var pairs = ReadPairs(variables);
         faults.ThrowIfAny();
         var sets = SetBuilder.Build(form.Sets, "mpcc.sets", variables, scope, faults);
+        var discrete = DiscreteBuilder.Build(form, variables, scope, faults);
         faults.ThrowIfAny();
+        List<string> warnings = [];
+        discrete = relaxIntegrality ? DiscreteBuilder.Relax(discrete, warnings) : discrete;
         var functions = new ExpressionFunctions(graph, variables.Count, objective, rows);
-        return new Problem(functions, variables, start, constraints, pairs, form.Maximize is not null, sets);
+        return new Problem(functions, variables, start, constraints, pairs, form.Maximize is not null, sets, warnings, discrete);
     }
 
     private Limits DeclareVariables(out double[] start)

@@ -12,7 +12,7 @@ internal static class QpccBuilder
     private const string NotSymmetric =
         "The quadratic matrix is not symmetric, so (Q + Q')/2 was used. If it is one triangle, give the whole matrix.";
 
-    public static Problem Build(QpccForm form, ReadLimits limits)
+    public static Problem Build(QpccForm form, ReadLimits limits, bool relaxIntegrality)
     {
         var faults = new Faults();
         var (n, m, p) = QpccSizes.Find(form, limits, faults);
@@ -22,6 +22,7 @@ internal static class QpccBuilder
         var pairs = Intervals(form.G.Lower, form.G.Upper, p, 0, "qpcc.g", faults);
         faults.ThrowIfAny();
         var sets = SetBuilder.Build(form.Sets, "qpcc.sets", variables, null, faults);
+        var discrete = DiscreteBuilder.Build(form, variables, faults);
 
         var quadratic = ToRows(form.Quadratic, n, n, "qpcc.quadratic", faults).SymmetricPart(out bool wasSymmetric);
         var rows = RowMatrix.Stack(
@@ -34,8 +35,9 @@ internal static class QpccBuilder
         form.G.Offset.CopyTo(offsets, 0);
         form.H.Offset.CopyTo(offsets, p);
         var functions = new CompiledFunctions(form.Constant, OrZeros(form.Linear, n), quadratic, rows, offsets);
-        return new Problem(
-            functions, variables, OrZeros(form.Start, n), constraints, pairs, false, sets, wasSymmetric ? [] : [NotSymmetric]);
+        List<string> warnings = wasSymmetric ? [] : [NotSymmetric];
+        discrete = relaxIntegrality ? DiscreteBuilder.Relax(discrete, warnings) : discrete;
+        return new Problem(functions, variables, OrZeros(form.Start, n), constraints, pairs, false, sets, warnings, discrete);
     }
 
     private static double[] OrZeros(double[] values, int count) => values.Length > 0 ? values : new double[count];

@@ -15,13 +15,15 @@ internal static class SetBuilder
     public static List<ConvexSet> Build(List<SetEntry> entries, string path, Limits variables, Scope? scope, Faults faults)
     {
         List<ConvexSet> sets = [];
-        bool[] taken = new bool[entries.Count == 0 ? 0 : variables.Count];
+        HashSet<int> taken = [];
+        string? Claim(int j) => taken.Add(j) ? null : $"The sets must be disjoint, but {variables.Describe("variable", j)} occurs twice.";
+
         for (int s = 0; s < entries.Count; s++)
         {
             var entry = entries[s];
             try
             {
-                int[] members = FindMembers(entry, scope, variables, taken);
+                int[] members = Members.Find(entry.Names, entry.Indices, scope, variables.Count, Claim);
                 sets.Add(entry.IsBall ? BuildBall(entry, members, variables) : BuildSimplex(entry, members, variables));
             }
             catch (DocumentException fault)
@@ -31,28 +33,6 @@ internal static class SetBuilder
         }
 
         return sets;
-    }
-
-    private static int[] FindMembers(SetEntry entry, Scope? scope, Limits variables, bool[] taken)
-    {
-        if (scope is null ? entry.Names.Length > 0 : entry.Indices.Length > 0)
-        {
-            throw new DocumentException(
-                ".variables", scope is null ? "A qpcc's variables are given by index." : "An mpcc's variables are given by name.");
-        }
-
-        int[] members = scope is null ? entry.Indices : new int[entry.Names.Length];
-        for (int k = 0; k < members.Length; k++)
-        {
-            string? fault = scope?.TryFindVariable(entry.Names[k], out members[k]);
-            fault ??= (uint)members[k] >= variables.Count
-                ? $"The index {members[k]} is out of range: it must be 0 to {variables.Count - 1}."
-                : taken[members[k]] ? $"The sets must be disjoint, but {variables.Describe("variable", members[k])} occurs twice."
-                : null;
-            taken[fault is null ? members[k] : throw new DocumentException($".variables[{k}]", fault)] = true;
-        }
-
-        return members.Length > 0 ? members : throw new DocumentException(".variables", "A set needs at least one variable.");
     }
 
     private static Ball BuildBall(SetEntry entry, int[] members, Limits variables)

@@ -30,9 +30,11 @@ internal sealed class MpccForm
     public List<PairEntry> Complementarities { get; set; } = [];
 
     public List<SetEntry> Sets { get; set; } = [];
+
+    public List<SosEntry> Sos { get; set; } = [];
 }
 
-internal sealed record VariableEntry(string? Name, double? Lower = null, double? Upper = null, double? Start = null);
+internal sealed record VariableEntry(string? Name, double? Lower = null, double? Upper = null, double? Start = null, bool Integer = false);
 
 /// <summary>A definition and its expression, or a constraint and its relation.</summary>
 internal sealed record NamedText(string? Name, string? Text);
@@ -41,6 +43,9 @@ internal sealed record PairEntry(string? Name, string? G, string? Variable, stri
 
 /// <summary>A ball, whose size is its radius, or a simplex, whose size is its total.</summary>
 internal sealed record SetEntry(bool IsBall, string[] Names, int[] Indices, double[] Center, double? Size);
+
+/// <summary>A special ordered set. Its type is 0 if none was given.</summary>
+internal sealed record SosEntry(double Type, string[] Names, int[] Indices);
 
 internal sealed class QpccForm
 {
@@ -63,6 +68,10 @@ internal sealed class QpccForm
     public RowBlock H { get; set; } = new();
 
     public List<SetEntry> Sets { get; set; } = [];
+
+    public int[] Integer { get; set; } = [];
+
+    public List<SosEntry> Sos { get; set; } = [];
 }
 
 /// <summary>The constraints, which have no offset; the g, which have all four fields; or the h, which have no limits.</summary>

@@ -21,7 +21,7 @@ internal sealed record ReadLimits
 
     public int MaxVariables { get; init; } = 5_000_000;
 
-    /// <summary>Constraints and pairs together. Definitions are counted apart, against the same number.</summary>
+    /// <summary>Constraints and pairs together. Definitions and ordered sets are each counted apart, against the same number.</summary>
     public int MaxRows { get; init; } = 10_000_000;
 
     /// <summary>The entries written in all matrices, or the numbers and operations in all expressions.</summary>
@@ -41,6 +41,10 @@ internal sealed record ReadLimits
     public Quota Rows => new(nameof(MaxRows), MaxRows, "constraints and pairs");
 
     public Quota Definitions => new(nameof(MaxRows), MaxRows, "definitions");
+
+    public Quota OrderedSets => new(nameof(MaxRows), MaxRows, "special ordered sets");
+
+    public Quota OrderedSetMembers => new(nameof(MaxNonzeros), MaxNonzeros, "members of special ordered sets");
 
     public Quota Nonzeros => new(nameof(MaxNonzeros), MaxNonzeros, "matrix entries or expression terms");
 

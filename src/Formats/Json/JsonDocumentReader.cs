@@ -7,16 +7,17 @@ internal sealed class JsonDocumentReader
 {
     private static readonly string[] DocumentKeys = ["name", "mpcc", "qpcc", "options"];
     private static readonly string[] MpccKeys =
-        ["variables", "definitions", "minimize", "maximize", "constraints", "complementarities", "sets"];
-    private static readonly string[] VariableKeys = ["name", "lower", "upper", "start"];
+        ["variables", "definitions", "minimize", "maximize", "constraints", "complementarities", "sets", "sos"];
+    private static readonly string[] VariableKeys = ["name", "lower", "upper", "start", "integer"];
     private static readonly string[] DefinitionKeys = ["name", "expression"], ConstraintKeys = ["name", "relation"];
     private static readonly string[] PairKeys = ["name", "g", "h", "variable", "lower", "upper"];
     private static readonly string[] QpccKeys =
-        ["quadratic", "linear", "constant", "lower", "upper", "start", "constraints", "g", "h", "sets"];
+        ["quadratic", "linear", "constant", "lower", "upper", "start", "constraints", "g", "h", "sets", "integer", "sos"];
     private static readonly string[] RowKeys = ["matrix", "lower", "upper"];
     private static readonly string[] GKeys = ["matrix", "offset", "lower", "upper"], HKeys = ["matrix", "offset"];
     private static readonly string[] SetKeys = ["ball", "simplex"];
     private static readonly string[] BallKeys = ["variables", "center", "radius"], SimplexKeys = ["variables", "total"];
+    private static readonly string[] SosKeys = ["type", "variables"];
 
     private readonly JsonScanner json;
     private readonly JsonValues values;
@@ -82,6 +83,7 @@ internal sealed class JsonDocumentReader
                 case "maximize": form.Maximize = values.Text(); break;
                 case "constraints": form.Constraints = values.List(limits.Rows, ReadConstraint); break;
                 case "complementarities": form.Complementarities = values.List(limits.Rows, ReadPair); break;
+                case "sos": form.Sos = ReadOrderedSets(byName: true); break;
                 default: form.Sets = ReadSets(byName: true); break;
             }
         }
@@ -99,6 +101,7 @@ internal sealed class JsonDocumentReader
         Open("a name in double quotes, or an object with 'name'");
         string? name = null;
         double? lower = null, upper = null, start = null;
+        bool integer = false;
         while (json.NextKey(VariableKeys) is { } key)
         {
             switch (key)
@@ -106,11 +109,12 @@ internal sealed class JsonDocumentReader
                 case "name": name = values.Text(); break;
                 case "lower": lower = values.Scalar(); break;
                 case "upper": upper = values.Scalar(); break;
+                case "integer": integer = values.Truth(); break;
                 default: start = values.Scalar(); break;
             }
         }
 
-        return new VariableEntry(name, lower, upper, start);
+        return new VariableEntry(name, lower, upper, start, integer);
     }
 
     private NamedText ReadConstraint() => json.Peek() == '"' ? new NamedText(null, json.ReadString()) : ReadNamedText(ConstraintKeys);
@@ -164,6 +168,8 @@ internal sealed class JsonDocumentReader
                 case "constraints": form.Constraints = ReadBlock(RowKeys, double.NegativeInfinity); break;
                 case "g": form.G = ReadBlock(GKeys, 0); break;
                 case "h": form.H = ReadBlock(HKeys, 0); break;
+                case "integer": form.Integer = values.Indices(limits.Variables); break;
+                case "sos": form.Sos = ReadOrderedSets(byName: false); break;
                 default: form.Sets = ReadSets(byName: false); break;
             }
         }
@@ -223,5 +229,28 @@ internal sealed class JsonDocumentReader
         }
 
         return set;
+    }
+
+    /// <summary>These sets may overlap, so their members are counted like a matrix's entries.</summary>
+    private List<SosEntry> ReadOrderedSets(bool byName)
+    {
+        long members = 0;
+        return values.List(limits.OrderedSets, () =>
+        {
+            Open("an object with 'type' and 'variables'");
+            var set = new SosEntry(0, [], []);
+            while (json.NextKey(SosKeys) is { } key)
+            {
+                set = key switch
+                {
+                    "type" => set with { Type = values.Scalar() ?? 0 },
+                    _ when byName => set with { Names = [.. values.List(limits.Variables, json.ReadString)] },
+                    _ => set with { Indices = values.Indices(limits.Variables) },
+                };
+            }
+
+            json.Check(limits.OrderedSetMembers, members += set.Names.Length + set.Indices.Length);
+            return set;
+        });
     }
 }

@@ -23,8 +23,7 @@ internal static class JsonDocumentWriter
     }
 
     private static Block Mpcc(MpccForm form) => Fields(
-        ("variables", Items(form.Variables, v => v is { Lower: null, Upper: null, Start: null } ? Text(v.Name)
-            : Inline(("name", Text(v.Name)), ("lower", Number(v.Lower)), ("upper", Number(v.Upper)), ("start", Number(v.Start))))),
+        ("variables", Items(form.Variables, Variable)),
         ("definitions", Items(form.Definitions, d => Inline(("name", Text(d.Name)), ("expression", Text(d.Text))))),
         ("minimize", Text(form.Minimize)),
         ("maximize", Text(form.Maximize)),
@@ -33,7 +32,12 @@ internal static class JsonDocumentWriter
         ("complementarities", Items(form.Complementarities, p => Inline(
             ("name", Text(p.Name)), ("g", Text(p.G)), ("variable", Text(p.Variable)), ("h", Text(p.H)), ("lower", Number(p.Lower)),
             ("upper", Number(p.Upper))))),
-        ("sets", Items(form.Sets, Set)));
+        ("sets", Items(form.Sets, Set)),
+        ("sos", Items(form.Sos, OrderedSet)));
+
+    private static string? Variable(VariableEntry v) => v == new VariableEntry(v.Name) ? Text(v.Name) : Inline(
+        ("name", Text(v.Name)), ("lower", Number(v.Lower)), ("upper", Number(v.Upper)), ("start", Number(v.Start)),
+        ("integer", v.Integer ? "true" : null));
 
     private static Block Qpcc(QpccForm form) => Fields(
         ("quadratic", Matrix(form.Quadratic)),
@@ -45,7 +49,9 @@ internal static class JsonDocumentWriter
         ("constraints", Rows(form.Constraints, -None)),
         ("g", Rows(form.G, null)),
         ("h", Rows(form.H, null)),
-        ("sets", Items(form.Sets, Set)));
+        ("sets", Items(form.Sets, Set)),
+        ("integer", form.Integer.Length == 0 ? null : List(form.Integer)),
+        ("sos", Items(form.Sos, OrderedSet)));
 
     private static Block? Rows(RowBlock rows, double? absentLower) => rows.IsEmpty ? null : Fields(
         ("matrix", Matrix(rows.Matrix)),
@@ -64,9 +70,13 @@ internal static class JsonDocumentWriter
     };
 
     private static string Set(SetEntry set) => Inline((set.IsBall ? "ball" : "simplex", Inline(
-        ("variables", set.Names.Length > 0 ? List(set.Names.Select(Text)) : List(set.Indices)),
+        ("variables", Members(set.Names, set.Indices)),
         ("center", Vector(set.Center)),
         (set.IsBall ? "radius" : "total", Number(set.Size)))));
+
+    private static string OrderedSet(SosEntry set) => Inline(("type", Number(set.Type)), ("variables", Members(set.Names, set.Indices)));
+
+    private static string Members(string[] names, int[] indices) => names.Length > 0 ? List(names.Select(Text)) : List(indices);
 
     private static string? Text(string? text) => string.IsNullOrEmpty(text) ? null : JsonWriter.Quote(text);
 

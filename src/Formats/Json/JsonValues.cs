@@ -60,6 +60,17 @@ internal sealed class JsonValues(JsonScanner json, ReadLimits limits)
         return json.NextItem() ? throw json.Fault("Expected one number, but found an array of several.") : value;
     }
 
+    public bool Truth()
+    {
+        if (json.TryOpen('['))
+        {
+            return json.NextItem() ? throw json.Fault("Expected true or false, but found an array.") : false;
+        }
+
+        string word = json.ReadScalar("true or false");
+        return Spelling.Truth(word) ?? throw json.Fault($"Expected true or false, but found {Plain.Quote(word)}.");
+    }
+
     /// <summary>Text, which may be written as a bare number: the h of <c>{ "g": "x", "h": 1 }</c>, or a year as a name.</summary>
     public string? Text()
     {

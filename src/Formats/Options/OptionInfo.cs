@@ -48,7 +48,7 @@ internal sealed record OptionInfo(
         new("threads", OptionKind.Count, "The most threads to use (all cores)", (o, v) => o with { Threads = (int)Real(v) }),
         new("warmStart", OptionKind.Switch, "The start is close to the answer: stay near it", (o, v) => o with { WarmStart = v == "true" }),
         new("diagnostics", OptionKind.Switch, "Also test the constraint qualifications", (o, v) => o with { Diagnostics = v == "true" }),
-        new(RelaxIntegrality, OptionKind.Switch, "Treat an .nl file's integer variables as continuous", (o, _) => o),
+        new(RelaxIntegrality, OptionKind.Switch, "Treat integer variables as continuous", (o, _) => o),
         new("maxOuterIterations", OptionKind.Count, "The most subproblems in one homotopy run (200)",
             (o, v) => o with { MaxOuterIterations = (int)Real(v) }),
         new("beta", OptionKind.Number, "The envelope's shape (0.999; auto chooses its own)", (o, v) => o with { Beta = Real(v) }),
@@ -87,12 +87,7 @@ internal sealed record OptionInfo(
                 value = choice < 0 ? text : Choices![choice];
                 return choice < 0 ? Spelling.Unknown(Name, text, Choices!) : null;
             case OptionKind.Switch:
-                value = text.ToLowerInvariant() switch
-                {
-                    "true" or "yes" or "on" or "1" => "true",
-                    "false" or "no" or "off" or "0" => "false",
-                    _ => "",
-                };
+                value = Spelling.Truth(text) switch { true => "true", false => "false", null => "" };
                 return value == "" ? $"{Name} must be true or false, but it is {Plain.Quote(text)}." : null;
             case OptionKind.Seed when long.TryParse(text, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out long seed):
                 value = seed.ToString(CultureInfo.InvariantCulture);

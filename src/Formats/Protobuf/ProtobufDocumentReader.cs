@@ -30,7 +30,7 @@ internal static class ProtobufDocumentReader
     private static MpccForm Read(V1.Mpcc form) => new()
     {
         Variables = [.. form.Variables.Select(v =>
-            new VariableEntry(v.Name, v.HasLower ? v.Lower : null, v.HasUpper ? v.Upper : null, v.HasStart ? v.Start : null))],
+            new VariableEntry(v.Name, v.HasLower ? v.Lower : null, v.HasUpper ? v.Upper : null, v.HasStart ? v.Start : null, v.Integer))],
         Definitions = [.. form.Definitions.Select(definition => new NamedText(definition.Name, definition.Expression))],
         Minimize = form.HasMinimize ? form.Minimize : null,
         Maximize = form.HasMaximize ? form.Maximize : null,
@@ -39,6 +39,7 @@ internal static class ProtobufDocumentReader
             p.Name, p.HasG ? p.G : null, p.HasVariable ? p.Variable : null, p.H, p.HasLower ? p.Lower : null,
             p.HasUpper ? p.Upper : null))],
         Sets = [.. form.Sets.Select((set, index) => Read(set, "mpcc", index))],
+        Sos = [.. form.Sos.Select(Read)],
     };
 
     private static QpccForm Read(V1.Qpcc form) => new()
@@ -55,7 +56,11 @@ internal static class ProtobufDocumentReader
             : new() { Matrix = Read(g.Matrix, "qpcc.g.matrix"), Offset = [.. g.Offset], Lower = [.. g.Lower], Upper = [.. g.Upper] },
         H = form.H is not { } h ? new() : new() { Matrix = Read(h.Matrix, "qpcc.h.matrix"), Offset = [.. h.Offset] },
         Sets = [.. form.Sets.Select((set, index) => Read(set, "qpcc", index))],
+        Integer = [.. form.Integer],
+        Sos = [.. form.Sos.Select(Read)],
     };
+
+    private static SosEntry Read(V1.OrderedSet set) => new(set.Type, [.. set.Variables], [.. set.Indices]);
 
     private static MatrixEntry? Read(V1.Matrix? matrix, string path)
     {

@@ -30,6 +30,7 @@ internal static class ProtobufDocumentWriter
             Constraints = { form.Constraints.Select(entry => new V1.Constraint { Name = entry.Name ?? "", Relation = entry.Text }) },
             Complementarities = { form.Complementarities.Select(ToMessage) },
             Sets = { form.Sets.Select(ToMessage) },
+            Sos = { form.Sos.Select(ToMessage) },
         };
         form.Minimize.IfPresent(text => message.Minimize = text);
         form.Maximize.IfPresent(text => message.Maximize = text);
@@ -38,7 +39,7 @@ internal static class ProtobufDocumentWriter
 
     private static V1.Variable ToMessage(VariableEntry variable)
     {
-        var message = new V1.Variable { Name = variable.Name };
+        var message = new V1.Variable { Name = variable.Name, Integer = variable.Integer };
         variable.Lower.IfPresent(value => message.Lower = value);
         variable.Upper.IfPresent(value => message.Upper = value);
         variable.Start.IfPresent(value => message.Start = value);
@@ -85,7 +86,12 @@ internal static class ProtobufDocumentWriter
             : null,
         H = form.H is { IsEmpty: false } h ? new() { Matrix = ToMessage(h.Matrix), Offset = { h.Offset } } : null,
         Sets = { form.Sets.Select(ToMessage) },
+        Integer = { form.Integer },
+        Sos = { form.Sos.Select(ToMessage) },
     };
+
+    private static V1.OrderedSet ToMessage(SosEntry set) =>
+        new() { Type = (int)set.Type, Variables = { set.Names }, Indices = { set.Indices } };
 
     private static V1.Matrix? ToMessage(MatrixEntry? matrix) => matrix switch
     {

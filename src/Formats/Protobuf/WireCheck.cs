@@ -106,6 +106,8 @@ internal sealed class WireCheck(ReadLimits limits)
         var quota = (field.ContainingType.Name, field.Name) switch
         {
             ("Matrix", _) => limits.Nonzeros,
+            ("OrderedSet", _) => limits.OrderedSetMembers,
+            (_, "sos") => limits.OrderedSets,
             ("Mpcc", "definitions") => limits.Definitions,
             ("Mpcc", "constraints" or "complementarities") or ("LinearConstraints" or "LimitedSide" or "SignedSide", _) => limits.Rows,
             _ => limits.Variables,

@@ -36,6 +36,14 @@ internal static class Spelling
         return matched == word.Length;
     }
 
+    /// <summary>The usual words for yes and no, in any letter case. Null for any other.</summary>
+    public static bool? Truth(string text) => text.Trim().ToLowerInvariant() switch
+    {
+        "true" or "yes" or "on" or "1" or "1.0" => true,
+        "false" or "no" or "off" or "0" or "0.0" => false,
+        _ => null,
+    };
+
     /// <summary>Says that the text is none of the words, which of them is nearest, and what they are.</summary>
     public static string Unknown(string kind, ReadOnlySpan<char> text, string[] words) =>
         $"Unknown {kind} {Plain.Quote(text)}. Did you mean '{Nearest(text, words)}'? The choices are {string.Join(", ", words)}.";

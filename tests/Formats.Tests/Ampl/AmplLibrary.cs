@@ -15,6 +15,8 @@ public sealed class AmplLibrary : IDisposable
 
     public Dictionary<string, double[]> Evaluate(byte[] nl) => Ask("evaluate", nl);
 
+    public Dictionary<string, double[]> OrderedSets(byte[] nl) => Ask("sets", nl);
+
     public Dictionary<string, double[]> ReadSolution(byte[] nl, string sol)
     {
         File.WriteAllText(PathOf("stub.sol"), sol);

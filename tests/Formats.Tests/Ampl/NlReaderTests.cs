@@ -47,8 +47,6 @@ public class NlReaderTests
     [InlineData(Square, "f0 1\nv0\n", "nl.O0", "Imported functions")]
     [InlineData(" 0 0 0 1\n", " 0 1 0 1\n", "nl.header", "Imported functions")]
     [InlineData(" 2 2 1 0 0", " 2 2 1 0 0 1", "nl.header", "Logical constraints")]
-    [InlineData(" 0 0 0 0 0\n", " 1 1 0 0 0\n", "nl.header", "2 integer variables. Set relax_integrality=1")]
-    [InlineData("priority", "sosno", "nl.S", "Special ordered sets")]
     [InlineData("g3", "{\"", "nl.header", "begins with '{'")]
     [InlineData("v0\n", "v3\n", "nl.O0", "out of range")]
     [InlineData("n-5\n", "v2\n", "nl.V2", "only earlier ones")]
@@ -64,11 +62,6 @@ public class NlReaderTests
 
     [Fact]
     public void A_fault_has_its_line() => Assert.Equal(35, Fault(() => ReadNl(Samples.Nl.With("1 1.25", "1 x"))).Line);
-
-    [Fact]
-    public void Integrality_is_relaxed_on_request_with_a_warning() => Assert.Equal(
-        ["Integrality was relaxed for 1 variable."],
-        ReadNl(Samples.Nl.With(" 0 0 0 0 0\n", " 0 1 0 0 0\n"), "relax_integrality=1").Problem.Warnings);
 
     [Theory]
     [InlineData(NlEncoding.Text)]
@@ -139,6 +132,6 @@ public class NlReaderTests
         Assert.Contains(".col file was not used", Assert.Single(loaded.Problem.Warnings), StringComparison.Ordinal);
     }
 
-    private static LoadedProblem Converted(LoadedProblem loaded) =>
+    internal static LoadedProblem Converted(LoadedProblem loaded) =>
         ReadJson(Encoding.UTF8.GetString(ProblemWriter.ToBytes(NlConverter.ToDocument(loaded), DocumentFormat.Json)));
 }

@@ -1,5 +1,6 @@
 /* Shows what the AMPL solver library makes of a file, as lines of a label and its numbers.
  *   oracle evaluate STUB   the limits, and the values and derivatives at the start
+ *   oracle sets STUB       each special ordered set: its type, then its variables in order
  *   oracle solution STUB   what it reads from STUB.sol
  */
 #include <stdio.h>
@@ -55,13 +56,34 @@ static int solution(ASL *asl) {
   return 0;
 }
 
+static SufDecl suffixes[] = {
+  {"sosno", 0, ASL_Sufkind_var | ASL_Sufkind_real, 0}, {"ref", 0, ASL_Sufkind_var | ASL_Sufkind_real, 0},
+  {"sos", 0, ASL_Sufkind_var, 0}, {"sosref", 0, ASL_Sufkind_var | ASL_Sufkind_real, 0},
+  {"sos", 0, ASL_Sufkind_con, 0}, {"priority", 0, ASL_Sufkind_var, 0},
+};
+
+static int sets(ASL *asl) {
+  char *types;
+  int members, *starts, *variables;
+  real *weights;
+  int count = suf_sos(0, &members, &types, NULL, NULL, &starts, &variables, &weights);
+  for (int s = 0; s < count; s++) {
+    printf("set%d %c", s, types[s]);
+    for (int k = starts[s]; k < starts[s + 1]; k++) printf(" %d", variables[k]);
+    printf("\n");
+  }
+  return 0;
+}
+
 int main(int argc, char **argv) {
   if (argc != 3) return 2;
   ASL *asl = ASL_alloc(ASL_read_pfgh);
+  suf_declare(suffixes, sizeof suffixes / sizeof *suffixes);
   FILE *nl = jac0dim(argv[2], (fint)strlen(argv[2]));
   X0 = zeros(asl, n_var);
   pfgh_read(nl, 0);
   if (strcmp(argv[1], "solution") == 0) return solution(asl);
+  if (strcmp(argv[1], "sets") == 0) return sets(asl);
   evaluate(asl);
   return 0;
 }

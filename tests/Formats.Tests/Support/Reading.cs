@@ -55,8 +55,14 @@ internal static class Reading
         var sets =
             problem.Sets.Select(set => $"{JsonSerializer.Serialize(set.Variables)} {set.RowUpper} {set.Curvature} {set.Slope(0, 1)}");
         return $"{Encoding.UTF8.GetString(loaded.Outline().ToUtf8())}\n{loaded.Options}\n{objective} {string.Join(' ', rows)}\n"
-            + $"{string.Join(' ', problem.Start)}\n{string.Join('\n', sets)}";
+            + $"{string.Join(' ', problem.Start)}\n{string.Join('\n', sets)}\n{problem.Choices()}";
     }
+
+    /// <summary>The integer variables, then each ordered set with its type, as in "0 2; sos2 3 1 2".</summary>
+    public static string Choices(this Problem problem) => string.Join(
+        "; ",
+        problem.Discrete.Sets.Select(set => $"sos{set.Width} {string.Join(' ', set.Variables)}")
+            .Prepend(string.Join(' ', problem.Discrete.Integers)));
 
     public static long AllocatedBy(Action action)
     {

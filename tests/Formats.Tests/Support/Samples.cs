@@ -35,6 +35,26 @@ internal static class Samples
         }
         """;
 
+    public const string DiscreteMpcc = """
+        {
+          "mpcc": {
+            "variables": [{ "name": "open", "lower": 0, "upper": 1, "integer": true }, "a", { "name": "n", "integer": true }, "b"],
+            "minimize": "open + 2*a + 3*n + 4*b",
+            "sos": [{ "type": 2, "variables": ["b", "a", "n"] }, { "type": 1, "variables": ["a", "open"] }]
+          }
+        }
+        """;
+
+    public const string DiscreteQpcc = """
+        {
+          "qpcc": {
+            "linear": [1, 2, 3, 4],
+            "integer": [2, 0],
+            "sos": [{ "type": 2, "variables": [3, 1, 2] }, { "type": 1, "variables": [1, 0] }]
+          }
+        }
+        """;
+
     /// <summary>Minimise (x - 3)² + v² + 2y with v = y - 5, subject to x + y ≤ 6 and 1 ≤ x ≤ 4 ⊥ x - y.</summary>
     public const string Nl = """
         g3 1 1 0	# problem sample
