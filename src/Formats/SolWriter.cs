@@ -7,8 +7,6 @@ namespace Perp.Formats;
 /// <summary>Writes the .sol file that AMPL, Pyomo and JuMP read back, as text.</summary>
 internal static class SolWriter
 {
-    private const int Failure = 500;
-
     /// <summary>With no result, the file reports a failure at the start.</summary>
     public static void Write(TextWriter writer, LoadedProblem loaded, IEnumerable<string> messages, SolveResult? result)
     {
@@ -16,28 +14,20 @@ internal static class SolWriter
         var (options, tolerance) = Options(layout.Header);
         double[] duals = result is null ? [] : Duals(layout, result, loaded.Problem.Maximize), x = [.. result?.X ?? loaded.Problem.Start];
         double[] numbers = [.. options, layout.Header.Rows, duals.Length, layout.Header.Variables, x.Length, .. tolerance, .. duals, .. x];
+        var verdict = SolVerdict.Of(result, loaded.Problem, loaded.Options);
 
         // A blank line ends the message, so none may come from a name inside it.
-        var lines = messages.Where(line => line != "").Select(line => Plain.Escape(line))
+        var lines = messages.Append(verdict.Stop ?? "").Where(line => line != "").Select(line => Plain.Escape(line))
             .Concat(["", "Options"])
             .Concat(numbers.Select(Numbers.Format))
-            .Append($"objno 0 {Code(result?.Status)}");
+            .Append($"objno 0 {verdict.Code}")
+            .Concat(result is null ? [] : SolSuffixes.Lines(loaded.Problem, layout, result));
         foreach (string line in lines)
         {
             writer.Write(line);
             writer.Write('\n');
         }
     }
-
-    private static int Code(SolveStatus? status) => status switch
-    {
-        SolveStatus.Solved => 0,
-        SolveStatus.Feasible => 100,
-        SolveStatus.Infeasible => 200,
-        SolveStatus.Unbounded => 300,
-        SolveStatus.LimitReached => 400,
-        _ => Failure,
-    };
 
     /// <summary>
     /// The header's count and options. If the second option is 3, a tolerance follows the four sizes, and the count is raised by 2

@@ -24,7 +24,7 @@ public class AmplTests : CommandTest
 
         var run = (await PerpAsync("market -AMPL max_outer_iterations=1")).Expect(0);
 
-        Assert.EndsWith("objno 0 400\n", Read("market.sol"), StringComparison.Ordinal);
+        AssertHas(Read("market.sol"), "\nobjno 0 400\n");
         AssertHas(run.Output, " iter  stage", ": limitReached; objective");
     }
 
@@ -58,7 +58,8 @@ public class AmplTests : CommandTest
     /// </summary>
     internal static void AssertMarketSolved(string sol)
     {
-        string[] parts = sol.Split("\n\nOptions\n"), lines = parts[1].Split('\n', StringSplitOptions.RemoveEmptyEntries);
+        string[] parts = sol.Split(["\n\nOptions\n", "suffix"], StringSplitOptions.None);
+        string[] lines = parts[1].Split('\n', StringSplitOptions.RemoveEmptyEntries);
         Assert.Matches(@"^perp [\d.]+: solved; objective -[78]", parts[0]);
         Assert.Equal("objno 0 0", lines[^1]);
         Assert.Equal(

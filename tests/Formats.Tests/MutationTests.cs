@@ -30,6 +30,9 @@ public class MutationTests
     [InlineData("text.nl", 5)]
     [InlineData("binary.nl", 6)]
     [InlineData("mpcc.gz", 7)]
+    [InlineData("discrete", 8)]
+    [InlineData("discrete.pb", 9)]
+    [InlineData("discrete.nl", 10)]
     public async Task A_mutated_file_is_read_or_refused(string kind, int seed)
     {
         var (clean, format) = kind switch
@@ -40,6 +43,9 @@ public class MutationTests
             "qpcc.pb" => (AsProtobuf(Samples.Qpcc), DocumentFormat.Protobuf),
             "text.nl" => (Bytes(Samples.Nl), DocumentFormat.Nl),
             "binary.nl" => (new RandomNl(1).Write(NlEncoding.LittleEndian), DocumentFormat.Nl),
+            "discrete" => (Bytes(Samples.DiscreteMpcc), DocumentFormat.Json),
+            "discrete.pb" => (AsProtobuf(Samples.DiscreteQpcc), DocumentFormat.Protobuf),
+            "discrete.nl" => (Bytes(NlDiscreteTests.Sample), DocumentFormat.Nl),
             _ => (Gzip.Compress(Bytes(Samples.Mpcc)), DocumentFormat.Json),
         };
         await Run(seed, format, random => Mutate(clean, random));

@@ -70,6 +70,7 @@ internal static class AmplCommand
             return (result, [
                 $"{CommandLine.Version}: {ResultJson.Name(result.Status)}; objective {Figure.Precise(result.Objective)}",
                 $"violation {Figure.Rough(result.Violation)}, stationarity {ResultJson.Name(result.Stationarity)}",
+                .. result.Bound is null ? Array.Empty<string>() : [$"bound {ResultView.Bound(result)}"],
                 ResultView.Work(result),
                 result.Message,
                 .. result.Warnings.Select(warning => $"warning: {warning}"),

@@ -8,7 +8,7 @@ using Perp.Solver.Engine.Problems.Sets;
 namespace Perp.Formats.Ampl;
 
 /// <summary>How a problem's pairs and constraints lie among the rows of its .nl file, which a .sol file follows.</summary>
-internal sealed record NlLayout(NlHeader Header, int[] PairRows, int[] ConstraintRows);
+internal sealed record NlLayout(NlHeader Header, int[] PairRows, int[] ConstraintRows, int[] PairVariables);
 
 /// <summary>Turns a text or binary .nl file into the engine's problem.</summary>
 internal static class NlReader
@@ -40,7 +40,7 @@ internal static class NlReader
         bool maximize = body.Objectives is [{ Maximize: true }, ..];
         var functions = BuildFunctions(body, [.. pairRows, .. constraintRows], maximize);
         var problem = new Problem(functions, variables, body.Start, constraints, pairs, maximize, null, warnings, discrete);
-        return (problem, new NlLayout(header, pairRows, constraintRows));
+        return (problem, new NlLayout(header, pairRows, constraintRows, [.. body.Pairs.Select(pair => pair.Variable)]));
     }
 
     [return: NotNullIfNotNull(nameof(values))]
