@@ -26,6 +26,13 @@ internal static class AmplCommand
             var file = Files.Open(stub);
             var loaded = file.Load(options.Solver);
             loaded.CheckSolvable();
+
+            // Pyomo shows the message only after a failure, and these say that the file may not be the model that was meant.
+            foreach (string warning in loaded.Problem.Warnings)
+            {
+                screen.Error($"warning: {warning}");
+            }
+
             using ISolver solver = options.Server is { } server
                 ? new RemoteSolver(server, options.ApiKey, null, screen)
                 : new LocalSolver();

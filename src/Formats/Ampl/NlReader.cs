@@ -13,6 +13,11 @@ internal sealed record NlLayout(NlHeader Header, int[] PairRows, int[] Constrain
 /// <summary>Turns a text or binary .nl file into the engine's problem.</summary>
 internal static class NlReader
 {
+    private const string PyomoRange =
+        "This file is probably not the model that was meant. Pyomo writes complements(inequality(lower, a, upper), b) as the equation "
+        + "a = lower, and the result is about that. Write complements(b, inequality(lower, a, upper)), where a is a variable that no "
+        + "other pair uses.";
+
     public static (Problem Problem, NlLayout Layout) Read(
         ReadOnlyMemory<byte> content, NlNames names, ReadLimits limits, bool relaxIntegrality)
     {
@@ -37,11 +42,26 @@ internal static class NlReader
             [.. body.Pairs.Select(pair => pair.HasUpper ? body.Bounds.Upper[pair.Variable] : double.PositiveInfinity)],
             Pick(rows, pairRows));
 
+        if (Enumerable.Range(0, pairs.Count).Where(i => IsPyomoRange(body, body.Pairs[i])).ToArray() is [int first, .. var others])
+        {
+            warnings.Add($"{PyomoRange} It affects {pairs.Describe("pair", first)}{(others is [] ? "" : $" and {others.Length} more")}.");
+        }
+
         bool maximize = body.Objectives is [{ Maximize: true }, ..];
         var functions = BuildFunctions(body, [.. pairRows, .. constraintRows], maximize);
         var problem = new Problem(functions, variables, body.Start, constraints, pairs, maximize, null, warnings, discrete);
         return (problem, new NlLayout(header, pairRows, constraintRows, [.. body.Pairs.Select(pair => pair.Variable)]));
     }
+
+    /// <summary>
+    /// Pyomo takes a pair's limits from its second side, and the row is a free slack for the first. So there are no limits exactly
+    /// when the range was taken for the first side.
+    /// </summary>
+    private static bool IsPyomoRange(NlSegments body, NlPair pair) =>
+        pair is { HasLower: false, HasUpper: false }
+        && body.Expressions.VariablesOf(body.Rows[pair.Row].Terms).ToArray() is [int slack]
+        && slack != pair.Variable
+        && double.IsInfinity(body.Bounds.Lower[slack]) && double.IsInfinity(body.Bounds.Upper[slack]);
 
     [return: NotNullIfNotNull(nameof(values))]
     private static T[]? Pick<T>(T[]? values, int[] indices) => values is null ? null : Array.ConvertAll(indices, index => values[index]);

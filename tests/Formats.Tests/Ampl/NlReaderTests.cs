@@ -60,6 +60,19 @@ public class NlReaderTests
     public void What_is_wrong_or_unsupported_is_refused_by_name(string clean, string faulty, string path, string cause) =>
         AssertFault(path, cause, () => ReadNl(Samples.Nl.With(clean, faulty)));
 
+    [Theory]
+    [InlineData("5 0 1", "J1 1\n1 1\n", true)]
+    [InlineData("5 3 1", "J1 1\n1 1\n", false)]
+    [InlineData("5 0 1", "J1 2\n0 1\n1 -1\n", false)]
+    public void A_pair_of_a_free_slack_without_limits_is_a_range_that_Pyomo_has_lost(string pair, string body, bool warns)
+    {
+        string text = Samples.Nl.With("5 3 1", pair).With("J1 2\n0 1\n1 -1\n", body).With(" 4 2\n", " 3 2\n");
+        var loaded = ProblemReader.Read(Bytes(text), DocumentFormat.Nl, names: new NlNames(null, ["budget", "market"]));
+
+        Assert.Equal(warns ? 1 : 0, loaded.Problem.Warnings.Count);
+        Assert.All(loaded.Problem.Warnings, warning => Assert.Matches(@"Write complements\(b, inequality.*pair 'market'", warning));
+    }
+
     [Fact]
     public void A_fault_has_its_line() => Assert.Equal(35, Fault(() => ReadNl(Samples.Nl.With("1 1.25", "1 x"))).Line);
 
