@@ -86,6 +86,19 @@ public class RefusalTests
     [InlineData("""{ "qpcc": { "linear": [1], "constraints": { "upper": [1] } } }""", "qpcc.constraints", "no 'matrix'")]
     public void An_incomplete_document_is_refused(string text, string path, string cause) => AssertFault(path, cause, () => ReadJson(text));
 
+    [Theory]
+    [InlineData("\"name\"", "\"remarks\"", "Unknown key 'remarks'. The choices are name, mpcc, qpcc, options.")]
+    [InlineData("ll2SecondOrder", "ipopt", "Unknown method 'ipopt'. The choices are")]
+    [InlineData("sin(z)", "floor(z)", "Unknown function 'floor'.")]
+    [InlineData("sin(z)", "w", "Unknown name 'w'.")]
+    [InlineData("sin(z)", "price", "Unknown name 'price'.")]
+    public void A_word_that_is_far_from_all_known_ones_gets_no_suggestion(string clean, string faulty, string cause)
+    {
+        string message = Fault(() => ReadJson(Samples.Mpcc.With(clean, faulty))).Message;
+        Assert.Contains(cause, message, StringComparison.Ordinal);
+        Assert.DoesNotMatch("Did you mean|nearest", message);
+    }
+
     [Fact]
     public void Several_faults_come_together_each_with_its_line_and_column()
     {

@@ -109,7 +109,7 @@ internal sealed class Arguments
             }
         }
 
-        throw new CommandException(
-            $"Unknown flag {Plain.Quote(word)}. Did you mean --{Spelling.Nearest(name, flags.Select(flag => flag.Name))}?");
+        string hint = Spelling.Nearest(name, flags.Select(flag => flag.Name)) is { } near ? $"Did you mean --{near}?" : "See --help.";
+        throw new CommandException($"Unknown flag {Plain.Quote(word)}. {hint}");
     }
 }

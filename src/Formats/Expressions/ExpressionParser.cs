@@ -215,7 +215,7 @@ internal sealed class ExpressionParser(ExpressionGraph graph, Scope scope, ReadL
     private ExpressionException NotAFunction(ReadOnlySpan<char> name, int start) => lexer.Fault(
         scope.Contains(name)
             ? $"{Plain.Quote(name)} is not a function. To multiply, write * before the '('."
-            : $"Unknown function {Plain.Quote(name)}. Did you mean '{(name is "ln" ? "log" : Spelling.Nearest(name, Functions.Names))}'?",
+            : $"Unknown function {Plain.Quote(name)}.{Spelling.Suggest(name is "ln" ? "log" : Spelling.Nearest(name, Functions.Names))}",
         start);
 
     private ExpressionException WrongArity(ReadOnlySpan<char> function, int arity) =>

@@ -5,6 +5,9 @@ internal static class Spelling
 {
     private const int LongestWord = 64;
 
+    /// <summary>With more than one edit in so many letters, a word is another word, and suggesting it would mislead.</summary>
+    private const int LettersPerSlip = 3;
+
     /// <summary>A bound on the table cells of one search, so that a wrong name among millions is still refused quickly.</summary>
     private const long WorkLimit = 30_000_000;
 
@@ -44,16 +47,21 @@ internal static class Spelling
         _ => null,
     };
 
-    /// <summary>Says that the text is none of the words, which of them is nearest, and what they are.</summary>
+    /// <summary>Says that the text is none of the words, which of them is near if one is, and what they are.</summary>
     public static string Unknown(string kind, ReadOnlySpan<char> text, string[] words) =>
-        $"Unknown {kind} {Plain.Quote(text)}. Did you mean '{Nearest(text, words)}'? The choices are {string.Join(", ", words)}.";
+        $"Unknown {kind} {Plain.Quote(text)}.{Suggest(Nearest(text, words))} The choices are {string.Join(", ", words)}.";
 
-    /// <summary>The first of the words with the fewest edits to the text, or null if there are none.</summary>
+    /// <summary>A question to follow a sentence, or nothing.</summary>
+    public static string Suggest(string? word) => word is null ? "" : $" Did you mean '{word}'?";
+
+    /// <summary>The first of the words with the fewest edits to the text, or null if none is near enough to be a slip.</summary>
     public static string? Nearest(ReadOnlySpan<char> text, IEnumerable<string> words)
     {
         text = text[..Math.Min(text.Length, LongestWord)];
         string? nearest = null;
-        int least = int.MaxValue;
+
+        // One more than the most edits that are allowed, which never replace the whole text.
+        int least = Math.Min(Math.Max(text.Length / LettersPerSlip, 1) + 1, text.Length);
         long work = 0;
         foreach (string word in words)
         {
