@@ -8,6 +8,7 @@ public class AmplTests : CommandTest
     [InlineData("market -AMPL", null)]
     [InlineData("market.nl -AMPL effort=thorough time_limit=60 wantsol=1", "effort=thorough time_limit=60")]
     [InlineData("-s market -AMPL warm_start=0", "warm_start Tolerance = 1e-9  method \"auto\"\nseed 4")]
+    [InlineData("market -AMPL tol=1e-9 max_iter=3000 print_level=0", "max_cpu_time=1e20 max_wall_time=1e20")]
     public async Task The_call_writes_the_point_and_the_duals(string arguments, string? variable)
     {
         Variables["perp_options"] = variable;
@@ -28,11 +29,26 @@ public class AmplTests : CommandTest
         AssertHas(run.Output, " iter  stage", ": limitReached; objective");
     }
 
+    [Theory]
+    [InlineData("method=ll1 max_iter=1", "limitReached")]
+    [InlineData("method=ll1 max_iter=1 max_outer_iterations=200 max_iter=1", "limitReached")]
+    [InlineData("max_cpu_time=1e-9 max_wall_time=60", "The time limit of 1E-09 s")]
+    [InlineData("max_cpu_time=60 max_wall_time=1e-9", "The time limit of 1E-09 s")]
+    public async Task The_names_of_Ipopt_set_the_same_options(string options, string verdict) =>
+        AssertHas((await PerpAsync($"market -AMPL print_level=5 {options}")).Expect(0).Output, verdict);
+
+    [Theory]
+    [InlineData("tol=2", "options.tolerance")]
+    [InlineData("max_itr=2", "Did you mean 'max_iter'?")]
+    [InlineData("mu_strategy=adaptive", "Unknown option 'mu_strategy'. The choices are")]
+    public async Task A_wrong_option_of_Ipopt_is_named(string option, string cause) =>
+        AssertHas((await PerpAsync($"market -AMPL {option}")).Expect(2).Errors, cause);
+
     [Fact]
     public async Task A_refusal_leaves_no_older_answer_behind()
     {
         Write("market.nl", Market.Replace(" 0 0 0 0 0\n 5 2", " 0 1 0 0 0\n 5 2", StringComparison.Ordinal));
-        (await PerpAsync("market -AMPL relax_integrality=1")).Expect(0);
+        AssertHas((await PerpAsync("market -AMPL relax_integrality=1")).Expect(0).Errors, "warning: Integrality was relaxed");
         AssertHas(Read("market.sol"), "warning: Integrality was relaxed");
 
         AssertHas((await PerpAsync("market -AMPL method=ll1")).Expect(2).Errors, "integer variables");

@@ -60,7 +60,9 @@ internal static class AmplCommand
     {
         var entries = OptionInfo.All.Select(
             option => new Flag(option.Name, option.Kind == OptionKind.Switch ? "0|1" : option.Hint, option.Description));
-        foreach (var entry in entries.Concat(AmplOptions.Own).OrderBy(entry => entry.Name, StringComparer.Ordinal))
+        var aliases = AmplOptions.Aliases.Select(
+            alias => new Flag(alias.Name, "number", $"Ipopt's name for {AmplOptions.SnakeCase(alias.Meaning)}"));
+        foreach (var entry in entries.Concat(AmplOptions.Own).Concat(aliases).OrderBy(entry => entry.Name, StringComparer.Ordinal))
         {
             screen.Line($"{AmplOptions.SnakeCase(entry.Name),-22}{entry.Description}: {entry.Value}");
         }

@@ -18,14 +18,21 @@ internal sealed record AmplOptions(OptionSet Solver, string? Server, string? Api
         new("wantsol", "integer", "Accepted and ignored: the .sol file is always written"),
     ];
 
+    /// <summary>Ipopt's names for what Perp has too.</summary>
+    public static readonly (string Name, string Meaning)[] Aliases =
+    [
+        ("tol", "tolerance"), ("maxIter", "maxOuterIterations"), ("maxCpuTime", OptionInfo.TimeLimit),
+        ("maxWallTime", OptionInfo.TimeLimit), ("printLevel", "outlev"),
+    ];
+
     /// <summary>
     /// The words of the variable come first and the arguments after them. The last value of a key wins, since Pyomo sends both.
     /// </summary>
     public static AmplOptions Parse(string? variable, IEnumerable<string> arguments)
     {
-        string[] names = [.. OptionInfo.Names, .. Own.Select(flag => flag.Name)];
+        string[] names = [.. OptionInfo.Names, .. Own.Select(flag => flag.Name), .. Aliases.Select(alias => alias.Name)];
         var words = new Queue<string>(Split(variable ?? "").Concat(arguments.SelectMany(Split)));
-        Dictionary<string, string> values = [];
+        OrderedDictionary<string, string> given = [];
         while (words.TryDequeue(out string? key))
         {
             int index = OptionInfo.IndexOf(key) is >= 0 and int known ? known : Spelling.IndexOf(key, names);
@@ -34,19 +41,42 @@ internal sealed record AmplOptions(OptionSet Solver, string? Server, string? Api
                 : throw new CommandException(Spelling.Unknown("option", key, [.. names.Select(SnakeCase)]));
             bool isSwitch = OptionInfo.All.ElementAtOrDefault(index)?.Kind == OptionKind.Switch;
             bool standsAlone = !words.TryPeek(out string? next) || OptionInfo.IndexOf(next) >= 0 || Spelling.IndexOf(next, names) >= 0;
-            values[name] = isSwitch && standsAlone ? "true"
+            given.Remove(name);
+            given[name] = isSwitch && standsAlone ? "true"
                 : words.TryDequeue(out string? value) ? value
                 : throw new CommandException($"The option {SnakeCase(name)} needs a value.");
         }
 
+        var values = WithoutAliases(given);
         return new AmplOptions(
             OptionSet.Parse(values.Where(pair => OptionInfo.IndexOf(pair.Key) >= 0)),
             values.GetValueOrDefault("server") is { Length: > 0 } server ? server : null,
             values.GetValueOrDefault("apiKey"),
-            values.GetValueOrDefault("outlev", "0") != "0");
+            Spelling.Truth(values.GetValueOrDefault("outlev", "0")) != false);
     }
 
     public static string SnakeCase(string name) => Arguments.FlagName(name).Replace('-', '_');
+
+    /// <summary>Of two names for one option the later wins, except that every time limit holds.</summary>
+    private static Dictionary<string, string> WithoutAliases(OrderedDictionary<string, string> given)
+    {
+        Dictionary<string, string> values = [];
+        foreach (var (key, value) in given)
+        {
+            string name = Array.Find(Aliases, alias => alias.Name == key).Meaning ?? key;
+            bool isLooser = name == OptionInfo.TimeLimit
+                && values.TryGetValue(name, out string? earlier) && NumberOf(key, value) > NumberOf(name, earlier);
+            if (!isLooser)
+            {
+                values[name] = value;
+            }
+        }
+
+        return values;
+    }
+
+    private static double NumberOf(string name, string text) =>
+        Numbers.TryParse(text, out double value) is { } fault ? throw new CommandException($"{SnakeCase(name)}: {fault}") : value;
 
     /// <summary>Spaces part words, and so does an "=" beside a key. Quotes keep a value whole.</summary>
     private static IEnumerable<string> Split(string text)
