@@ -21,6 +21,13 @@ public class PackageTests : CommandTest
         Assert.True(IsReadyToRun(Directory.GetFiles(PathOf("tool"), "Perp.Solver.Engine.dll", SearchOption.AllDirectories)[0]));
         Assert.Equal(Configuration == "Release", IsReadyToRun(Program));
         Assert.Single(Directory.GetFiles(PathOf("packages"), "perp.any.*"));
+        Assert.All(Directory.GetFiles(PathOf("packages")), path =>
+        {
+            using var package = ZipFile.OpenRead(path);
+            using var manifest = new StreamReader(package.Entries.Single(entry => Path.GetExtension(entry.Name) == ".nuspec").Open());
+            AssertHas(manifest.ReadToEnd(), "<readme>README.md</readme>");
+            Assert.NotNull(package.GetEntry("README.md"));
+        });
     }
 
     [Fact]
