@@ -61,7 +61,8 @@ internal sealed class NlExpressions(NlScanner scanner, int variables, int define
     }
 
     /// <summary>The variables of linear terms, those with the coefficient 0 too.</summary>
-    public IEnumerable<int> VariablesOf(NlSpan terms) => Enumerable.Range(terms.Start, terms.End - terms.Start).Select(k => items[k].Number);
+    public IEnumerable<int> VariablesOf(NlSpan terms) =>
+        Enumerable.Range(terms.Start, terms.End - terms.Start).Select(k => items[k].Number);
 
     /// <summary>The node of an expression plus linear terms.</summary>
     public int Build(NlSpan expression, NlSpan terms)

@@ -34,8 +34,9 @@ internal static class NlIntegers
                     ? Enumerable.Range((int)(end - count), (int)count)
                     : throw new DocumentException(
                         Path,
-                        $"Line 7 declares {Numbers.Format(count)} of the variables from {Numbers.Format(start)} up to {Numbers.Format(end)} "
-                        + $"integer, which does not fit line 5 and the {Plain.Count(header.Variables, "variable")} of line 2."));
+                        $"Line 7 declares {Numbers.Format(count)} of the variables from {Numbers.Format(start)} up to "
+                        + $"{Numbers.Format(end)} integer, which does not fit line 5 and the "
+                        + $"{Plain.Count(header.Variables, "variable")} of line 2."));
             }
 
             start = end;

@@ -19,7 +19,7 @@ internal static class DiscreteBuilder
         foreach (var (k, j) in form.Integer.Index())
         {
             string? fault = Members.OutOfRange(j, variables.Count)
-                ?? (listed.Add(j) ? null : $"The index {j} occurs twice. List the integer variables' indices, not a flag for each variable.");
+                ?? (listed.Add(j) ? null : $"The index {j} occurs twice. List the integers' indices, not a flag for each variable.");
             if (fault is not null)
             {
                 faults.Add($"qpcc.integer[{k}]", fault);

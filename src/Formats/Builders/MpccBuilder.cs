@@ -135,7 +135,8 @@ internal sealed class MpccBuilder
 
     private Limits ReadPairs(Limits variables)
     {
-        var pairs = Blank(form.Complementarities.Count) with { Texts = [.. form.Complementarities.Select(pair => pair.Variable ?? pair.G)] };
+        var pairs =
+            Blank(form.Complementarities.Count) with { Texts = [.. form.Complementarities.Select(pair => pair.Variable ?? pair.G)] };
         HashSet<string> labels = [];
         for (int i = 0; i < pairs.Count; i++)
         {

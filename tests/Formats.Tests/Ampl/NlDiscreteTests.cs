@@ -8,7 +8,8 @@ public class NlDiscreteTests(AmplLibrary library) : IClassFixture<AmplLibrary>
 {
     private const string Linear = "0 0 0", NoIntegers = "0 0 0 0 0";
 
-    internal static string Sample => Model("4 7 2", "1 1 1 2 1", "S0 3 sosno\n0 -1\n1 -1\n2 -1\nS4 2 ref\n1 1\n2 2.5\nS0 2 sos\n4 16\n5 16\n");
+    internal static string Sample =>
+        Model("4 7 2", "1 1 1 2 1", "S0 3 sosno\n0 -1\n1 -1\n2 -1\nS4 2 ref\n1 1\n2 2.5\nS0 2 sos\n4 16\n5 16\n");
 
     /// <summary>The positions follow tables 3 and 4 of Gay's "Hooking Your Solver to AMPL".</summary>
     [Theory]
