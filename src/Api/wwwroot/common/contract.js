@@ -23,6 +23,7 @@
  * @property {string} stage
  * @property {Figure} lambda
  * @property {Figure} objective
+ * @property {Figure} bound
  * @property {Figure} violation
  * @property {Figure} stationarityResidual
  * @property {number} innerIterations
@@ -34,6 +35,8 @@
  * @property {Status} status
  * @property {boolean} proven
  * @property {Figure} objective
+ * @property {Figure} bound
+ * @property {Figure} gap
  * @property {number[]} x
  * @property {Record<'bounds' | 'constraints' | 'g' | 'h', number[]>} multipliers
  * @property {Record<'constraints' | 'g' | 'h', Figure[]>} values
@@ -63,6 +66,8 @@
  * @property {number} pairs
  * @property {number} nonlinearPairs
  * @property {number} sets
+ * @property {number} integers
+ * @property {number} sos
  * @property {'minimize' | 'maximize'} sense
  * @property {string} objective
  * @property {string[]} warnings

@@ -27,6 +27,9 @@ export function figure(value, digits = 7) {
   return size === 0 || (size >= 1e-3 && size < 1e7) ? String(rounded) : rounded.toExponential().replace('e+', 'e');
 }
 
+/** @param {Figure} share */
+export const percent = (share) => (share === null ? MISSING : `${figure(100 * share, 2)}\u00A0%`);
+
 /** @param {number} value */
 export const whole = (value) => wholeNumbers.format(value);
 

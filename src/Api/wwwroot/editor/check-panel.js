@@ -36,10 +36,11 @@ export class CheckPanel {
     const rows = (total, nonlinear) => whole(total) + (nonlinear > 0 ? ` (${whole(nonlinear)} nonlinear)` : '');
     const sense = summary.sense === 'maximize' ? 'maximise' : 'minimise';
     const facts = [
-      ['Variables', whole(summary.variables)],
+      ['Variables', whole(summary.variables) + (summary.integers > 0 ? ` (${whole(summary.integers)} integer)` : '')],
       ['Constraints', rows(summary.constraints, summary.nonlinearConstraints)],
       ['Pairs', rows(summary.pairs, summary.nonlinearPairs)],
       ...(summary.sets > 0 ? [['Sets', whole(summary.sets)]] : []),
+      ...(summary.sos > 0 ? [['Ordered sets', whole(summary.sos)]] : []),
       ['Objective', summary.objective === 'constant' ? 'none: find a feasible point' : `${sense}, ${summary.objective}`],
     ];
     this.#show(

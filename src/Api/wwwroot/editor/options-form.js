@@ -3,7 +3,7 @@ import { h, select } from '../common/dom.js';
 /** @import { Fault } from '../common/contract.js' */
 
 const METHODS = ['auto', 'll1', 'll2', 'll2SecondOrder', 'llFeasible', 'llPenalty', 'scholtes', 'directNlp', 'projectedGradient'];
-const EFFORTS = ['fast', 'balanced', 'thorough'];
+const EFFORTS = ['fast', 'balanced', 'thorough', 'exhaustive'];
 const UNSET = 'Default';
 
 /** The common options, which go into the query and so win over the document's. The service alone judges their values. */
@@ -19,6 +19,7 @@ export class OptionsForm {
     choice('Effort', 'effort', EFFORTS),
     h('label', {}, 'Time limit (s)', h('input', { name: 'timeLimitSeconds', inputmode: 'decimal', placeholder: UNSET })),
     h('label', {}, 'Starts', h('input', { name: 'starts', inputmode: 'numeric', placeholder: UNSET })),
+    h('label', { class: 'whole' }, 'Gap tolerance', h('input', { name: 'gapTolerance', inputmode: 'decimal', placeholder: UNSET })),
     h('label', { class: 'check' }, h('input', { type: 'checkbox', name: 'diagnostics', value: 'true' }), 'Check constraint qualifications'),
     this.#warmStart,
   );

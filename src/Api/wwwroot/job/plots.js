@@ -2,23 +2,30 @@ import { fill, h } from '../common/dom.js';
 import { figure } from '../common/format.js';
 import { logScale, stages, thin } from './series.js';
 
-/** @import { Layout, LayoutAxis, PlotData } from 'plotly.js' */
+/** @import { Dash, Layout, LayoutAxis, PlotData } from 'plotly.js' */
 /** @import { Iteration } from '../common/contract.js' */
 /** @import { Field } from './series.js' */
 
 /** @type {[Field, string][]} */
+const OBJECTIVES = [['objective', 'Objective'], ['bound', 'Bound']];
+
+/** @type {[Field, string][]} */
 const MEASURES = [['violation', 'Violation'], ['stationarityResidual', 'Residual'], ['lambda', 'λ']];
+
+/** @type {Partial<Record<Field, Dash>>} The bound ends on top of the objective, which must show through. */
+const DASHES = { lambda: 'dot', bound: 'dash' };
 const MOST_MARKERS = 80;
 const MOST_STAGES = 12;
 
 /** About so many letters fit across a plot. A stage's band is named if it has room. */
 const LETTERS_ACROSS = 70;
 
-/** The objective, and the measures of convergence on a log scale, over the history. */
+/** The objective with its bound, and the measures of convergence on a log scale, over the history. */
 export class Plots {
   #objective = h('div', { class: 'plot', id: 'objective-plot', role: 'img', 'aria-label': 'The objective by iteration' });
   #convergence = h('div', { class: 'plot', id: 'convergence-plot', role: 'img', 'aria-label': 'Violation, residual and λ by iteration' });
-  #objectiveCard = h('section', { class: 'card' }, h('header', {}, h('h2', {}, 'Objective')), this.#objective);
+  #objectiveLegend = h('ul', { class: 'legend' });
+  #objectiveCard = h('section', { class: 'card' }, h('header', {}, h('h2', {}, 'Objective'), this.#objectiveLegend), this.#objective);
   #legend = h('ul', { class: 'legend' });
   #library = loadPlotly();
   #lines;
@@ -46,7 +53,9 @@ export class Plots {
     }
     this.element.hidden = false;
     this.#objectiveCard.hidden = !(this.hasObjective ?? lines.some((line) => line.objective));
-    fill(this.#legend, ...legend(lines));
+    const objectives = present(OBJECTIVES, lines);
+    fill(this.#objectiveLegend, ...(objectives.some(([field]) => field === 'bound') ? legend(objectives) : []));
+    fill(this.#legend, ...legend(present(MEASURES, lines)));
     const series = MEASURES.map(([field]) => thin(lines, field));
     const scale = logScale(MEASURES.flatMap(([field], i) => series[i].flatMap((line) => line[field] ?? [])));
 
@@ -60,7 +69,8 @@ export class Plots {
     const measures = MEASURES.map(([field, name], i) => trace(series[i], field, name, scale.zero));
     const config = { displayModeBar: false, responsive: true, showTips: false };
     if (!this.#objectiveCard.hidden) {
-      await plotly.react(this.#objective, [trace(thin(lines, 'objective'), 'objective', 'Objective', 0)], layout(lines, {}), config);
+      const curves = objectives.map(([field, name]) => trace(thin(lines, field), field, name, 0));
+      await plotly.react(this.#objective, curves, layout(lines, {}), config);
     }
     await plotly.react(this.#convergence, measures, layout(lines, logAxis), config);
   }
@@ -74,10 +84,16 @@ function loadPlotly() {
 
 /**
  * Not every stage has every measure, and one that no line has is left out.
+ * @param {[Field, string][]} curves
  * @param {Iteration[]} lines
  */
-function legend(lines) {
-  return MEASURES.filter(([field]) => lines.some((line) => line[field] !== null)).map(([field, name]) => h('li', { class: field }, name));
+function present(curves, lines) {
+  return curves.filter(([field]) => lines.some((line) => typeof line[field] === 'number'));
+}
+
+/** @param {[Field, string][]} curves */
+function legend(curves) {
+  return curves.map(([field, name]) => h('li', { class: field }, name));
 }
 
 /** @param {string} name */
@@ -98,10 +114,10 @@ function trace(lines, field, name, zero) {
     name,
     x: lines.map((line) => line.sequence),
     y: values.map((value) => (value === 0 ? zero : value)),
-    text: values.map((value) => figure(value, field === 'objective' ? 9 : 3)),
+    text: values.map((value) => figure(value, field === 'objective' || field === 'bound' ? 9 : 3)),
     hovertemplate: '%{text}',
     mode: lines.length <= MOST_MARKERS ? 'lines+markers' : 'lines',
-    line: { color: style(field), width: 2, dash: field === 'lambda' ? 'dot' : 'solid' },
+    line: { color: style(field), width: 2, dash: DASHES[field] ?? 'solid' },
     marker: { size: 5 },
   };
 }

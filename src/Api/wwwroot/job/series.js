@@ -1,5 +1,5 @@
 /** @import { Iteration } from '../common/contract.js' */
-/** @typedef {'objective' | 'violation' | 'stationarityResidual' | 'lambda'} Field */
+/** @typedef {'objective' | 'bound' | 'violation' | 'stationarityResidual' | 'lambda'} Field */
 
 const BUCKETS = 300;
 

@@ -36,6 +36,7 @@ export function historySheet(lines) {
       nameColumn('Stage', (i) => plain(lines[i].stage)),
       numberColumn('Iteration', (i) => lines[i].sequence),
       numberColumn('Objective', (i) => lines[i].objective, (value) => figure(value, 9)),
+      numberColumn('Bound', (i) => lines[i].bound, (value) => figure(value, 9)),
       numberColumn('Violation', (i) => lines[i].violation, rough),
       numberColumn('Residual', (i) => lines[i].stationarityResidual, rough),
       numberColumn('λ', (i) => lines[i].lambda, rough),

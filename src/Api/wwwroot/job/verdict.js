@@ -1,5 +1,5 @@
 import { h } from '../common/dom.js';
-import { count, duration, figure, plain, whole } from '../common/format.js';
+import { count, duration, figure, percent, plain, whole } from '../common/format.js';
 
 /** @import { Iteration, Job, Result, Status } from '../common/contract.js' */
 
@@ -34,6 +34,11 @@ const PROOFS = {
   ],
 };
 
+/** The objective of a point that violates more is not one that the bound could close in on. */
+const NEARLY_FEASIBLE = 1e-6;
+
+const DEFAULT_GAP_TOLERANCE = 1e-6;
+
 const CLASSES = { S: 'Strong (S)', M: 'Mordukhovich (M)', C: 'Clarke (C)', W: 'Weak (W)', none: 'None' };
 
 /**
@@ -62,6 +67,7 @@ export function figures(result, line) {
   const point = result ?? line;
   const items = point ? [
     ['Objective', figure(point.objective, 9)],
+    ...(typeof point.bound === 'number' ? [['Bound', figure(point.bound, 9)], gapFigure(result, point)] : []),
     ['Violation', figure(point.violation, 2)],
     ['Residual', figure(point.stationarityResidual, 2)],
     result ? ['Stationarity', CLASSES[result.stationarity]] : ['Stage', plain(line?.stage ?? '')],
@@ -69,6 +75,19 @@ export function figures(result, line) {
     ['Time', duration(result?.solveSeconds ?? line?.elapsedSeconds)],
   ] : [];
   return items.map(([term, value]) => h('div', {}, h('dt', {}, term), h('dd', {}, value)));
+}
+
+/**
+ * The result's gap leaves out the objective's constant term, which a line does not tell. So a running job shows the plain distance.
+ * @param {Result | null} result
+ * @param {Result | Iteration} point
+ */
+function gapFigure(result, { objective, bound, violation }) {
+  if (result) {
+    return ['Gap', percent(result.gap)];
+  }
+  const isKnown = objective !== null && bound !== null && (violation ?? 0) <= NEARLY_FEASIBLE;
+  return ['Absolute gap', figure(isKnown ? Math.abs(objective - bound) : null, 3)];
 }
 
 /**
@@ -101,7 +120,19 @@ function wordsForResult(result, hasObjective) {
     return [STATUSES.solved[0], 'The point meets every constraint and pair. The problem has no objective, so it asks no more.'];
   }
   const proof = result.proven ? PROOFS[result.status] : undefined;
-  return proof ?? (result.status === 'solved' ? wordsForSolved(result) : STATUSES[result.status]);
+  const [headline, text] = proof ?? (result.status === 'solved' ? wordsForSolved(result) : STATUSES[result.status]);
+  return [headline, [text, ...wordsForGap(result)].join(' ')];
+}
+
+/** @param {Result} result */
+function wordsForGap({ proven, gap }) {
+  if (gap === null) {
+    return [];
+  }
+  if (proven) {
+    return gap > DEFAULT_GAP_TOLERANCE ? [`That is to within the gap of ${percent(gap)}, which the job's options allow.`] : [];
+  }
+  return [`No feasible point is better than the bound, which is ${percent(gap)} away.`];
 }
 
 /**
