@@ -1,4 +1,6 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 
 namespace Perp.Web.Tests.Page;
 
@@ -56,6 +58,29 @@ public sealed class PlotTests(Site site) : PageTest(site)
         await Expect(Tab.Locator(".plots header .legend li")).ToHaveTextAsync(["Violation"]);
         await ShowTableAsync("History");
         await Expect(Rows).ToContainTextAsync(stages);
+    }
+
+    [Fact]
+    public async Task The_bound_is_drawn_with_the_objective_and_the_gap_closes()
+    {
+        var history = await Client.HistoryAsync((await OpenSolvedAsync(Problems.Example("power"), "effort=exhaustive")).Text("id"));
+
+        await Expect(Tab.Locator("#objective-plot .scatterlayer .trace")).ToHaveCountAsync(2);
+        await Expect(Tab.Locator(".plots header .legend").First.Locator("li")).ToHaveTextAsync(["Objective", "Bound"]);
+        string drawn = await Tab.Locator("#objective-plot").EvaluateAsync<string>("plot => JSON.stringify(plot.data[1].y)");
+        Assert.Equal(history.Select(line => (double?)line["bound"]), JsonNode.Parse(drawn)!.AsArray().Select(value => (double?)value));
+        await Expect(Figure("Bound")).ToContainTextAsync("4800");
+        Assert.InRange(double.Parse((await Figure("Gap").InnerTextAsync()).TrimEnd('%', '\u00A0'), CultureInfo.InvariantCulture), 0, 1e-4);
+        await AssertAccessibleAsync();
+    }
+
+    [Fact]
+    public async Task A_job_without_a_bound_shows_neither_it_nor_a_gap()
+    {
+        await OpenSolvedAsync(Problems.Example("toll"), "effort=fast");
+
+        await Expect(Tab.Locator("#objective-plot .scatterlayer .trace")).ToHaveCountAsync(1);
+        await Expect(Verdict).Not.ToContainTextAsync(new Regex("bound|gap", RegexOptions.IgnoreCase));
     }
 
     private Task<IJSHandle> AssertPlotFillsItsCardAsync() => Tab.Locator("#convergence-plot").EvaluateHandleAsync("""
