@@ -3,8 +3,8 @@ using Perp.Solver.Engine;
 namespace Perp.Cli.Terminal;
 
 /// <summary>
-/// Prints each line of a history as it comes, with the heading again after every screenful. From the first bound on, that stands beside
-/// the objective and takes the room of λ and the residual, so that a line still fits 80 columns.
+/// Prints each line of a history as it comes, with the heading again after every screenful. Once a search with a bound has begun, the
+/// bound stands beside the objective and takes the room of λ and the residual, so that a line still fits 80 columns.
 /// </summary>
 internal sealed class IterationTable(Screen screen, bool toError) : IProgress<Iteration>
 {
@@ -15,7 +15,7 @@ internal sealed class IterationTable(Screen screen, bool toError) : IProgress<It
 
     public void Report(Iteration line)
     {
-        if (line.Bound is not null && !showsBound)
+        if (!showsBound && line is { Bound: not null, Stage: "bound" or "search" })
         {
             (showsBound, printed) = (true, 0);
         }

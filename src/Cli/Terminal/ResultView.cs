@@ -73,8 +73,9 @@ internal static class ResultView
             [pairs.Names?[i] ?? $"{i}", Figure.Precise(g[i]), Figure.Precise(h[i]), ActiveSide(pairs, i, g[i], h[i])]);
     }
 
-    /// <summary>A wide gap tolerance proves less.</summary>
-    private static string Optimal(SolveResult result) => $"no feasible point is better{(result.Gap > 0 ? " by more than the gap" : "")}";
+    /// <summary>A gap tolerance that is wider than the default proves less.</summary>
+    private static string Optimal(SolveResult result) =>
+        $"no feasible point is better{(result.Gap > new SolverOptions().GapTolerance ? " by more than the gap" : "")}";
 
     private static string Class(SolveResult result) =>
         result.Stationarity switch
