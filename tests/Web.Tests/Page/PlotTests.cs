@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 
@@ -72,6 +73,31 @@ public sealed class PlotTests(Site site) : PageTest(site)
         await Expect(Figure("Bound")).ToContainTextAsync("4800");
         Assert.InRange(double.Parse((await Figure("Gap").InnerTextAsync()).TrimEnd('%', '\u00A0'), CultureInfo.InvariantCulture), 0, 1e-4);
         await AssertAccessibleAsync();
+    }
+
+    [Fact]
+    public async Task A_running_search_shows_its_bound_and_keeps_it_when_cancelled()
+    {
+        // Cornuéjols and Dawande's market split: halve six random sums at once. Fractions can, so the bound stays 0 for a very long time.
+        var random = new Random(1);
+        var sums = Enumerable.Range(0, 6).Select(_ => Enumerable.Range(0, 50).Select(_ => random.Next(100)).ToArray()).ToArray();
+        object[] binaries = [.. Enumerable.Range(0, 50).Select(j => new { name = $"x{j}", lower = 0, upper = 1, integer = true })];
+        var mpcc = new
+        {
+            variables = binaries.Append(new { name = "miss", lower = 0 }),
+            minimize = "miss",
+            constraints =
+                from sum in sums
+                from limit in (string[])[$"- miss <= {sum.Sum() / 2}", $"+ miss >= {sum.Sum() / 2}"]
+                select $"{string.Join(" + ", sum.Select((weight, j) => $"{weight}*x{j}"))} {limit}",
+        };
+        string id = await Client.SubmitAsync(JsonSerializer.Serialize(new { mpcc }), "effort=exhaustive&threads=1");
+        await Tab.GotoAsync($"/jobs/{id}");
+
+        await Expect(Figure("Absolute gap")).ToHaveTextAsync(new Regex(@"^[1-9]\d*$"));
+        await Expect(Tab.Locator("#objective-plot .scatterlayer .trace")).ToHaveCountAsync(2);
+        await Client.CancelAsync(id);
+        await Expect(Verdict).ToContainTextAsync("No feasible point is better than the bound, and the gap to that is 100");
     }
 
     [Fact]

@@ -132,7 +132,7 @@ function wordsForGap({ proven, gap }) {
   if (proven) {
     return gap > DEFAULT_GAP_TOLERANCE ? [`That is to within the gap of ${percent(gap)}, which the job's options allow.`] : [];
   }
-  return [`No feasible point is better than the bound, which is ${percent(gap)} away.`];
+  return [`No feasible point is better than the bound, and the gap to that is ${percent(gap)}.`];
 }
 
 /**
