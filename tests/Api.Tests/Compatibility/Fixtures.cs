@@ -64,7 +64,7 @@ internal sealed class Fixtures(string version)
         }
     }
 
-    /// <summary>A job of each format and state. The running one is handed back when the service stops.</summary>
+    /// <summary>A job of each format and state, and one with a bound. The running one is handed back when the service stops.</summary>
     private static async Task<JsonObject> PopulateAsync(TestService service)
     {
         const string Endless = "method=ll1&rho=0.9999999&maxOuterIterations=2000000000";
@@ -76,6 +76,7 @@ internal sealed class Fixtures(string version)
         await PerpClient.ReadAsync(
             client.PostAsync(PerpClient.Body(Documents.Kth3.ToByteArray(), Documents.Protobuf), "wait=120&name=λ%00"));
         await PerpClient.ReadAsync(client.PostAsync(PerpClient.Body(Documents.Utf8(Documents.Kth3Nl), Documents.Nl), "wait=120"));
+        await client.SolveAsync(Problems.Example("power-big-m"), "effort=exhaustive&gapTolerance=1e-4");
         string cancelled = await client.SubmitAsync(Problems.Kth3, Endless);
         await client.ProgressAsync(cancelled);
         await client.CancelAsync(cancelled);
