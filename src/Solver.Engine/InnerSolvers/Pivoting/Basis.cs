@@ -50,6 +50,8 @@ internal sealed class Basis
 
     public bool IsFresh => lu.Updates == 0;
 
+    public int Updates => lu.Updates;
+
     /// <summary>The rows have new values. The basis must be factored again.</summary>
     public void Reload()
     {
@@ -145,7 +147,16 @@ internal sealed class Basis
         lu.Solve(result);
     }
 
-    public void Solve(double[] byRows) => lu.Solve(byRows);
+    public void SolveColumn(int slot, IndexedVector result)
+    {
+        result.Clear();
+        result.Add(1, columns.Indices(slot), columns.Values(slot));
+        lu.Solve(result);
+    }
+
+    public void Solve(IndexedVector byRows) => lu.Solve(byRows);
+
+    public void SolveTransposed(IndexedVector byPlaces) => lu.SolveTransposed(byPlaces);
 
     public void SolveTransposed(double[] byPlaces) => lu.SolveTransposed(byPlaces);
 
@@ -167,7 +178,38 @@ internal sealed class Basis
         resources.Spend(entries + M);
     }
 
-    /// <summary>Moves a slot that is not basic, and the basic ones with it, given its <see cref="SolveColumn"/>.</summary>
+    public void Price(IndexedVector weights, IndexedVector result)
+    {
+        result.Clear();
+        int entries = 0;
+        foreach (int i in weights.Indices)
+        {
+            var indices = Rows.Pattern.Row(i);
+            result.Add(weights.Values[i], indices, Rows.RowValues(i));
+            result.Set(N + i, -weights.Values[i]);
+            entries += indices.Length + 1;
+        }
+
+        resources.Spend(2 * entries);
+    }
+
+    /// <summary>A cost less the product of weights on the rows with a slot's column, as exact as if in twice the precision.</summary>
+    public double ExactReducedCost(int slot, double cost, double[] weights)
+    {
+        var indices = columns.Indices(slot);
+        var values = columns.Values(slot);
+        double sum = cost, errors = 0;
+        for (int e = 0; e < indices.Length; e++)
+        {
+            double term = -values[e] * weights[indices[e]], next = sum + term, taken = next - sum;
+            errors += Math.FusedMultiplyAdd(-values[e], weights[indices[e]], -term) + (sum - (next - taken)) + (term - taken);
+            sum = next;
+        }
+
+        return sum + errors;
+    }
+
+    /// <summary>Moves a slot that is not basic, and the basic ones with it, given its solved column.</summary>
     public void Move(int slot, double change, double[] column)
     {
         Values[slot] += change;
@@ -177,11 +219,24 @@ internal sealed class Basis
         }
     }
 
-    /// <summary>Makes a slot basic in a place, given its <see cref="SolveColumn"/>.</summary>
+    /// <summary>Makes a slot basic in a place, given its solved column.</summary>
     public void Exchange(int place, int slot, double[] column)
     {
         lu.Replace(place, column);
         (Places[Slots[place]], Places[slot], Slots[place]) = (-1, place, slot);
+    }
+
+    public void Exchange(int place, int slot, IndexedVector column)
+    {
+        lu.Replace(place, column);
+        (Places[Slots[place]], Places[slot], Slots[place]) = (-1, place, slot);
+    }
+
+    /// <summary>Takes back the last exchange, which must have come after the last factorisation.</summary>
+    public void UndoExchange(int place, int formerSlot)
+    {
+        lu.KeepUpdates(lu.Updates - 1);
+        (Places[Slots[place]], Places[formerSlot], Slots[place]) = (-1, place, formerSlot);
     }
 
     private bool TryFactor()

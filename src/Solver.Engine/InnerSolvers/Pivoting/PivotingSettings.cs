@@ -32,12 +32,17 @@ internal static class PivotingSettings
     /// <summary>Costs are perturbed by up to twice this, which breaks the ties that make the dual method stall.</summary>
     public const double CostPerturbation = 1e-8;
 
+    /// <summary>A change of a cost beyond this is more than a perturbation, and the objective no longer bounds anything.</summary>
+    public const double LeastShift = 3 * CostPerturbation;
+
     /// <summary>A pivot that its row and its column give differently by this share shows that the factors have decayed.</summary>
     public const double PivotDisagreement = 1e-6;
 
     /// <summary>The least squared length of a row of B⁻¹ that the steepest-edge recurrence may give.</summary>
     public const double LeastEdgeWeight = 1e-4;
 
-    /// <summary>The work of a pivot's passes over the slots, for each slot, and its fixed part.</summary>
-    public const double WorkPerSlot = 6, WorkPerPivot = 200;
+    /// <summary>
+    /// The work of a pivot's passes over the slots, for each slot or for each entry of its row and column, and its fixed part.
+    /// </summary>
+    public const double WorkPerSlot = 6, WorkPerEntry = 8, WorkPerPivot = 200;
 }

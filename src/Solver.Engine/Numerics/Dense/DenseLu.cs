@@ -9,6 +9,9 @@ namespace Perp.Solver.Engine.Numerics.Dense;
 /// </summary>
 internal sealed class DenseLu
 {
+    /// <summary>The work of a multiply-add in these kernels, where one on sparse data is 1.</summary>
+    public const double WorkPerEntry = 0.25;
+
     /// <summary>A panel of this many columns of some thousand rows stays in the second-level cache.</summary>
     private const int PanelWidth = 16;
 

@@ -22,6 +22,9 @@ internal sealed class Resources(WorkTeam team, long memoryLimitBytes)
 
     public void Spend(double work) => Work += work;
 
+    /// <summary>Counts what a run with resources of its own has done.</summary>
+    public void Absorb(double work, long iterations) => (Work, Iterations) = (Work + work, Iterations + iterations);
+
     public void CountIteration(double work)
     {
         Iterations++;

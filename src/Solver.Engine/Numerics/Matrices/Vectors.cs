@@ -108,6 +108,15 @@ internal static class Vectors
     }
 
     /// <summary>For second derivatives such as that of x^1.5 at 0, where the slope exists and the curvature does not.</summary>
+    /// <summary>target[places[k]] = values[k].</summary>
+    public static void Scatter(ReadOnlySpan<double> values, ReadOnlySpan<int> places, Span<double> target)
+    {
+        for (int k = 0; k < values.Length; k++)
+        {
+            target[places[k]] = values[k];
+        }
+    }
+
     public static void ZeroNonFinite(Span<double> values)
     {
         foreach (ref double value in values)

@@ -14,14 +14,11 @@ internal sealed class SparseLu(int size, Resources resources)
     /// <summary>Beyond this density the rest is cheaper as a dense matrix, whose kernels run on SIMD.</summary>
     private const double DenseShare = 0.2;
 
-    /// <summary>The work of a dense multiply-add, of an entry that elimination touches, and of a pivot's bookkeeping.</summary>
-    private const double DenseWork = 0.25, EntryWork = 3, PivotWork = 60;
+    /// <summary>The work of an entry that elimination touches, of a pivot's bookkeeping, and of an entry of a sparse solve.</summary>
+    private const double EntryWork = 3, PivotWork = 60, ScatterWork = 2;
 
     /// <summary>The bytes of an entry of the active matrix or of a factor, with the room that their arrays keep for growth.</summary>
     private const double EntryBytes = 32;
-
-    /// <summary>An entry of an update below this is rounding, where columns have about unit size.</summary>
-    private const double Negligible = 1e-14;
 
     /// <summary>Rounding grows with each update, so no more than these are made on one factorisation.</summary>
     private const int MostUpdates = 200;
@@ -30,11 +27,14 @@ internal sealed class SparseLu(int size, Resources resources)
     private const int PivotsPerCheck = 64;
 
     private readonly ActiveSubmatrix active = new(size);
-    private readonly SparseVectors lower = new(), upper = new(), updates = new();
-    private readonly List<(int Column, double Pivot)> replaced = [];
+    private readonly SparseVectors lower = new(), upper = new();
+    private readonly ProductUpdates updates = new(size);
     private readonly DenseLu dense = new();
     private readonly int[] pivotRows = new int[size], pivotColumns = new int[size];
     private readonly double[] pivots = new double[size], work = new double[size], block = new double[size];
+    private SparseSweeps? sweeps;
+    private int[]? everyIndex;
+    private bool areSweepsLoaded;
     private int sparseRank;
     private double factorWork, updateWork;
 
@@ -44,7 +44,7 @@ internal sealed class SparseLu(int size, Resources resources)
 
     public ReadOnlySpan<int> ColumnsWithoutPivot => pivotColumns.AsSpan(Rank);
 
-    public int Updates => replaced.Count;
+    public int Updates => updates.Count;
 
     /// <summary>The updates have cost the solves as much as a new factorisation would, which is when one pays.</summary>
     public bool IsWorn => updateWork > factorWork || Updates >= MostUpdates;
@@ -52,8 +52,10 @@ internal sealed class SparseLu(int size, Resources resources)
     /// <summary>Factors the matrix with these columns.</summary>
     public void Factor(SparseVectors columns)
     {
-        Array.ForEach([lower, upper, updates], vectors => vectors.Clear());
-        replaced.Clear();
+        lower.Clear();
+        upper.Clear();
+        updates.Truncate(0);
+        areSweepsLoaded = false;
         active.Load(columns);
         for (sparseRank = 0; sparseRank < size && IsSparse() && active.TryChoosePivot(out int row, out int column); sparseRank++)
         {
@@ -67,7 +69,8 @@ internal sealed class SparseLu(int size, Resources resources)
         }
 
         FactorRest();
-        (factorWork, updateWork) = ((EntryWork * active.Work) + (PivotWork * size) + (DenseWork * Math.Pow(dense.Size, 3) / 3), 0);
+        (factorWork, updateWork) =
+            ((EntryWork * active.Work) + (PivotWork * size) + (DenseLu.WorkPerEntry * Math.Pow(dense.Size, 3) / 3), 0);
         resources.Spend(factorWork);
     }
 
@@ -89,27 +92,14 @@ internal sealed class SparseLu(int size, Resources resources)
         }
 
         work.CopyTo(x, 0);
-        for (int k = 0; k < replaced.Count; k++)
-        {
-            var (column, pivot) = replaced[k];
-            if (x[column] != 0)
-            {
-                updates.AddTo(k, -(x[column] /= pivot), x);
-            }
-        }
-
+        updates.Apply(x);
         CountSolve();
     }
 
     /// <summary>x ← A⁻ᵀ x.</summary>
     public void SolveTransposed(double[] x)
     {
-        for (int k = replaced.Count - 1; k >= 0; k--)
-        {
-            var (column, pivot) = replaced[k];
-            x[column] = (x[column] - updates.Dot(k, x)) / pivot;
-        }
-
+        updates.ApplyTransposed(x);
         for (int k = 0; k < sparseRank; k++)
         {
             double value = work[pivotRows[k]] = x[pivotColumns[k]] / pivots[k];
@@ -129,19 +119,40 @@ internal sealed class SparseLu(int size, Resources resources)
         CountSolve();
     }
 
-    /// <summary>Replaces a column by the one for which <see cref="Solve"/> gave <paramref name="solved"/>.</summary>
-    public void Replace(int column, double[] solved)
+    /// <summary>Replaces a column by the one for which a solve gave <paramref name="solved"/>.</summary>
+    public void Replace(int column, double[] solved) => updates.Add(column, solved, everyIndex ??= Vectors.Build(size, i => i));
+
+    public void Replace(int column, IndexedVector solved) => updates.Add(column, solved.Values, solved.Indices);
+
+    /// <summary>Takes back all replacements but the first so many since the factorisation.</summary>
+    public void KeepUpdates(int count) => updates.Truncate(count);
+
+    /// <summary>x ← A⁻¹ x, for a regular A, in a time that follows the entries that are not 0.</summary>
+    public void Solve(IndexedVector x) => CountSolve(Sweeps().Solve(x, isTransposed: false), updates.Apply(x));
+
+    /// <summary>x ← A⁻ᵀ x, likewise.</summary>
+    public void SolveTransposed(IndexedVector x)
     {
-        for (int i = 0; i < size; i++)
+        int ofUpdates = updates.ApplyTransposed(x);
+        CountSolve(Sweeps().Solve(x, isTransposed: true), ofUpdates);
+    }
+
+    private SparseSweeps Sweeps()
+    {
+        sweeps ??= new SparseSweeps(size, dense, pivots, pivotRows, pivotColumns);
+        if (!areSweepsLoaded)
         {
-            if (i != column && Math.Abs(solved[i]) > Negligible)
-            {
-                updates.Add(i, solved[i]);
-            }
+            sweeps.Load(lower, upper);
+            areSweepsLoaded = true;
         }
 
-        updates.Close();
-        replaced.Add((column, solved[column]));
+        return sweeps;
+    }
+
+    private void CountSolve(int ofFactors, int ofUpdates)
+    {
+        updateWork += ScatterWork * ofUpdates;
+        resources.Spend(ScatterWork * (ofFactors + ofUpdates));
     }
 
     private bool IsSparse() => active.HasSingleton || active.Entries < DenseShare * (size - sparseRank) * (size - sparseRank);
@@ -197,6 +208,6 @@ internal sealed class SparseLu(int size, Resources resources)
     private void CountSolve()
     {
         updateWork += updates.Entries;
-        resources.Spend((4.0 * size) + lower.Entries + upper.Entries + updates.Entries + (DenseWork * dense.Rank * dense.Rank));
+        resources.Spend((4.0 * size) + lower.Entries + upper.Entries + updates.Entries + (DenseLu.WorkPerEntry * dense.Rank * dense.Rank));
     }
 }
