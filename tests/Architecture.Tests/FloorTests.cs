@@ -18,7 +18,7 @@ public class FloorTests
             "Judging/Proofs", "Judging",
             "Methods/Common",
             "Methods/Reference/FirstOrder", "Methods/Reference/Relaxation", "Methods/Reference",
-            "Methods/Auto/Local", "Methods/Auto/Routes", "Methods/Auto/Search", "Methods/Auto",
+            "Methods/Auto/Local", "Methods/Auto/Tree", "Methods/Auto/Routes", "Methods/Auto/Search", "Methods/Auto",
             "Solving",
         ],
         ["Formats"] = ["Text", "Input", "Options", "Documents", "Expressions", "Builders", "Json", "Protobuf", "Ampl", "Results", "."],

@@ -58,6 +58,11 @@ internal sealed class ActiveSet
             Signs[j] = SignAt(point.X[j], problem.Variables.Lower[j], problem.Variables.Upper[j], ReachOf(sizes[j]));
         }
 
+        foreach (int j in problem.Discrete.HeldAt(point.X, j => ReachOf(sizes[j])))
+        {
+            Signs[j] = Sign.Free;
+        }
+
         for (int i = problem.FirstConstraintRow; i < problem.RowCount; i++)
         {
             Signs[n + i] = RowSign(i, Distance) == Sign.Zero ? Sign.Zero : RowSign(i, Reach(i));

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Problems.Definition;
+using Perp.Solver.Engine.Problems.Sets;
 using static System.FormattableString;
 
 namespace Perp.Solver.Engine.Judging;
@@ -71,11 +72,17 @@ internal static class Explanation
     {
         int pairs = problem.PairCount;
         double Size(int row) => row < pairs ? Violations.OfPair(problem, row, point.Rows) : Violations.OfRow(problem, row, point.Rows);
-        var worst = Enumerable.Range(0, problem.RowCount)
-            .Where(row => Size(row) > NamedShare * point.Violation)
-            .OrderByDescending(Size)
+        (double Size, Func<string> Name) OfInteger(int j) =>
+            (DiscreteChoices.Fraction(point.X[j]), () => $"the integrality of {problem.Variables.Describe("variable", j)}");
+        (double Size, Func<string> Name) OfRow(int row) => (Size(row), () => Name(problem, row));
+        (double Size, Func<string> Name) OfSet(OrderedSet set, int s) => (set.NearestWindow(point.X).Violation, () => $"ordered set {s}");
+        var worst = Enumerable.Range(0, problem.RowCount).Select(OfRow)
+            .Concat(problem.Discrete.Integers.Select(OfInteger))
+            .Concat(problem.Discrete.Sets.Select(OfSet))
+            .Where(item => item.Size > NamedShare * point.Violation)
+            .OrderByDescending(item => item.Size)
             .Take(MostNames)
-            .Select(row => Invariant($"{Name(problem, row)} by {Size(row):G3}"));
+            .Select(item => Invariant($"{item.Name()} by {item.Size:G3}"));
         return $"Most violated: {string.Join(", ", worst)}.";
     }
 

@@ -13,6 +13,9 @@ internal sealed record Verdict(
     /// <summary>The rows that pass the tolerance only because all their terms are tiny.</summary>
     public int[] FaintViolations { get; init; } = [];
 
+    public bool IsProven =>
+        (Status, Outcome.Ending) is (SolveStatus.Solved, Ending.ProvenOptimal) or (SolveStatus.Infeasible, Ending.ProvenInfeasible);
+
     /// <summary>Feasible before infeasible; then the objective, unless the two tie and only one is solved; else the violation.</summary>
     public bool IsBetterThan(Verdict other)
     {

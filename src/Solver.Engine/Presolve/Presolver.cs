@@ -250,7 +250,7 @@ internal sealed class Presolver
         int[] uses = elimination.CountUses();
         foreach (int j in Vectors.Where(fates.Length, j => uses[j] == 0 && !IsFixed(j) && fates[j].Side.Row < 0))
         {
-            if (!problem.Functions.IsInObjectiveOrNonlinear(j))
+            if (problem.IsOnlyInLinearTerms(j))
             {
                 fates[j].Lower = fates[j].Upper = Math.Clamp(problem.Start[j], fates[j].Lower, fates[j].Upper);
                 fixedInOrder.Add(j);

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Solver.Engine.Presolve;
@@ -102,6 +103,21 @@ internal sealed class ScaledProblem : IEvaluator
     /// <summary>The user's rows' multipliers at the user's point, from unscaled slot multipliers.</summary>
     public double[] UserMultipliers(double[] x, double[] multipliers, double objectiveWeight = 1) =>
         Form.RecoverMultipliers(inner, x, multipliers.AsSpan(n), objectiveWeight);
+
+    /// <summary>Narrows the bounds of a variable that presolve has kept and that is no side of a pair, until <see cref="Widen"/>.</summary>
+    public void Narrow(Choice choice)
+    {
+        if (Form.Fates[choice.Slot].Slot is >= 0 and int j)
+        {
+            (choice.IsUpper ? Upper : Lower)[j] = Math.Clamp((choice.Value - Form.Origin[j]) / Form.Units[j], Lower[j], Upper[j]);
+        }
+    }
+
+    public void Widen()
+    {
+        Array.Copy(Form.Lower, Lower, n);
+        Array.Copy(Form.Upper, Upper, n);
+    }
 
     public void SetScales(double objectiveScale, ReadOnlySpan<double> rowScales)
     {

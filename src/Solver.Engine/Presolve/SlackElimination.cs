@@ -85,7 +85,7 @@ internal sealed class SlackElimination(
             for (int e = 0; e < columns.Length; e++)
             {
                 if (eligible(columns[e]) && Math.Abs(values[e]) is > 1 / CoefficientRange and < CoefficientRange
-                    && !problem.Functions.IsInObjectiveOrNonlinear(columns[e]))
+                    && problem.IsOnlyInLinearTerms(columns[e]))
                 {
                     var value = new DerivedRow(equation.Source, -1 / values[e], equation.Lower / values[e], -1);
                     found.Add((equation, columns[e], value));

@@ -11,18 +11,22 @@ internal readonly record struct Effort(int OuterIterations, long InnerIterations
 internal static class ResultBuilder
 {
     public static SolveResult Build(
-        Problem problem, SolverOptions options, Verdict verdict, ConstraintQualifications? diagnostics, Effort effort)
+        Problem problem, SolverOptions options, Verdict verdict, double bound, ConstraintQualifications? diagnostics, Effort effort)
     {
         var (point, certificate) = (verdict.Point, verdict.Certificate);
         int n = problem.VariableCount, p = problem.PairCount;
         double[] y = certificate?.Best.Y ?? new double[n + problem.RowCount];
         double?[] values = Vectors.Build(point.Rows.Length, i => Figures.OrNull(point.Rows[i]));
         var biactive = point.IsFeasible ? verdict.Active?.ListedBiactive ?? [] : [];
+        double? ownBound = BoundAt(problem, verdict, bound);
+        double? gap = ownBound is null || !point.IsFeasible ? null
+            : Math.Max(0, point.Objective - bound) / Math.Max(1, Math.Abs(point.Objective - problem.Functions.Constant));
         return new SolveResult
         {
             Status = verdict.Status,
-            Proven = (verdict.Status, verdict.Outcome.Ending)
-                is (SolveStatus.Solved, Ending.ProvenOptimal) or (SolveStatus.Infeasible, Ending.ProvenInfeasible),
+            Proven = verdict.IsProven,
+            Bound = ownBound,
+            Gap = gap,
             Objective = Figures.OrNull(problem.Maximize ? -point.Objective : point.Objective),
             X = Vectors.Build(n, j => Figures.OrNull(point.X[j]) ?? 0),
             Multipliers = new Multipliers
@@ -47,6 +51,16 @@ internal static class ResultBuilder
             Message = Explanation.Message(problem, options, verdict),
             Warnings = Explanation.Warnings(problem, verdict),
         };
+    }
+
+    /// <summary>
+    /// In the user's sense. A point that is feasible only within the tolerance may lie a little below the certified bound.
+    /// </summary>
+    public static double? BoundAt(Problem problem, Verdict verdict, double bound)
+    {
+        bound = verdict.Point.IsFeasible ? Math.Min(bound, verdict.Point.Objective) : bound;
+        bool isMeaningless = problem.Functions.HasConstantObjective || verdict.Status == SolveStatus.Unbounded;
+        return isMeaningless ? null : Figures.OrNull(problem.Maximize ? -bound : bound);
     }
 
     /// <summary>

@@ -16,6 +16,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
     private readonly int threads = Math.Min(options.Threads ?? int.MaxValue, Environment.ProcessorCount);
     private int sequence, outerIterations;
     private long innerIterations;
+    private double bound = double.NegativeInfinity;
 
     public SolveResult Run()
     {
@@ -48,10 +49,11 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
         }
 
         var diagnostics = Judge.Diagnose(problem, options, best, stop);
-        return ResultBuilder.Build(problem, options, best, diagnostics, new Effort(outerIterations, innerIterations, stop.ElapsedSeconds));
+        var effort = new Effort(outerIterations, innerIterations, stop.ElapsedSeconds);
+        return ResultBuilder.Build(problem, options, best, bound, diagnostics, effort);
     }
 
-    private static bool IsFinal(Verdict verdict) => verdict.Status == SolveStatus.Unbounded;
+    private static bool IsFinal(Verdict verdict) => verdict.Status == SolveStatus.Unbounded || verdict.IsProven;
 
     private Attempt RunStart(int index, int ownThreads)
     {
@@ -100,6 +102,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
     {
         outerIterations = (int)Math.Min(int.MaxValue, (long)outerIterations + attempt.Context.OuterIterations);
         innerIterations += attempt.Context.InnerIterations;
+        bound = Math.Max(bound, attempt.Context.Bound);
         return attempt.Verdict;
     }
 
@@ -107,6 +110,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
     {
         Stage = Invariant($"start {number}"),
         Objective = Figures.OrNull(problem.Maximize ? -attempt.Verdict!.Point.Objective : attempt.Verdict!.Point.Objective),
+        Bound = ResultBuilder.BoundAt(problem, attempt.Verdict, bound),
         Violation = Figures.OrNull(attempt.Verdict.Point.Violation),
         StationarityResidual = Figures.OrNull(attempt.Verdict.Certificate?.Best.Residual),
         InnerIterations = attempt.Context.InnerIterations,

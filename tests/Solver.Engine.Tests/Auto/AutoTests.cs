@@ -151,7 +151,7 @@ public class AutoTests
 
         var lines = history.Lines;
         Assert.Equal(Enumerable.Range(1, lines.Count), lines.Select(line => line.Sequence));
-        Assert.Matches("^(homotopy )+finish (descent |search )*$", string.Concat(lines.Select(line => line.Stage + " ")));
+        Assert.Matches("^(homotopy )+finish (descent |search |bound )*$", string.Concat(lines.Select(line => line.Stage + " ")));
         double?[] lambdas = [.. lines.Where(line => line.Stage == "homotopy").Select(line => line.Lambda)];
         Assert.Equal(lambdas.OrderDescending(), lambdas);
         Assert.Equal(result.Objective!.Value, lines[^1].Objective!.Value, 1e-9);

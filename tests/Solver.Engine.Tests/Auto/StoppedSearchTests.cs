@@ -25,8 +25,9 @@ public class StoppedSearchTests
         incumbent.Offer("finish", new EnvelopeRoute().Follow(workspace, incumbent));
         workspace.Resources.Spend(1e11);
         var budget = new SearchBudget(workspace.Structure, workspace.Resources.Work);
+        var search = new BranchSearch(context, workspace, incumbent, new TreeSearch(context, workspace, incumbent));
 
-        await Task.Run(() => new BranchSearch(context, workspace, incumbent).Run(SearchEffort.Thorough)).WaitAsync(TimeSpan.FromMinutes(1));
+        await Task.Run(() => search.Run(SearchEffort.Thorough)).WaitAsync(TimeSpan.FromMinutes(1));
 
         Assert.Equal(0, budget.Of(SearchEffort.Balanced, isFeasible: true));
         Assert.True(budget.Round(SearchEffort.Thorough, isFeasible: true) > 0);

@@ -12,7 +12,8 @@ public class CertificateTests
     {
         var (problem, options) = (model.Build(), new SolverOptions { Diagnostics = true });
         var verdict = Judge.Assess(problem, options, new MethodOutcome(x, multipliers, ending), StopSignal.Never, 1);
-        return ResultBuilder.Build(problem, options, verdict, Judge.Diagnose(problem, options, verdict, StopSignal.Never), default);
+        return ResultBuilder.Build(
+            problem, options, verdict, double.NegativeInfinity, Judge.Diagnose(problem, options, verdict, StopSignal.Never), default);
     }
 
     /// <summary>min a x + b y with 0 ≤ x ⊥ y ≥ 0 has the multipliers (-a, -b) at the origin.</summary>

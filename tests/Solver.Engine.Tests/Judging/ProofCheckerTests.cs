@@ -21,9 +21,9 @@ public class ProofCheckerTests
         model.Minimize(x + ((1 + tilt) * y));
         model.AddConstraint(x + y >= 1);
 
-        var roughly = new Certificate([], [1, 0], [-1 + 1e-9], RefutesFeasibility: false);
+        var roughly = new Certificate([1, 0], [-1 + 1e-9], RefutesFeasibility: false);
 
-        Assert.Equal(holds, CheckerOf(model.Build()).Bounds(roughly, [1, 0], gap: 1e-6));
+        Assert.Equal(holds, CheckerOf(model.Build()).Bound(roughly, wanted: 1 - 1e-6) >= 1 - 1e-6);
     }
 
     /// <summary>x + y ≥ 2 and x - y ≤ 1 leave no point with y = 0, but they do leave one with x = 0.</summary>
@@ -38,9 +38,10 @@ public class ProofCheckerTests
         model.AddConstraint(x + y >= 2);
         model.AddConstraint(x - y <= 1);
 
-        var farkas = new Certificate([(new PairEnd(0, IsUpper: false), holdsG)], [0, 0], [0, 2, -1, 1], RefutesFeasibility: true);
+        var (checker, farkas) = (CheckerOf(model.Build()), new Certificate([0, 0], [0, 2, -1, 1], RefutesFeasibility: true));
+        checker.Limits.Add(Choice.Of(model.Build(), new PairEnd(0, IsUpper: false), holdsG));
 
-        Assert.Equal(refutes, CheckerOf(model.Build()).Refutes(farkas));
+        Assert.Equal(refutes ? double.PositiveInfinity : double.NegativeInfinity, checker.Bound(farkas, wanted: 0));
     }
 
     [Theory]
@@ -52,7 +53,7 @@ public class ProofCheckerTests
         DecisionVariable x = model.AddVariable("x", lower: 1), y = model.AddVariable("y", lower: 1);
         model.AddConstraint(x + y <= 2 - overlap);
 
-        Assert.Equal(isContradictory, CheckerOf(model.Build()).IsContradictory);
+        Assert.Equal(isContradictory, CheckerOf(model.Build()).Limits.IsContradictory);
     }
 
     [Fact]
@@ -62,8 +63,8 @@ public class ProofCheckerTests
         DecisionVariable x = model.AddVariable("x", -1, 1), y = model.AddVariable("y", -1, 1);
         model.Minimize((x * x) - (y * y));
 
-        var atSaddle = new Certificate([], [0, 0], [], RefutesFeasibility: false);
+        var atSaddle = new Certificate([0, 0], [], RefutesFeasibility: false);
 
-        Assert.False(CheckerOf(model.Build(), isFixed: j => j == 1).Bounds(atSaddle, [0, 0], gap: 1e-6));
+        Assert.Equal(double.NegativeInfinity, CheckerOf(model.Build(), isFixed: j => j == 1).Bound(atSaddle, wanted: -1e-6));
     }
 }

@@ -1,158 +1,338 @@
+using System.Runtime.InteropServices;
 using Perp.Solver.Engine.Numerics.Execution;
-using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
-using Perp.Solver.Engine.Problems.Sets;
+using static Perp.Solver.Engine.Judging.Proofs.ProofData;
 
 namespace Perp.Solver.Engine.Judging.Proofs;
 
 /// <summary>
-/// Limits that every feasible point obeys, by interval propagation through the user's linear rows and pairs. Each derived figure is
-/// rounded outwards, and a pair is decided only by a side that the tolerance could not take for 0. It shares no reasoning with presolve.
+/// Limits on the slots that every feasible point obeys once some choices are made, by interval propagation through the user's linear rows,
+/// pairs, integers and ordered sets. Each derived figure is rounded outwards, and a disjunction is decided only by a side that the
+/// tolerance could not take for 0. It shares no reasoning with presolve. Choices can be taken back, and it belongs to one thread.
 /// </summary>
 internal sealed class ImpliedLimits
 {
-    /// <summary>The unit roundoff, twice: once for the data and once for each operation on them.</summary>
-    public const double Epsilon = 2.3e-16;
-
     /// <summary>
     /// Each pass carries a bound one row further at least. Presolve makes fewer, and a proof needs no more than it found.
     /// </summary>
     private const int MostPasses = 30;
 
-    /// <summary>A bound that moves by less than this share of its interval or its size is not worth another pass.</summary>
+    /// <summary>A bound that moves by less than this share of its interval or its size is not worth following.</summary>
     private const double Progress = 1e-3;
 
+    private readonly ProofData data;
     private readonly Problem problem;
-    private readonly Linearisation data;
+    private readonly int n;
     private readonly double tolerance;
-    private readonly (double Low, double High)[] ranges;
-    private bool hasChanged = true;
+    private readonly List<Choice> choices = [];
+    private readonly List<(int Slot, double Lower, double Upper)> trail = [];
+    private readonly Queue<int> pending = new();
+    private readonly bool[] isPending;
 
-    public ImpliedLimits(Problem problem, Linearisation data, double tolerance, StopSignal stop)
+    public ImpliedLimits(ProofData data, StopSignal stop)
+        : this(
+            data, [.. data.Problem.Variables.Lower, .. data.Problem.RowLower], [.. data.Problem.Variables.Upper, .. data.Problem.RowUpper])
     {
-        (this.problem, this.data, this.tolerance) = (problem, data, tolerance);
-        (Lower, Upper) = ([.. problem.Variables.Lower], [.. problem.Variables.Upper]);
-        Rows = new Limits([.. problem.RowLower], [.. problem.RowUpper]);
-        ranges = Vectors.Build(problem.RowCount, _ => (double.NegativeInfinity, double.PositiveInfinity));
-        for (int pass = 0; pass < MostPasses && hasChanged && !IsContradictory; pass++)
+        foreach (int j in problem.Discrete.Integers)
+        {
+            Add(new Choice(j, IsUpper: false, Math.Ceiling(Lower[j] - tolerance)));
+            Add(new Choice(j, IsUpper: true, Math.Floor(Upper[j] + tolerance)));
+        }
+
+        for (int j = 0; j < n; j++)
+        {
+            DecideSets(j);
+        }
+
+        for (int row = 0; row < problem.RowCount; row++)
+        {
+            ShareWithParallelRows(row);
+        }
+
+        for (int pass = 0; pass < MostPasses && pending.Count > 0 && !IsContradictory; pass++)
         {
             stop.ThrowIfStopped();
-            hasChanged = false;
-            for (int row = 0; row < problem.RowCount; row++)
-            {
-                Propagate(row);
-            }
-
-            for (int pair = 0; pair < problem.PairCount; pair++)
-            {
-                Decide(pair);
-            }
+            Follow(pending.Count);
         }
+
+        Propagate(0);
+        trail.Clear();
+    }
+
+    /// <summary>A copy for another thread, which cannot take back what has been chosen so far.</summary>
+    public ImpliedLimits(ImpliedLimits other)
+        : this(other.data, [.. other.Lower], [.. other.Upper])
+    {
+        choices.AddRange(other.choices);
+        IsContradictory = other.IsContradictory;
+    }
+
+    private ImpliedLimits(ProofData data, double[] lower, double[] upper)
+    {
+        (this.data, problem, n, tolerance, Lower, Upper) = (data, data.Problem, data.Problem.VariableCount, data.Tolerance, lower, upper);
+        isPending = new bool[problem.RowCount];
     }
 
     public double[] Lower { get; }
 
     public double[] Upper { get; }
 
-    public Limits Rows { get; }
-
     /// <summary>Some row misses its limits by more than the tolerance at every point that the others allow.</summary>
     public bool IsContradictory { get; private set; }
 
-    /// <summary>Narrows the rows' limits to one side of a pair's disjunction: g at its limit, or else h's sign.</summary>
-    public static void Choose(Problem problem, Limits rows, PairEnd end, bool holdsG)
+    /// <summary>The choices made and those that they force. A relaxation needs only these, since its rows imply the other limits.</summary>
+    public ReadOnlySpan<Choice> Choices => CollectionsMarshal.AsSpan(choices);
+
+    /// <summary>The entries of the rows that propagation has read.</summary>
+    public long Work { get; private set; }
+
+    /// <summary>The state to which <see cref="Undo"/> can return.</summary>
+    public LimitsMark Mark => new(trail.Count, choices.Count, IsContradictory);
+
+    public bool Implies(Choice choice) => choice.IsUpper ? Upper[choice.Slot] <= choice.Value : Lower[choice.Slot] >= choice.Value;
+
+    public void Undo(LimitsMark mark)
     {
-        int g = end.Pair, h = problem.PairCount + g;
-        int row = holdsG ? g : h;
-        if (end.IsUpper)
+        for (int k = trail.Count - 1; k >= mark.Changes; k--)
         {
-            rows.Lower[row] = Math.Max(rows.Lower[row], holdsG ? problem.RowUpper[g] : 0);
+            var (slot, lower, upper) = trail[k];
+            (Lower[slot], Upper[slot]) = (lower, upper);
         }
-        else
-        {
-            rows.Upper[row] = Math.Min(rows.Upper[row], holdsG ? problem.RowLower[g] : 0);
-        }
+
+        CollectionsMarshal.SetCount(trail, mark.Changes);
+        CollectionsMarshal.SetCount(choices, mark.Choices);
+        IsContradictory = mark.IsContradictory;
+        Propagate(0);
     }
 
-    private void Decide(int g)
+    /// <summary>Makes a choice. Its consequences wait for <see cref="Propagate"/>.</summary>
+    public void Add(Choice choice)
     {
-        int h = problem.PairCount + g;
-        var before = (Rows.Lower[g], Rows.Upper[g], Rows.Lower[h], Rows.Upper[h]);
-        double Least(int row) => Math.Max(ranges[row].Low, Rows.Lower[row]);
-        double Most(int row) => Math.Min(ranges[row].High, Rows.Upper[row]);
-        void ChooseIf(bool isForced, bool isUpper, bool holdsG)
+        var (slot, isUpper, value) = choice;
+        if (slot >= n && Implies(choice))
         {
-            if (isForced)
+            return;
+        }
+
+        // The relaxation has not seen a variable's implied bound, which may be the same.
+        if (double.IsFinite(value))
+        {
+            choices.Add(choice);
+        }
+
+        if (!Implies(choice))
+        {
+            IsContradictory |= choice.Excess(isUpper ? Lower[slot] : Upper[slot]) > tolerance;
+            Set(slot, isUpper, value);
+            if (slot < n)
             {
-                Choose(problem, Rows, new PairEnd(g, isUpper), holdsG);
+                Notify(slot);
+            }
+            else
+            {
+                ShareWithParallelRows(slot - n);
+                BoundLoneVariable(slot - n);
             }
         }
-
-        double lower = problem.RowLower[g], upper = problem.RowUpper[g];
-        ChooseIf(double.IsInfinity(lower) || Least(g) - lower > tolerance, isUpper: false, holdsG: false);
-        ChooseIf(double.IsInfinity(upper) || upper - Most(g) > tolerance, isUpper: true, holdsG: false);
-        ChooseIf(double.IsFinite(lower) && Least(h) > tolerance, isUpper: false, holdsG: true);
-        ChooseIf(double.IsFinite(upper) && Most(h) < -tolerance, isUpper: true, holdsG: true);
-        hasChanged |= before != (Rows.Lower[g], Rows.Upper[g], Rows.Lower[h], Rows.Upper[h]);
     }
 
-    private void Propagate(int row)
+    /// <summary>Draws the consequences of the latest choices from at most so many rows, and lets the rest go.</summary>
+    public void Propagate(int mostRows)
     {
-        IsContradictory |= Rows.Lower[row] - Rows.Upper[row] > tolerance;
-        if (problem.IsLinearRow(row))
+        Follow(mostRows);
+        while (pending.TryDequeue(out int row))
         {
-            var before = ranges[row];
-            ranges[row] = (PropagateSide(row, 1, Rows.Upper[row]), -PropagateSide(row, -1, -Rows.Lower[row]));
-            hasChanged |= double.IsInfinity(before.Low) != double.IsInfinity(ranges[row].Low)
-                || double.IsInfinity(before.High) != double.IsInfinity(ranges[row].High);
+            isPending[row] = false;
+        }
+    }
+
+    private void Follow(int mostRows)
+    {
+        for (int count = 0; count < mostRows && !IsContradictory && pending.TryDequeue(out int row); count++)
+        {
+            isPending[row] = false;
+            double lower = Lower[n + row], upper = Upper[n + row];
+            IsContradictory |= lower - upper > tolerance;
+            double least = data.IsLinearRow[row] ? PropagateSide(row, 1, upper) : double.NegativeInfinity;
+            double most = data.IsLinearRow[row] ? -PropagateSide(row, -1, -lower) : double.PositiveInfinity;
+            if (row < problem.FirstConstraintRow)
+            {
+                DecidePair(row, least > lower ? least : lower, most < upper ? most : upper);
+            }
+        }
+    }
+
+    private void Set(int slot, bool isUpper, double value)
+    {
+        trail.Add((slot, Lower[slot], Upper[slot]));
+        (isUpper ? Upper : Lower)[slot] = value;
+    }
+
+    private void Enqueue(int row)
+    {
+        if (!isPending[row])
+        {
+            isPending[row] = true;
+            pending.Enqueue(row);
+        }
+    }
+
+    private void Notify(int variable)
+    {
+        foreach (int row in data.RowsOfVariables.Row(variable))
+        {
+            Enqueue(row);
+        }
+
+        DecideSets(variable);
+    }
+
+    /// <summary>A relaxation takes a row in one variable for a bound, so that bound must not wait for propagation.</summary>
+    private void BoundLoneVariable(int row)
+    {
+        if (data.IsLinearRow[row] && data.Linear.Jacobian.Pattern.Row(row).Length == 1)
+        {
+            PropagateSide(row, 1, Upper[n + row]);
+            PropagateSide(row, -1, -Lower[n + row]);
+        }
+    }
+
+    private void ShareWithParallelRows(int row)
+    {
+        Enqueue(row);
+        var (parallel, offsets) = (data.Parallel, data.Linear.Offsets);
+        for (int other = parallel.Next[row]; other != row; other = parallel.Next[other])
+        {
+            double sign = parallel.Signs[row] * parallel.Signs[other];
+            Share(Upper[n + row], isUpper: sign > 0);
+            Share(Lower[n + row], isUpper: sign < 0);
+
+            void Share(double limit, bool isUpper)
+            {
+                double rounding = 2 * Epsilon * (Math.Abs(limit) + Math.Abs(offsets[row]) + Math.Abs(offsets[other]));
+                var shared =
+                    new Choice(n + other, isUpper, (sign * (limit - offsets[row])) + offsets[other] + (isUpper ? rounding : -rounding));
+                if (double.IsFinite(limit) && !Implies(shared))
+                {
+                    Set(shared.Slot, isUpper, shared.Value);
+                    Enqueue(other);
+                }
+            }
+        }
+    }
+
+    /// <summary>A g away from an end gives h its sign, and an h with a sign holds g at an end.</summary>
+    private void DecidePair(int row, double least, double most)
+    {
+        bool isG = row < problem.PairCount;
+        int pair = isG ? row : row - problem.PairCount;
+        double lower = problem.RowLower[pair], upper = problem.RowUpper[pair];
+        if (isG ? double.IsInfinity(lower) || least - lower > tolerance : double.IsFinite(lower) && least > tolerance)
+        {
+            Add(Choice.Of(problem, new PairEnd(pair, IsUpper: false), holdsG: !isG));
+        }
+
+        if (isG ? double.IsInfinity(upper) || upper - most > tolerance : double.IsFinite(upper) && most < -tolerance)
+        {
+            Add(Choice.Of(problem, new PairEnd(pair, IsUpper: true), holdsG: !isG));
+        }
+    }
+
+    /// <summary>A variable that is not 0 makes 0 of all that cannot be its neighbours.</summary>
+    private void DecideSets(int j)
+    {
+        if (data.SetsOfVariables[j] is not { } sets || (Lower[j] <= tolerance && Upper[j] >= -tolerance))
+        {
+            return;
+        }
+
+        foreach (var (set, place) in sets)
+        {
+            for (int other = 0; other < set.Variables.Length && !IsContradictory; other++)
+            {
+                int k = set.Variables[other];
+                if (Math.Abs(other - place) >= set.Width && (Lower[k] < 0 || Upper[k] > 0))
+                {
+                    Add(new Choice(k, IsUpper: true, 0));
+                    Add(new Choice(k, IsUpper: false, 0));
+                }
+            }
         }
     }
 
     /// <summary>Draws the consequences of sign × row ≤ limit, and returns the least value of sign × row.</summary>
     private double PropagateSide(int row, int sign, double limit)
     {
-        var columns = data.Jacobian.Pattern.Row(row);
-        var values = data.Jacobian.RowValues(row);
-        double LeastTerm(double a, int j) => a == 0 ? 0 : a * (a > 0 ? Lower[j] : Upper[j]);
-        double least = sign * data.Offsets[row], size = Math.Abs(least) + (double.IsFinite(limit) ? Math.Abs(limit) : 0);
-        int unbounded = 0;
+        var columns = data.Linear.Jacobian.Pattern.Row(row);
+        var values = data.Linear.Jacobian.RowValues(row);
+        var (lower, upper, offset) = (Lower, Upper, sign * data.Linear.Offsets[row]);
+        double least = offset, size = Math.Abs(offset) + (double.IsFinite(limit) ? Math.Abs(limit) : 0);
+        int unbounded = -1;
+        Work += columns.Length + 1;
         for (int e = 0; e < columns.Length; e++)
         {
-            double term = LeastTerm(sign * values[e], columns[e]);
+            double a = sign * values[e], term = a == 0 ? 0 : a * (a > 0 ? lower : upper)[columns[e]];
             if (double.IsFinite(term))
             {
                 (least, size) = (least + term, size + Math.Abs(term));
             }
+            else if (unbounded >= 0)
+            {
+                return double.NegativeInfinity;
+            }
             else
             {
-                unbounded++;
+                unbounded = e;
             }
         }
 
         least -= (columns.Length + 2) * Epsilon * size;
-        IsContradictory |= unbounded == 0 && least - limit > tolerance;
-        for (int e = 0; e < columns.Length && unbounded <= 1 && double.IsFinite(limit); e++)
+        IsContradictory |= unbounded < 0 && least - limit > tolerance;
+        for (int e = Math.Max(0, unbounded), end = unbounded < 0 ? columns.Length : e + 1; e < end && double.IsFinite(limit); e++)
         {
-            double a = sign * values[e], term = LeastTerm(a, columns[e]);
-            if (a != 0 && (unbounded == 0 || !double.IsFinite(term)))
+            if (sign * values[e] is not 0 and var a)
             {
                 // Without its own term the sum is exact in that term's rounding too, so a lone variable gets its bound at once.
-                double rest = columns.Length == 1 ? (sign * data.Offsets[row]) - (Epsilon * (Math.Abs(data.Offsets[row]) + Math.Abs(limit)))
-                    : least - (unbounded == 0 ? term : 0);
-                Tighten(columns[e], (limit - rest) / a, isUpper: a > 0);
+                double own = unbounded < 0 ? a * (a > 0 ? lower : upper)[columns[e]] : 0;
+                double rest = columns.Length == 1 ? offset - (Epsilon * (Math.Abs(offset) + Math.Abs(limit))) : least - own;
+                Tighten(columns[e], (limit - rest) / a, a);
             }
         }
 
-        return unbounded == 0 ? least : double.NegativeInfinity;
+        return unbounded < 0 ? least : double.NegativeInfinity;
     }
 
     /// <summary>A bound that would cross the other one stops at it: the row that asks for more is then missed, and says so.</summary>
-    private void Tighten(int j, double bound, bool isUpper)
+    private void Tighten(int j, double bound, double coefficient)
     {
-        ref double old = ref isUpper ? ref Upper[j] : ref Lower[j];
-        double tighter = double.IsFinite(bound) ? Math.Clamp(bound, Lower[j], Upper[j]) : old;
-        double yardstick = Math.Min(Upper[j] - Lower[j], Math.Abs(tighter));
-        hasChanged |= tighter != old && Math.Abs(tighter - old) > Progress * yardstick;
-        old = tighter;
+        bool isUpper = coefficient > 0;
+        double old = isUpper ? Upper[j] : Lower[j];
+        if (data.IsInteger[j])
+        {
+            double leeway = tolerance + (tolerance / Math.Abs(coefficient));
+            bound = isUpper ? Math.Floor(bound + leeway) : Math.Ceiling(bound - leeway);
+        }
+
+        if (!(isUpper ? bound < old : bound > old) || !double.IsFinite(bound) || Lower[j] >= Upper[j])
+        {
+            return;
+        }
+
+        bound = Math.Clamp(bound, Lower[j], Upper[j]);
+        if (data.IsInteger[j])
+        {
+            Add(new Choice(j, isUpper, bound));
+            return;
+        }
+
+        bool isProgress = Math.Abs(bound - old) > Progress * Math.Min(Upper[j] - Lower[j], Math.Abs(bound));
+        Set(j, isUpper, bound);
+        if (isProgress)
+        {
+            Notify(j);
+        }
     }
 }
+
+/// <summary>A state of <see cref="ImpliedLimits"/>.</summary>
+internal readonly record struct LimitsMark(int Changes, int Choices, bool IsContradictory);

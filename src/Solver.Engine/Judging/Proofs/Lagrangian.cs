@@ -1,3 +1,4 @@
+using System.Numerics.Tensors;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
@@ -8,7 +9,7 @@ namespace Perp.Solver.Engine.Judging.Proofs;
 /// The gradient c + Qx + Aᵀy of a QPCC's Lagrangian, with the size of each column's terms, and the means to make columns cancel to their
 /// rounding. Without an objective, c and Q are left out.
 /// </summary>
-internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, double[] y, StopSignal stop)
+internal sealed class Lagrangian(Linearisation data, RowMatrix? q, StopSignal stop)
 {
     /// <summary>A correction that leaves less than this share of a figure shows that the figure was noise, and it becomes 0.</summary>
     private const double NoiseShare = 1e-3;
@@ -24,35 +25,46 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, d
     /// <summary>About the relative accuracy of a solver's multipliers.</summary>
     private const double FaintShare = 1e-9;
 
-    private readonly int n = x.Length;
-    private readonly int[] counts = new int[x.Length];
+    private readonly int n = data.Gradient.Length;
+    private readonly int[] counts = new int[data.Gradient.Length], rows = new int[data.Offsets.Length];
+    private int rowCount;
 
-    public double[] X { get; } = [.. x];
+    public bool HasObjective { get; set; }
 
-    public double[] Y { get; } = [.. y];
+    public double[] X { get; } = new double[data.Gradient.Length];
 
-    public double[] Slopes { get; } = new double[x.Length];
+    public double[] Y { get; } = new double[data.Offsets.Length];
+
+    public double[] Slopes { get; } = new double[data.Gradient.Length];
 
     /// <summary>The sum of the magnitudes of each column's terms.</summary>
-    public double[] Terms { get; } = new double[x.Length];
+    public double[] Terms { get; } = new double[data.Gradient.Length];
+
+    /// <summary>The rows that had a multiplier at the last evaluation.</summary>
+    public ReadOnlySpan<int> Rows => rows.AsSpan(0, rowCount);
+
+    /// <summary>The entries that it has read.</summary>
+    public long Work { get; private set; }
+
+    private RowMatrix? Q => HasObjective ? q : null;
 
     /// <summary>A bound on each slope's rounding, which grows with the number of its terms.</summary>
-    public double Rounding(int j) => (counts[j] + 8) * ImpliedLimits.Epsilon * Terms[j];
+    public double Rounding(int j) => (counts[j] + 8) * ProofData.Epsilon * Terms[j];
 
     public void Evaluate()
     {
-        for (int j = 0; j < n; j++)
+        Array.Clear(Slopes);
+        data.Gradient.AsSpan(0, HasObjective ? n : 0).CopyTo(Slopes);
+        TensorPrimitives.Abs(Slopes, Terms);
+        Array.Clear(counts);
+        rowCount = 0;
+        for (int i = 0; i < Y.Length; i++)
         {
-            Slopes[j] = q is null ? 0 : data.Gradient[j];
-            (Terms[j], counts[j]) = (Math.Abs(Slopes[j]), 0);
+            rows[rowCount] = i;
+            rowCount += Y[i] != 0 ? 1 : 0;
         }
 
-        ForEachTerm((column, _, term) =>
-        {
-            Slopes[column] += term;
-            Terms[column] += Math.Abs(term);
-            counts[column]++;
-        });
+        ForEachTerm(new Summing(Slopes, Terms, counts));
     }
 
     /// <summary>
@@ -62,13 +74,13 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, d
     public void Cancel(bool[] chosen)
     {
         var entries = new Coordinates();
-        ForEachTerm((column, source, term) =>
+        ForEachTerm(new Calling((column, source, term) =>
         {
             if (chosen[column])
             {
                 entries.Add(column, source, term / Terms[column]);
             }
-        });
+        }));
         var matrix = entries.ToMatrix(n, n + Y.Length);
         double[] shares = LeastSquares(matrix, Vectors.Build(n, j => chosen[j] && Terms[j] > 0 ? -Slopes[j] / Terms[j] : 0));
         for (int k = 0; k < shares.Length; k++)
@@ -82,7 +94,7 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, d
     public void DropFaintMultipliers()
     {
         bool[] shows = new bool[n + Y.Length];
-        ForEachTerm((column, source, term) => shows[source] |= Math.Abs(term) > FaintShare * Terms[column]);
+        ForEachTerm(new Calling((column, source, term) => shows[source] |= Math.Abs(term) > FaintShare * Terms[column]));
         for (int i = 0; i < Y.Length; i++)
         {
             Y[i] = shows[n + i] ? Y[i] : 0;
@@ -99,6 +111,7 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, d
         for (int step = 0; step < MostSteps; step++)
         {
             stop.ThrowIfStopped();
+            Work += matrix.Values.Length + solution.Length;
             Array.Clear(gradient);
             matrix.AddTransposed(residual, gradient);
             double norm = Vectors.Dot(gradient, gradient);
@@ -119,29 +132,50 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, double[] x, d
         return solution;
     }
 
-    /// <summary>Visits each nonzero term with its column and its source: a variable, or n plus a row.</summary>
-    private void ForEachTerm(Action<int, int, double> visit)
+    private void ForEachTerm<T>(T visitor)
+        where T : struct, ITermVisitor
     {
-        var (starts, columns) = (data.Jacobian.Pattern.RowStarts, data.Jacobian.Pattern.Columns);
-        for (int i = 0; i < Y.Length; i++)
+        var (starts, columns, values) = (data.Jacobian.Pattern.RowStarts, data.Jacobian.Pattern.Columns, data.Jacobian.Values);
+        Work += n + Y.Length + (Q?.Values.Length ?? 0);
+        foreach (int i in Rows)
         {
-            for (int e = starts[i]; Y[i] != 0 && e < starts[i + 1]; e++)
+            Work += starts[i + 1] - starts[i];
+            for (int e = starts[i]; e < starts[i + 1]; e++)
             {
-                Visit(columns[e], n + i, Y[i] * data.Jacobian.Values[e]);
+                visitor.Visit(columns[e], n + i, Y[i] * values[e]);
             }
         }
 
-        for (int i = 0; q is not null && i < n; i++)
+        for (int i = 0; Q is { } curvature && i < n; i++)
         {
-            for (int e = q.Pattern.RowStarts[i]; e < q.Pattern.RowStarts[i + 1]; e++)
+            for (int e = curvature.Pattern.RowStarts[i]; e < curvature.Pattern.RowStarts[i + 1]; e++)
             {
-                int j = q.Pattern.Columns[e];
-                Visit(i, j, q.Values[e] * X[j]);
-                Visit(j, i, i == j ? 0 : q.Values[e] * X[i]);
+                int j = curvature.Pattern.Columns[e];
+                visitor.Visit(i, j, curvature.Values[e] * X[j]);
+                visitor.Visit(j, i, i == j ? 0 : curvature.Values[e] * X[i]);
             }
         }
+    }
 
-        void Visit(int column, int source, double term)
+    /// <summary>Takes each term with its column and its source: a variable, or n plus a row.</summary>
+    private interface ITermVisitor
+    {
+        void Visit(int column, int source, double term);
+    }
+
+    private readonly struct Summing(double[] slopes, double[] terms, int[] counts) : ITermVisitor
+    {
+        public void Visit(int column, int source, double term)
+        {
+            slopes[column] += term;
+            terms[column] += Math.Abs(term);
+            counts[column] += term != 0 ? 1 : 0;
+        }
+    }
+
+    private readonly struct Calling(Action<int, int, double> visit) : ITermVisitor
+    {
+        public void Visit(int column, int source, double term)
         {
             if (term != 0)
             {

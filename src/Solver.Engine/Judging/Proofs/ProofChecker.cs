@@ -1,95 +1,85 @@
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
-using Perp.Solver.Engine.Problems.Definition;
-using Perp.Solver.Engine.Problems.Sets;
+using static Perp.Solver.Engine.Judging.Proofs.ProofData;
 
 namespace Perp.Solver.Engine.Judging.Proofs;
 
 /// <summary>
 /// Checks certificates against the user's own coefficients, so that no proof rests on presolve, scaling or a solver being right.
-/// With L = f + Σ yᵢ (rowᵢ - limitᵢ), every point x' of a certificate's branch has f(x') ≥ L(x) + ∇L(x)ᵀ(x' - x), and each column of ∇L is
+/// With L = f + Σ yᵢ (rowᵢ - limitᵢ), every point x' within the limits has f(x') ≥ L(x) + ∇L(x)ᵀ(x' - x), and each column of ∇L is
 /// charged at the bound that could gain most from it. A column without that bound must cancel to the rounding of its own terms: the
-/// proof is then exact for data that differ from the user's in their last digits. Being small is not enough.
+/// proof is then exact for data that differ from the user's in their last digits. Being small is not enough. Objectives are meant
+/// without their constant term. It belongs to one thread.
 /// </summary>
 internal sealed class ProofChecker
 {
+    /// <summary>A correction may push other columns off. Half of these keep every multiplier, and the rest do without the noise.</summary>
+    public const int MostCorrections = 8;
+
     /// <summary>A column that is within this share of its terms was meant to cancel.</summary>
     private const double MeantToCancel = 1e-6;
-
-    /// <summary>A correction may push other columns off. Half of these keep every multiplier, and the rest do without the noise.</summary>
-    private const int MostCorrections = 8;
 
     /// <summary>A variable whose implied bounds agree to this share of their size, or to this share of the tolerance, is fixed.</summary>
     private const double FixedWidth = 1e-10, FixedTolerances = 1e-4;
 
-    private readonly Problem problem;
-    private readonly double tolerance;
-    private readonly StopSignal stop;
-    private readonly Linearisation data;
-    private readonly ImpliedLimits implied;
     private readonly Convexity? convexity;
     private readonly RowMatrix? q;
+    private readonly Lagrangian lagrangian;
+    private readonly int n;
 
     /// <summary>Without <paramref name="convexity"/> it can only refute feasibility, by the linear rows.</summary>
     public ProofChecker(Problem problem, double tolerance, StopSignal stop, Convexity? convexity = null)
     {
-        (this.problem, this.tolerance, this.stop) = (problem, tolerance, stop);
-        double[] x = problem.IsQuadratic ? new double[problem.VariableCount] : [.. problem.Start];
-        if (!problem.IsQuadratic)
-        {
-            problem.Variables.Project(x);
-        }
-
-        data = new Linearisation(problem, x);
-        implied = new ImpliedLimits(problem, data, tolerance, stop);
+        (Data, n) = (new ProofData(problem, tolerance), problem.VariableCount);
+        Limits = new ImpliedLimits(Data, stop);
         this.convexity = convexity?.AssumedFixed.All(IsFixed) == true ? convexity : null;
-        q = this.convexity is null ? null : data.ObjectiveHessian();
+        q = this.convexity is null ? null : Data.Linear.ObjectiveHessian();
+        q = q?.Values.AsSpan().ContainsAnyExcept(0.0) == true ? q : null;
+        lagrangian = new Lagrangian(Data.Linear, q, stop);
     }
 
-    /// <summary>The linear rows and the pairs contradict each other, without any branching.</summary>
-    public bool IsContradictory => implied.IsContradictory;
-
-    /// <summary>Whether the certificate shows that no point of its branch is feasible.</summary>
-    public bool Refutes(Certificate certificate) => certificate.RefutesFeasibility && Reaches(certificate, null, double.Epsilon);
-
-    /// <summary>Whether it shows that no point of its branch has an objective more than <paramref name="gap"/> below that at x.</summary>
-    public bool Bounds(Certificate certificate, double[] x, double gap)
+    /// <summary>A copy for another thread.</summary>
+    public ProofChecker(ProofChecker other, StopSignal stop)
     {
-        if (certificate.RefutesFeasibility || q is null)
-        {
-            return Refutes(certificate);
-        }
-
-        var (objective, rounding) = VariableObjective(x);
-        return Reaches(certificate, q, objective + rounding - gap);
+        (Data, n, convexity, q, Limits) = (other.Data, other.n, other.convexity, other.q, new ImpliedLimits(other.Limits));
+        lagrangian = new Lagrangian(Data.Linear, q, stop);
     }
 
-    private bool IsFixed(int j) =>
-        implied.Upper[j] - implied.Lower[j] is var width and < double.PositiveInfinity
-        && width <= (FixedWidth * Math.Abs(implied.Lower[j])) + (FixedTolerances * tolerance);
+    public ProofData Data { get; }
 
-    private bool Reaches(Certificate certificate, RowMatrix? objective, double needed)
+    public Convexity? Convexity => convexity;
+
+    /// <summary>The objective has no quadratic term, not even in fixed variables.</summary>
+    public bool IsLinear => convexity is not null && q is null;
+
+    /// <summary>Certificates speak of the points within these.</summary>
+    public ImpliedLimits Limits { get; }
+
+    /// <summary>The entries that its checks and its limits have read.</summary>
+    public long Work => lagrangian.Work + Limits.Work;
+
+    /// <summary>
+    /// The lower bound that the certificate shows: ∞ if it refutes feasibility, and -∞ if it shows nothing. While that is below
+    /// <paramref name="wanted"/>, the multipliers are corrected so that their columns cancel.
+    /// </summary>
+    public double Bound(Certificate certificate, double wanted, int mostCorrections = MostCorrections)
     {
-        var rows = new Limits([.. implied.Rows.Lower], [.. implied.Rows.Upper]);
-        foreach (var (end, holdsG) in certificate.Choices)
+        bool withObjective = !certificate.RefutesFeasibility;
+        if (withObjective && convexity is null)
         {
-            ImpliedLimits.Choose(problem, rows, end, holdsG);
+            return double.NegativeInfinity;
         }
 
-        double Usable(int i) =>
-            problem.IsLinearRow(i) && double.IsFinite(Limit(rows, i, certificate.Y[i]) + certificate.Y[i]) ? certificate.Y[i] : 0;
-        var lagrangian = new Lagrangian(data, objective, certificate.X, Vectors.Build(problem.RowCount, Usable), stop);
+        Load(certificate);
+        double best = double.NegativeInfinity;
         for (int corrections = 0; ; corrections++)
         {
             lagrangian.Evaluate();
-            if (Bound(lagrangian, rows, objective is not null) >= needed)
+            double bound = Weigh(withObjective), refuted = bound > 0 ? double.PositiveInfinity : best;
+            best = withObjective ? (bound > best ? bound : best) : refuted;
+            if (best >= wanted || corrections == mostCorrections)
             {
-                return true;
-            }
-
-            if (corrections == MostCorrections)
-            {
-                return false;
+                return best;
             }
 
             if (corrections == MostCorrections / 2)
@@ -97,45 +87,99 @@ internal sealed class ProofChecker
                 lagrangian.DropFaintMultipliers();
             }
 
-            lagrangian.Cancel(Vectors.Build(problem.VariableCount, j => MustCancel(lagrangian, j)));
+            lagrangian.Cancel(Vectors.Build(n, MustCancel));
         }
     }
 
-    private static double Limit(Limits rows, int row, double multiplier) => multiplier < 0 ? rows.Lower[row] : rows.Upper[row];
+    /// <summary>Whether every multiplier that is more than noise has the limit which its sign asks for.</summary>
+    public bool CanUseAll(double[] y)
+    {
+        double noise = MeantToCancel * Vectors.MaxAbs(y);
+        return Enumerable.Range(0, y.Length).All(i => Math.Abs(y[i]) <= noise || double.IsFinite(Limit(i, y[i])));
+    }
 
-    private bool MustCancel(Lagrangian lagrangian, int j) =>
-        double.IsInfinity(lagrangian.Slopes[j] > 0 ? implied.Lower[j] : implied.Upper[j])
+    /// <summary>cᵀx + ½ xᵀQx, and a bound on its rounding.</summary>
+    public (double Value, double Rounding) Objective(double[] x)
+    {
+        double value = 0, size = 0;
+        int longest = 0;
+        double[] linear = Data.Linear.Gradient;
+        for (int j = 0; j < x.Length; j++)
+        {
+            (value, size) = (value + (x[j] * linear[j]), size + Math.Abs(x[j] * linear[j]));
+            if (q is not null && x[j] != 0)
+            {
+                value += x[j] * (q.Dot(j, x) - (0.5 * q.RowValues(j)[^1] * x[j]));
+                size += Math.Abs(x[j]) * q.AbsoluteDot(j, x);
+                longest = Math.Max(longest, q.Pattern.Row(j).Length);
+            }
+        }
+
+        return (value, (longest + x.Length + 2) * Epsilon * size);
+    }
+
+    private bool IsFixed(int j) =>
+        Limits.Upper[j] - Limits.Lower[j] is var width and < double.PositiveInfinity
+        && width <= (FixedWidth * Math.Abs(Limits.Lower[j])) + (FixedTolerances * Data.Tolerance);
+
+    /// <summary>A multiplier is of use only on a linear row that has the limit which its sign asks for.</summary>
+    private void Load(Certificate certificate)
+    {
+        var (given, y) = (certificate.Y, lagrangian.Y);
+        lagrangian.HasObjective = !certificate.RefutesFeasibility;
+        certificate.X.CopyTo(lagrangian.X, 0);
+        if (certificate.RefutesFeasibility)
+        {
+            Array.Clear(lagrangian.X);
+        }
+
+        for (int i = 0; i < y.Length; i++)
+        {
+            y[i] = given[i] != 0 && Data.IsLinearRow[i] && double.IsFinite(Limit(i, given[i]) + given[i]) ? given[i] : 0;
+        }
+    }
+
+    private double Limit(int row, double multiplier) => (multiplier < 0 ? Limits.Lower : Limits.Upper)[n + row];
+
+    private bool MustCancel(int j) =>
+        double.IsInfinity(lagrangian.Slopes[j] > 0 ? Limits.Lower[j] : Limits.Upper[j])
         || Math.Abs(lagrangian.Slopes[j]) <= MeantToCancel * lagrangian.Terms[j];
 
-    /// <summary>A lower bound on the objective less its constant. Farkas' bound must also outlast the tolerance on every row.</summary>
-    private double Bound(Lagrangian lagrangian, Limits rows, bool withObjective)
+    /// <summary>The Lagrangian's least value within the limits. Farkas' bound must also outlast the tolerance on every row.</summary>
+    private double Weigh(bool withObjective)
     {
-        double[] x = withObjective ? lagrangian.X : new double[problem.VariableCount];
-        var (bound, rounding) = withObjective ? VariableObjective(x) : (0, 0);
-        double sum = Math.Abs(bound);
-        for (int i = 0; i < problem.RowCount; i++)
+        double[] x = lagrangian.X;
+        var (bound, rounding) = withObjective ? Objective(x) : (0, 0);
+        var (jacobian, offsets) = (Data.Linear.Jacobian, Data.Linear.Offsets);
+        var (starts, columns, entries) = (jacobian.Pattern.RowStarts, jacobian.Pattern.Columns, jacobian.Values);
+        double sum = Math.Abs(bound), leeway = withObjective ? 0 : Data.Tolerance;
+        foreach (int i in lagrangian.Rows)
         {
-            if (lagrangian.Y[i] is not 0 and var y)
+            double y = lagrangian.Y[i], limit = Limit(i, y), value = offsets[i] - limit, size = Math.Abs(offsets[i]) + Math.Abs(limit);
+            for (int e = starts[i]; e < starts[i + 1]; e++)
             {
-                double limit = Limit(rows, i, y), term = y * (data.Jacobian.Dot(i, x) + data.Offsets[i] - limit);
-                double size = data.Jacobian.AbsoluteDot(i, x) + Math.Abs(data.Offsets[i]) + Math.Abs(limit);
-                double ofRow = (data.Jacobian.Pattern.Row(i).Length + 2) * ImpliedLimits.Epsilon * size;
-                rounding += Math.Abs(y) * (ofRow + (withObjective ? 0 : tolerance));
-                (bound, sum) = (bound + term, sum + Math.Abs(term));
+                double term = entries[e] * x[columns[e]];
+                (value, size) = (value + term, size + Math.Abs(term));
             }
+
+            rounding += Math.Abs(y) * (((starts[i + 1] - starts[i] + 2) * Epsilon * size) + leeway);
+            (bound, sum) = (bound + (y * value), sum + Math.Abs(y * value));
         }
 
         for (int j = 0; j < x.Length; j++)
         {
-            double charge = Charge(lagrangian, j, x[j], withObjective ? convexity!.SpareShare * convexity.Diagonal[j] : 0);
-            (bound, sum) = (bound - charge, sum + Math.Abs(charge));
+            if (lagrangian.Slopes[j] != 0)
+            {
+                double charge = Charge(j, x[j], withObjective && q is not null ? convexity!.SpareShare * convexity.Diagonal[j] : 0);
+                (bound, sum) = (bound - charge, sum + Math.Abs(charge));
+            }
         }
 
-        return bound - rounding - ((problem.RowCount + x.Length) * ImpliedLimits.Epsilon * sum);
+        return bound - rounding - ((offsets.Length + x.Length) * Epsilon * sum);
     }
 
     /// <summary>The most that the Lagrangian can fall as variable j leaves x.</summary>
-    private double Charge(Lagrangian lagrangian, int j, double x, double curvature)
+    private double Charge(int j, double x, double curvature)
     {
         double slope = Math.Abs(lagrangian.Slopes[j]), rounding = lagrangian.Rounding(j);
         if (slope <= rounding)
@@ -143,23 +187,8 @@ internal sealed class ProofChecker
             return slope * Math.Abs(x);
         }
 
-        double room = lagrangian.Slopes[j] > 0 ? x - implied.Lower[j] : implied.Upper[j] - x;
+        double room = lagrangian.Slopes[j] > 0 ? x - Limits.Lower[j] : Limits.Upper[j] - x;
         double atBound = (slope * room) + (rounding * Math.Abs(room));
         return curvature > 0 ? Math.Min(atBound, (slope + rounding) * (slope + rounding) / (2 * curvature)) : atBound;
-    }
-
-    /// <summary>cᵀx + ½ xᵀQx, and a bound on its rounding.</summary>
-    private (double Value, double Rounding) VariableObjective(double[] x)
-    {
-        double value = 0, size = 0;
-        int longest = 0;
-        for (int j = 0; j < x.Length; j++)
-        {
-            value += x[j] * (data.Gradient[j] + q!.Dot(j, x) - (0.5 * q.RowValues(j)[^1] * x[j]));
-            size += Math.Abs(x[j]) * (Math.Abs(data.Gradient[j]) + q.AbsoluteDot(j, x));
-            longest = Math.Max(longest, q.Pattern.Row(j).Length);
-        }
-
-        return (value, (longest + x.Length + 2) * ImpliedLimits.Epsilon * size);
     }
 }

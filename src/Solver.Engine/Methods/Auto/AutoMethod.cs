@@ -1,5 +1,4 @@
 using Perp.Solver.Engine.Judging;
-using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Methods.Reference;
 using Perp.Solver.Engine.Presolve;
@@ -15,9 +14,12 @@ internal sealed class AutoMethod : IMethod
     /// <summary>Beyond this many variables a Hessian by differences costs more than it saves.</summary>
     private const int MostDifferencedVariables = 1000;
 
+    private const string NoProof = "The search could not end in a proof, which needs linear rows and a convex quadratic objective.";
+
     public MethodOutcome Run(MethodContext context, double[] start)
     {
-        if (start.Length > MostDifferencedVariables && context.Problem.CreateEvaluator().HessianPattern is null)
+        if (start.Length > MostDifferencedVariables && context.Problem.Discrete.IsEmpty
+            && context.Problem.CreateEvaluator().HessianPattern is null)
         {
             var outcome = new Ll2Method(secondOrder: false).Run(context, start);
             const string Note = "There is no Hessian to work with, so the first-order method ll2 ran.";
@@ -25,7 +27,54 @@ internal sealed class AutoMethod : IMethod
         }
 
         using var team = context.CreateTeam();
-        var form = Presolver.Run(context.Problem, start, context.Options.Tolerance, context.Stop);
-        return new AutoRun(context, new Workspace(form, context.Options, team, start)).Solve();
+        var run = StagedRuns.For(context, team, start);
+        try
+        {
+            run.Begin();
+            bool hasMoreToDo = !run.IsSettled && (!run.HasSolution || Levels(run, context.Options.Effort).Any());
+            if (hasMoreToDo && Blocks.Of(context.Problem, run.CanProve) is { Length: > 0 } blocks)
+            {
+                run.Tally();
+                (run = new BlockRun(context, team, blocks, start)).Begin();
+            }
+
+            run.Rescue();
+            foreach (var level in Levels(run, context.Options.Effort).TakeWhile(_ => !run.IsSettled))
+            {
+                run.Search(level);
+            }
+
+            return run.Conclude();
+        }
+        catch (OperationCanceledException)
+        {
+            bool wasEndless = context.Options.Effort == SearchEffort.Exhaustive && !run.CanProve;
+            context.StopNote = $"{run.StopNote} {(wasEndless ? NoProof : "")}".Trim();
+            throw;
+        }
+        finally
+        {
+            run.Tally();
+        }
+    }
+
+    /// <summary>
+    /// One run does not justify the word infeasible, so without a feasible point even effort fast searches. Where a proof is possible, the
+    /// exhaustive level follows the balanced one at once, and does the thorough one's work in turn with its tree.
+    /// </summary>
+    private static IEnumerable<SearchEffort> Levels(IStagedRun run, SearchEffort effort)
+    {
+        SearchEffort[] all = [SearchEffort.Fast, SearchEffort.Balanced, SearchEffort.Thorough];
+        bool isExhaustive = effort == SearchEffort.Exhaustive;
+        var last = !isExhaustive ? effort : (run.CanProve ? SearchEffort.Balanced : SearchEffort.Thorough);
+        foreach (var level in run.IsWarm && !isExhaustive ? [] : all[(run.IsFeasible ? 1 : 0)..(Array.IndexOf(all, last) + 1)])
+        {
+            yield return level;
+        }
+
+        while (isExhaustive && run.CanGoOn)
+        {
+            yield return SearchEffort.Exhaustive;
+        }
     }
 }

@@ -4,67 +4,109 @@ using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Auto.Routes;
 using Perp.Solver.Engine.Methods.Auto.Search;
 using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Presolve;
 
 namespace Perp.Solver.Engine.Methods.Auto;
 
-/// <summary>The loop of one run of auto: it gives the routes and the search their work, and decides when to stop.</summary>
-internal sealed class AutoRun(MethodContext context, Workspace workspace)
+/// <summary>
+/// The loop of one run of auto on a continuous problem: it gives the routes and the search their work, and decides when to stop.
+/// </summary>
+internal sealed class AutoRun : IStagedRun
 {
-    private readonly Incumbent incumbent = new(context, workspace);
+    private readonly MethodContext context;
+    private readonly Workspace workspace;
+    private readonly Incumbent incumbent;
+    private readonly TreeSearch tree;
     private readonly List<string> tried = [];
+    private BranchSearch? search;
+    private bool isContradictory;
+
+    public AutoRun(MethodContext context, WorkTeam team, double[] start)
+    {
+        var form = Presolver.Run(context.Problem, start, context.Options.Tolerance, context.Stop);
+        (this.context, workspace) = (context, new Workspace(form, context.Options, team, start));
+        incumbent = new Incumbent(context, workspace);
+        tree = new TreeSearch(context, workspace, incumbent);
+    }
+
+    public bool IsSettled => incumbent.IsFinal || HasProof;
+
+    public bool IsFeasible => incumbent.IsFeasible;
+
+    public bool HasSolution => incumbent.HasSolution;
+
+    public bool CanProve => tree.Applies;
+
+    public bool CanGoOn => !IsSettled && (tree.CanGoOn || !tree.Applies || !IsFeasible);
+
+    public bool IsWarm => WarmRoute.HasSucceeded(incumbent);
+
+    public double Work => workspace.Resources.Work;
+
+    private string Tried => $"Tried: {string.Join(", ", tried)}.";
+
+    public string StopNote => !IsFeasible && tried.Count > 1 ? Tried : "";
 
     /// <summary>No point is better than the best, or if that is not feasible, none is feasible.</summary>
-    private bool hasProof;
+    private bool HasProof => isContradictory || tree.HasProof;
 
-    private bool IsSettled => incumbent.IsFinal || (hasProof && !incumbent.IsFeasible);
+    /// <summary>A point that is proven optimal may still need its multipliers.</summary>
+    private bool NeedsRoutes => incumbent.IsEmpty || !(incumbent.IsFinal || (HasProof && !IsFeasible));
 
     /// <summary>The rescues are other ways with the pairs, and too long to try where the rest of a large problem has no point.</summary>
     private bool MayRescue => workspace.Structure.IsSmall || !incumbent.HasFailedRelaxation;
 
-    public MethodOutcome Solve()
+    public void Begin()
     {
-        try
+        // A linear program is solved in less time than any route takes, and then even an early stop has a bound.
+        if (workspace.Structure is { SuitsSimplex: true, Pairs: > 0 })
         {
-            Follow(RouteTable.First, workspace);
-            incumbent.NeededRescue = !incumbent.Best.IsFeasible;
-            hasProof = incumbent.NeededRescue && IsPlainlyInfeasible();
-
-            // The units were only estimated. The user's own deserve the next try, and the fully equilibrated ones the last.
-            var asWritten = workspace.Frame.AsWritten();
-            FollowInOtherUnits(() => asWritten);
-            Follow(RouteTable.Rescues.TakeWhile(_ => MayRescue), workspace);
-            FollowInOtherUnits(
-                () => asWritten.Matches(workspace.Frame) && MayRescue ? Equilibration.Fully(context.Problem) : workspace.Frame);
-
-            var search = new BranchSearch(context, incumbent.SearchWorkspace, incumbent);
-            var levels = WarmRoute.HasSucceeded(incumbent) ? [] : SearchBudget.Levels(context.Options.Effort, incumbent.IsFeasible);
-            foreach (var level in levels.TakeWhile(_ => !IsSettled && !hasProof))
-            {
-                NoteTried("a search of other branches and starts");
-                search.Run(level);
-                incumbent.Descend();
-                Follow(RouteTable.Refinements, workspace);
-                hasProof = search.HasProof;
-            }
-
-            return Conclude();
+            tree.FindBound();
         }
-        catch (OperationCanceledException) when (!incumbent.IsFeasible && tried.Count > 1)
+
+        Follow(RouteTable.First, workspace);
+        incumbent.NeededRescue = !incumbent.Best.IsFeasible;
+        tree.Adopt();
+        if (HasSolution)
         {
-            context.StopNote = Tried();
-            throw;
-        }
-        finally
-        {
-            incumbent.Tally();
+            tree.FindBound();
         }
     }
+
+    public void Rescue()
+    {
+        bool hadSolution = HasSolution;
+        if (!incumbent.Best.IsFeasible)
+        {
+            LookForPlainInfeasibility();
+        }
+
+        // The units were only estimated. The user's own deserve the next try, and the fully equilibrated ones the last.
+        var asWritten = workspace.Frame.AsWritten();
+        FollowInOtherUnits(() => asWritten);
+        Follow(RouteTable.Rescues.TakeWhile(_ => MayRescue), workspace);
+        FollowInOtherUnits(() => asWritten.Matches(workspace.Frame) && MayRescue ? Equilibration.Fully(context.Problem) : workspace.Frame);
+        if (!hadSolution && !IsSettled)
+        {
+            tree.FindBound();
+        }
+    }
+
+    public void Search(SearchEffort level)
+    {
+        NoteTried("a search of other branches and starts");
+        (search ??= new BranchSearch(context, incumbent.SearchWorkspace, incumbent, tree)).Run(level);
+        incumbent.Descend();
+        Follow(RouteTable.Refinements, workspace);
+    }
+
+    public void Tally() => incumbent.Tally();
 
     private void Follow(IEnumerable<IRoute> routes, Workspace framed)
     {
         var resources = framed.Resources;
-        foreach (var route in routes.TakeWhile(_ => !IsSettled).Where(route => route.IsWanted(incumbent) && route.Suits(framed.Structure)))
+        foreach (var route in routes.TakeWhile(_ => NeedsRoutes).Where(route => route.IsWanted(incumbent) && route.Suits(framed.Structure)))
         {
             resources.WorkLimit = resources.Work + route.MostWork;
             if (route.Follow(framed, incumbent) is { } candidate)
@@ -79,7 +121,7 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
 
     private void FollowInOtherUnits(Func<Frame> choose)
     {
-        if (!IsSettled && !incumbent.HasSolution && choose() is var frame && !frame.Matches(workspace.Frame))
+        if (NeedsRoutes && !incumbent.HasSolution && choose() is var frame && !frame.Matches(workspace.Frame))
         {
             NoteTried("other units");
             Follow(RouteTable.First, workspace.InFrame(frame, workspace.UserStart));
@@ -89,15 +131,15 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
     /// <summary>
     /// A proof that comes cheaply saves the rescues: by the linear rows alone, or by a few nodes of a convex problem's tree.
     /// </summary>
-    private bool IsPlainlyInfeasible()
+    private void LookForPlainInfeasibility()
     {
-        if (workspace.Problem.Form.IsContradictory
-            && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).IsContradictory)
+        isContradictory = workspace.Problem.Form.IsContradictory
+            && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).Limits.IsContradictory;
+        context.RaiseBound(isContradictory ? double.PositiveInfinity : double.NegativeInfinity);
+        if (!isContradictory && tree.Applies)
         {
-            return true;
+            new BranchSearch(context, incumbent.SearchWorkspace, incumbent, tree).GiveTreeHeadStart();
         }
-
-        return workspace.Structure.IsConvex && new BranchSearch(context, incumbent.SearchWorkspace, incumbent).RefutesQuickly();
     }
 
     private void NoteTried(string name)
@@ -108,28 +150,26 @@ internal sealed class AutoRun(MethodContext context, Workspace workspace)
         }
     }
 
-    private string Tried() => $"Tried: {string.Join(", ", tried)}.";
-
-    private MethodOutcome Conclude()
+    public MethodOutcome Conclude()
     {
         if (incumbent.Best.Point.IsFeasible)
         {
-            bool isOptimal = hasProof && incumbent.IsFeasible && workspace.Structure.HasObjective;
+            bool isOptimal = HasProof && incumbent.IsFeasible && workspace.Structure.HasObjective;
             return incumbent.Outcome(isOptimal ? Ending.ProvenOptimal : Ending.Finished);
         }
 
-        if (hasProof)
+        if (HasProof)
         {
             return incumbent.Outcome(Ending.ProvenInfeasible);
         }
 
         if (incumbent.WasCutShort)
         {
-            return incumbent.Outcome(Ending.IterationLimit) with { Reason = $"The limit on outer iterations was reached. {Tried()}" };
+            return incumbent.Outcome(Ending.IterationLimit) with { Reason = $"The limit on outer iterations was reached. {Tried}" };
         }
 
         return incumbent.IsAtLocalMinimum || !incumbent.Best.Point.IsDefined
-            ? incumbent.Outcome(Ending.Finished) with { Reason = Tried() }
-            : incumbent.Outcome(Ending.IterationLimit) with { Reason = $"The work for this effort was used up. {Tried()}" };
+            ? incumbent.Outcome(Ending.Finished) with { Reason = Tried }
+            : incumbent.Outcome(Ending.IterationLimit) with { Reason = $"The work for this effort was used up. {Tried}" };
     }
 }

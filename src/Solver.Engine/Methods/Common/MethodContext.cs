@@ -9,11 +9,15 @@ namespace Perp.Solver.Engine.Methods.Common;
 /// What one run of a method works with: the problem, its limits, the history and the best point so far. It belongs to one thread.
 /// </summary>
 internal sealed class MethodContext(
-    Problem problem, SolverOptions options, StopSignal stop, int threads, long seed, Action<Iteration> record)
+    Problem problem, SolverOptions options, StopSignal stop, int threads, long seed, Action<Iteration>? record)
 {
+    /// <summary>A line for every such share of the gap makes a smooth curve of some hundred lines.</summary>
+    private const double ReportedShare = 0.02;
+
     private readonly IEvaluator observer = problem.CreateEvaluator();
     private readonly double[] rows = new double[problem.RowCount];
     private long reportedInnerIterations;
+    private double reportedBound = double.NegativeInfinity;
     private double bestObjective = double.PositiveInfinity, bestViolation = double.PositiveInfinity;
 
     public Problem Problem => problem;
@@ -34,11 +38,43 @@ internal sealed class MethodContext(
     /// <summary>The best point offered: feasible before infeasible, then by objective or by violation.</summary>
     public double[]? BestPoint { get; private set; }
 
+    /// <summary>That of the best point, or ∞ if it is not feasible.</summary>
+    public double BestObjective => bestViolation <= options.Tolerance ? bestObjective : double.PositiveInfinity;
+
     /// <summary>The rows' multipliers that came with the best point, if any did.</summary>
     public double[]? BestMultipliers { get; private set; }
 
     /// <summary>What the method adds to the message if the run is stopped.</summary>
     public string StopNote { get; set; } = "";
+
+    /// <summary>No feasible point has a lower objective, by a certificate. It is ∞ if there is none.</summary>
+    public double Bound { get; private set; } = double.NegativeInfinity;
+
+    /// <summary>The user's, unless this run is one block of a problem.</summary>
+    public double GapTolerance { get; set; } = options.GapTolerance;
+
+    /// <summary>False where a run only serves to find a point.</summary>
+    public bool SeeksBound { get; init; } = true;
+
+    /// <summary>The share of the least search that this run gets, as one of many blocks.</summary>
+    public double SearchShare { get; init; } = 1;
+
+    /// <summary>The context of a run on a part or a restriction of the problem. It adds no lines to the history.</summary>
+    public MethodContext For(Problem other, bool seeksBound, double searchShare = 1, bool isWarm = false) =>
+        new(other, options with { WarmStart = isWarm }, stop, threads, seed, null) { SeeksBound = seeksBound, SearchShare = searchShare };
+
+    public void RaiseBound(double bound) => Bound = bound > Bound ? bound : Bound;
+
+    /// <summary>Adds a line for the best point if the bound has closed enough of the gap since the last one.</summary>
+    public void ReportBound()
+    {
+        double top = bestViolation <= options.Tolerance ? bestObjective : Bound + Math.Abs(Bound);
+        bool isWorthALine = double.IsInfinity(reportedBound) || Bound - reportedBound > ReportedShare * (top - reportedBound);
+        if (BestPoint is not null && double.IsFinite(Bound) && Math.Min(Bound, BestObjective) > reportedBound && isWorthALine)
+        {
+            Report("bound", null, BestPoint, null, BestMultipliers);
+        }
+    }
 
     public WorkTeam CreateTeam() => new(threads, stop, options.ThreadAllowance);
 
@@ -65,11 +101,15 @@ internal sealed class MethodContext(
     public void Report(string stage, double? lambda, ReadOnlySpan<double> x, double? residual, double[]? rowMultipliers = null)
     {
         var (objective, violation) = Offer(x, rowMultipliers);
-        record(new Iteration
+
+        // A point that is feasible only within the tolerance may lie a little below the bound.
+        reportedBound = Math.Min(Bound, BestObjective);
+        record?.Invoke(new Iteration
         {
             Stage = stage,
             Lambda = Figures.OrNull(lambda),
             Objective = Figures.OrNull(problem.Maximize ? -objective : objective),
+            Bound = problem.Functions.HasConstantObjective ? null : Figures.OrNull(problem.Maximize ? -reportedBound : reportedBound),
             Violation = Figures.OrNull(violation),
             StationarityResidual = Figures.OrNull(residual),
             InnerIterations = InnerIterations - reportedInnerIterations,

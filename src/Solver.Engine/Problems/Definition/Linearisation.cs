@@ -38,6 +38,8 @@ internal sealed class Linearisation
 
     public RowMatrix Jacobian { get; }
 
+    public int HessianEntries => evaluator.HessianPattern?.Count ?? 0;
+
     public double[] Values { get; }
 
     public double[] Offsets { get; }

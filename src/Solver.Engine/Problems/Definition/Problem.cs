@@ -107,6 +107,12 @@ public sealed partial class Problem
             : throw new ProblemException("start", "Every value of the start must be finite.");
     }
 
+    /// <summary>The problem within other bounds and without its discrete choices.</summary>
+    internal Problem Continuous(Limits bounds, double[] start) => new(Functions, bounds, start, Constraints, Pairs, Maximize, Sets);
+
+    /// <summary>Whether nothing but linear terms of rows and its bounds speak of a variable.</summary>
+    internal bool IsOnlyInLinearTerms(int variable) => !Functions.IsInObjectiveOrNonlinear(variable) && !Discrete.Involves(variable);
+
     /// <summary>An evaluator of all rows, for one thread.</summary>
     internal IEvaluator CreateEvaluator() =>
         Sets.Count == 0 ? Functions.CreateEvaluator() : new SetRowsEvaluator(Functions.CreateEvaluator(), Sets);

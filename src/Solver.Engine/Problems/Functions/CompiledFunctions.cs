@@ -26,6 +26,10 @@ internal sealed class CompiledFunctions(
 
     public double[] Offsets => offsets;
 
+    public Tape? Tape => tape;
+
+    public CompiledFunctions Terms => this;
+
     public bool IsQuadratic => tape is null;
 
     public bool HasConstantObjective { get; } =

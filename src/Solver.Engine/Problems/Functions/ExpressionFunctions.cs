@@ -22,6 +22,8 @@ internal sealed class ExpressionFunctions(ExpressionGraph graph, int variableCou
 
     public double Constant => compiled.Value.Constant;
 
+    public CompiledFunctions Terms => compiled.Value;
+
     public bool IsLinearRow(int row) => compiled.Value.IsLinearRow(row);
 
     public IEvaluator CreateEvaluator() => compiled.Value.CreateEvaluator();

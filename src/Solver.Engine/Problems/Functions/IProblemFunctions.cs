@@ -11,6 +11,9 @@ internal interface IProblemFunctions
     /// <summary>The objective's constant term, as far as it is known.</summary>
     double Constant => 0;
 
+    /// <summary>The functions term by term, or null if they are opaque.</summary>
+    CompiledFunctions? Terms => null;
+
     bool IsLinearRow(int row);
 
     IEvaluator CreateEvaluator();

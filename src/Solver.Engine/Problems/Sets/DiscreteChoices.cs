@@ -32,11 +32,44 @@ internal sealed record DiscreteChoices(int[] Integers, OrderedSet[] Sets)
 {
     public static DiscreteChoices None { get; } = new([], []);
 
+    private readonly HashSet<int> integers = [.. Integers], members = [.. Sets.SelectMany(set => set.Variables)];
+
     public bool IsEmpty => Integers.Length + Sets.Length == 0;
+
+    public bool IsInteger(int variable) => integers.Contains(variable);
+
+    public bool Involves(int variable) => IsInteger(variable) || members.Contains(variable);
 
     public static double Fraction(double value) => Math.Abs(value - Math.Round(value));
 
-    /// <summary>The largest distance of an integer variable from a whole number, or of a set's variable from the 0 that it should be.</summary>
+    /// <summary>Moves x to the nearest whole numbers, and to 0 outside each set's nearest neighbours.</summary>
+    public void Round(double[] x)
+    {
+        Array.ForEach(Integers, j => x[j] = Math.Round(x[j]) + 0.0);
+        Array.ForEach(Outsiders(x), j => x[j] = 0);
+    }
+
+    /// <summary>The bounds with the choices that are nearest to x held.</summary>
+    public Limits Hold(Limits bounds, double[] x)
+    {
+        var held = bounds with { Lower = [.. bounds.Lower], Upper = [.. bounds.Upper] };
+        double[] rounded = [.. x];
+        Round(rounded);
+        foreach (int j in Integers.Concat(Outsiders(x)))
+        {
+            held.Lower[j] = held.Upper[j] = Math.Clamp(rounded[j], bounds.Lower[j], bounds.Upper[j]);
+        }
+
+        return held;
+    }
+
+    /// <summary>The integer variables, and the variables of the sets that are 0 at x.</summary>
+    public IEnumerable<int> HeldAt(double[] x, Func<int, double> reach) =>
+        Integers.Concat(Sets.SelectMany(set => set.Variables).Where(j => Math.Abs(x[j]) <= reach(j)));
+
+    /// <summary>
+    /// The largest distance of an integer variable from a whole number, or of a set's variable from the 0 that it should be.
+    /// </summary>
     public double Violation(ReadOnlySpan<double> x)
     {
         double worst = 0;
@@ -52,4 +85,12 @@ internal sealed record DiscreteChoices(int[] Integers, OrderedSet[] Sets)
 
         return worst;
     }
+
+    private int[] Outsiders(double[] x) =>
+    [
+        .. from set in Sets
+           let first = set.NearestWindow(x).First
+           from j in set.Variables.Where((_, place) => place < first || place >= first + set.Width)
+           select j,
+    ];
 }

@@ -13,6 +13,9 @@ internal sealed record Limits(double[] Lower, double[] Upper, string?[]? Names =
 
     public string Describe(string kind, int index) => Names?[index] is { Length: > 0 } name ? $"{kind} '{name}'" : $"{kind} {index}";
 
+    /// <summary>Some of the intervals, without their names.</summary>
+    public Limits Select(int[] indices) => new(Array.ConvertAll(indices, i => Lower[i]), Array.ConvertAll(indices, i => Upper[i]));
+
     /// <summary>Moves each value to the nearest point of its interval.</summary>
     public void Project(Span<double> values)
     {

@@ -42,6 +42,9 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>The first routes found no feasible point.</summary>
     public bool NeededRescue { get; set; }
 
+    /// <summary>Those of the user's rows at the best point.</summary>
+    public double[]? Multipliers => multipliers;
+
     public long Seed => context.Seed;
 
     /// <summary>The routes' random choices.</summary>

@@ -54,7 +54,6 @@ internal sealed class NewtonSolver
         var program = QuadraticModel.Create(problem, problem.Form.Pairs);
         QuadraticModel.Fill(program, problem, new double[problem.Form.VariableCount], new double[problem.Form.Rows.Length], out constant);
         newton = new EnvelopeNewton(program, resources);
-        problem.Lower.CopyTo(newton.Lower, 0);
         double[] slopes = Vectors.Build(program.VariableCount, j => program.Linear[j] == 0 ? 1 : Math.Abs(program.Linear[j]));
         faintSlope = Math.Max(GradientRounding, FaintShare * Vectors.Min(slopes, 1));
         double[] diagonal = Vectors.Build(program.VariableCount, j => program.Hessian.RowValues(j)[^1]);
@@ -152,6 +151,7 @@ internal sealed class NewtonSolver
         start.X.CopyTo(newton.X, 0);
         problem.Scale(warm ? start.Y : new double[newton.Y.Length], newton.Y);
         newton.ForgetWildMultipliers();
+        problem.Lower.CopyTo(newton.Lower, 0);
         problem.UpperLimits(held).CopyTo(newton.Upper, 0);
     }
 

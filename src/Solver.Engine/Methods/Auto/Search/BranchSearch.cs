@@ -9,28 +9,27 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// They run in rounds of fixed work, side by side if there is a second core, and exchange their best points between rounds.
 /// So the result does not depend on the number of threads.
 /// </summary>
-internal sealed class BranchSearch(MethodContext context, Workspace workspace, Incumbent incumbent)
+internal sealed class BranchSearch(MethodContext context, Workspace workspace, Incumbent incumbent, TreeSearch tree)
 {
-    /// <summary>Beyond this many slots a node costs too much to be certified, and beyond the other too much for a head start.</summary>
-    private const int MostCertifiedSlots = 50_000, MostHeadStartSlots = 900;
+    /// <summary>Beyond this many slots a node of a quadratic problem costs too much for a head start.</summary>
+    private const int MostHeadStartSlots = 900;
 
-    /// <summary>A thorough search restarts this many times longer than the stopping rule asks.</summary>
+    /// <summary>
+    /// A thorough search restarts this many times longer than the stopping rule asks, and an exhaustive one knows no end.
+    /// </summary>
     private const int ThoroughPatience = 8;
 
     /// <summary>The planned restarts come before this one.</summary>
     private const int FirstRandomRestart = 7;
 
-    private readonly SearchBudget budgets = new(workspace.Structure, workspace.Resources.Work, incumbent.HasFailedRelaxation);
+    private readonly SearchBudget budgets =
+        new(workspace.Structure, workspace.Resources.Work, incumbent.HasFailedRelaxation, context.SearchShare);
     private readonly Restarts restarts = new(context.Seed, incumbent.NeededRescue);
     private readonly Restarts moreRestarts = new(~context.Seed, incumbent.NeededRescue, FirstRandomRestart) { Patience = 0 };
     private readonly FlipSearch flips = new();
-    private BranchAndBound? tree;
     private SearchThread? near, far;
     private Candidate? adopted;
     private double horizon;
-
-    /// <summary>No better point exists, or if the best one is infeasible, no feasible point.</summary>
-    public bool HasProof => tree?.HasProved(Best) == true;
 
     private bool IsFeasible => incumbent.IsFeasible;
 
@@ -38,6 +37,38 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     private Candidate Best => adopted = adopted?.Point == incumbent.Best.Point ? adopted : workspace.Adopt(incumbent.Best);
 
     public void Run(SearchEffort level)
+    {
+        double treeLimit = tree.Work + budgets.OfTree(level, IsFeasible);
+        if (level == SearchEffort.Exhaustive)
+        {
+            tree.Spend(treeLimit);
+        }
+        else
+        {
+            RunCoordinateSearches(level);
+            GiveTreeHeadStart();
+            tree.Spend(treeLimit, onlyWhilePromising: true);
+        }
+
+        if (level == SearchEffort.Exhaustive || !CoordinateRoute.IsEnoughFor(workspace.Structure))
+        {
+            RunRounds(level);
+        }
+
+        // A better point may have made the tree promising again.
+        tree.Spend(treeLimit, onlyWhilePromising: level != SearchEffort.Thorough);
+    }
+
+    /// <summary>Gives the tree its head start, since many convex problems are settled by a few nodes.</summary>
+    public void GiveTreeHeadStart()
+    {
+        if (workspace.Structure.Slots <= MostHeadStartSlots || workspace.Structure.SuitsSimplex || !IsFeasible)
+        {
+            tree.Spend(budgets.HeadStart(IsFeasible));
+        }
+    }
+
+    private void RunCoordinateSearches(SearchEffort level)
     {
         if (CoordinateRoute.AppliesTo(workspace.Structure))
         {
@@ -48,37 +79,28 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         {
             incumbent.OfferAndDescend("search", lowest);
         }
-
-        if (!CoordinateRoute.IsEnoughFor(workspace.Structure))
-        {
-            RunRounds(level);
-        }
-    }
-
-    /// <summary>Gives the tree its head start on a problem without a feasible point. True if that proves that there is none.</summary>
-    public bool RefutesQuickly()
-    {
-        ProvesQuickly();
-        incumbent.Descend();
-        return HasProof && !incumbent.Best.IsFeasible;
     }
 
     private void RunRounds(SearchEffort level)
     {
         double budget = budgets.Of(level, IsFeasible), round = budgets.Round(level, IsFeasible), begin = horizon, limit = begin + budget;
-        restarts.Patience = level == SearchEffort.Thorough ? ThoroughPatience : 1;
-        if (budget == 0 || (near is null && ProvesQuickly()))
+        restarts.Patience =
+            level switch { SearchEffort.Exhaustive => double.PositiveInfinity, SearchEffort.Thorough => ThoroughPatience, _ => 1 };
+        if (budget == 0 || tree.HasProof || incumbent.IsFinal)
         {
             return;
         }
 
+        near ??= new SearchThread(
+            workspace, budgets.Trial, new Enumeration(
+                workspace), flips, new FeasibilitySearch(workspace.Structure, context.Seed), moreRestarts);
         far ??= StartSecondThread();
         moreRestarts.Patience = IsFeasible || workspace.Structure.IsQuadratic ? 0 : restarts.Patience;
-        while (horizon < limit && !incumbent.IsFinal && !HasProof && (Updated(near!).CanGoOn | Updated(far).CanGoOn))
+        while (horizon < limit && !incumbent.IsFinal && !tree.HasProof && (Updated(near).CanGoOn | Updated(far).CanGoOn))
         {
             horizon += round;
             bool wasFeasible = IsFeasible;
-            bool improved = RunRound(round >= SearchBudget.ParallelWork, near!, far);
+            bool improved = RunRound(round >= SearchBudget.ParallelWork, near, far);
             if (restarts.HaveDisagreed && budgets.Rugged is > 0 and var rugged)
             {
                 // On the barrier path whole runs now promise more than flips do, so both threads make them.
@@ -96,23 +118,6 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
             double extended = Math.Max(limit, Math.Min(begin + (SearchBudget.MostExtension * budget), horizon + (budget / 2)));
             limit = wasFeasible ? extended : begin + budget;
         }
-    }
-
-    /// <summary>Many convex problems are settled by a few nodes, so the tree goes first and alone.</summary>
-    private bool ProvesQuickly()
-    {
-        var structure = workspace.Structure;
-        bool isCertified = structure.IsConvex && structure.Slots <= MostCertifiedSlots;
-        tree = new BranchAndBound(workspace, isCertified);
-        near = new SearchThread(workspace, budgets.Trial, tree, flips, new FeasibilitySearch(structure, context.Seed), moreRestarts);
-        if (isCertified && (structure.Slots <= MostHeadStartSlots || !IsFeasible))
-        {
-            horizon = budgets.HeadStart(IsFeasible);
-            RunRound(parallel: false, Updated(new SearchThread(workspace, budgets.Trial, tree)));
-            horizon = 0;
-        }
-
-        return HasProof || incumbent.IsFinal;
     }
 
     private SearchThread StartSecondThread()

@@ -24,7 +24,7 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
     public double WorkWeight => 1;
 
     /// <summary>How many times longer than the stopping rule asks to go on; 0 holds the restarts back.</summary>
-    public int Patience { get; set; } = 1;
+    public double Patience { get; set; } = 1;
 
     /// <summary>
     /// Boender and Rinnooy Kan's rule: after n runs that found w different minima, w(n - 1)/(n - w - 2) are expected in all,

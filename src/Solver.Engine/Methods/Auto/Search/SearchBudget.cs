@@ -6,7 +6,7 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// The work that the search may do, in multiply-adds: about 1e9 make a second. Small problems get milliseconds, which buys dozens of runs;
 /// large ones get little more than the routes took; and where those alone took many seconds, a balanced search is left out.
 /// </summary>
-internal sealed class SearchBudget(ProblemStructure structure, double routeWork, bool hasFailedRelaxation = false)
+internal sealed class SearchBudget(ProblemStructure structure, double routeWork, bool hasFailedRelaxation = false, double share = 1)
 {
     /// <summary>A search that keeps finding better points may overrun its budget by this factor.</summary>
     public const double MostExtension = 10;
@@ -47,6 +47,15 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
     /// <summary>Where restarts disagree, each thread gets this many times the routes' work, within about ten seconds.</summary>
     private const double RuggedRuns = 8, MostRuggedWork = 6e9;
 
+    /// <summary>
+    /// On a linear problem the tree finds more than the other moves and often ends in a proof, so it gets this many times their work. On a
+    /// quadratic one its nodes are dear, and it gets as much as they do only up to this many pairs.
+    /// </summary>
+    private const double LinearTreeWeight = 5, EvenTreePairs = 20;
+
+    /// <summary>An exhaustive search is for a proof, so the other moves get only a little of it.</summary>
+    private const double ExhaustiveTreeWeight = 30;
+
     /// <summary>The tree's head start is at most a hundredth of a second.</summary>
     private const double MostHeadStart = 1e7;
 
@@ -59,7 +68,7 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
     public double Rugged => structure switch
     {
         _ when LongRun > 0 => Math.Min(RuggedRuns * routeWork, MostRuggedWork),
-        { SuitsEnvelope: true, IsConvex: false, Pairs: > BranchAndBound.MostPairsWithoutBounds } => HighestEnvelopeFloor,
+        { SuitsEnvelope: true, IsConvex: false, Pairs: > Enumeration.MostPairs } => HighestEnvelopeFloor,
         _ => 0,
     };
 
@@ -67,23 +76,17 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
     private double LongRun =>
         structure is { SuitsBarrier: true, IsQuadratic: false, Pairs: > 0 } ? LongRunWorkPerSlot * structure.Slots : 0;
 
-    /// <summary>One run does not justify the word infeasible, so without a feasible point even effort fast searches.</summary>
-    public static SearchEffort[] Levels(SearchEffort effort, bool isFeasible)
-    {
-        SearchEffort[] all = [SearchEffort.Fast, SearchEffort.Balanced, SearchEffort.Thorough];
-        return all[(isFeasible ? 1 : 0)..(Array.IndexOf(all, effort) + 1)];
-    }
-
     /// <summary>Each thread's work at one level.</summary>
     public double Of(SearchEffort level, bool isFeasible)
     {
-        double floor = Math.Min(
+        double floor = share * Math.Min(
             LeastWork + (LeastWorkPerSquaredSlot * structure.Slots * structure.Slots),
             structure.SuitsEnvelope ? HighestEnvelopeFloor : HighestFloor);
         double usual = Math.Max(floor, Math.Min(BalancedRuns * routeWork, MostBalancedWork));
-        if (level == SearchEffort.Thorough)
+        if (level is SearchEffort.Thorough or SearchEffort.Exhaustive)
         {
-            return Math.Max(ThoroughFactor * usual, ThoroughRuns * routeWork);
+            // An exhaustive search is an endless row of these, in turn with its tree and with the other blocks.
+            return level == SearchEffort.Thorough ? Math.Max(ThoroughFactor * usual, ThoroughRuns * routeWork) : usual;
         }
 
         if (!isFeasible)
@@ -104,6 +107,19 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
         return (balanced > 0 ? Math.Min(budget, Rounds * balanced) : budget) / Rounds;
     }
 
+    /// <summary>The tree's work for each unit that a thread of the other moves does.</summary>
+    private double TreeWeight => structure.SuitsSimplex ? LinearTreeWeight : Math.Min(1, EvenTreePairs / Math.Max(1, structure.Pairs));
+
+    /// <summary>The tree's work in all at one level.</summary>
+    public double OfTree(SearchEffort level, bool isFeasible) => (level, structure.IsConvex) switch
+    {
+        (SearchEffort.Exhaustive, true) => ExhaustiveTreeWeight * Of(level, isFeasible),
+        (SearchEffort.Balanced, true) => Math.Min(TreeWeight * Of(level, isFeasible), MostBalancedWork),
+        _ => TreeWeight * Of(level, isFeasible),
+    };
+
     /// <summary>The work that the tree of a convex problem does alone, before the other moves begin.</summary>
-    public double HeadStart(bool isFeasible) => Math.Min(Of(SearchEffort.Balanced, isFeasible) / Rounds, MostHeadStart);
+    public double HeadStart(bool isFeasible) => structure.SuitsSimplex
+        ? OfTree(SearchEffort.Balanced, isFeasible) / Rounds
+        : Math.Min(Of(SearchEffort.Balanced, isFeasible) / Rounds, MostHeadStart);
 }

@@ -102,7 +102,7 @@ internal sealed class RelaxedProgram : IDisposable
     public void Dispose() => team.Dispose();
 
     private bool IsContradictory() =>
-        scaled.Form.IsContradictory && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).IsContradictory;
+        scaled.Form.IsContradictory && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).Limits.IsContradictory;
 
     private BarrierEnd Run(double weight, double termLimit, BarrierGoal goal)
     {

@@ -3,64 +3,38 @@ using Perp.Solver.Engine.Methods.Auto.Local;
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>
-/// Enumerates branches with pruning. A node holds some sides and relaxes the other pairs to g, h ≥ 0. It dives towards the nearer side,
-/// and then takes up the open node of lowest bound. For a convex QPCC the bounds are true, so an empty tree is a proof.
+/// Enumerates the branches of a problem that is not convex, pruning by local minima as if they were bounds. A node holds some sides and
+/// relaxes the other pairs to g, h ≥ 0. It dives towards the nearer side, and then takes up the open node of lowest objective.
 /// </summary>
-internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISearchMove
+internal sealed class Enumeration(Workspace root) : ISearchMove
 {
-    /// <summary>Without true bounds the tree is only a way to find points, which pays on few pairs.</summary>
-    public const int MostPairsWithoutBounds = 60;
+    /// <summary>It is only a way to find points, which pays on few pairs.</summary>
+    public const int MostPairs = 60;
 
     /// <summary>Each open node keeps its parent's slots, three doubles each.</summary>
     private const int MostStoredSlots = 10_000_000;
 
-    /// <summary>
-    /// The tree gets as much work as the flips at this many pairs, with true bounds and without. Its weight stops growing at few.
-    /// </summary>
-    private const double EvenPairs = 20, EvenPairsWithoutBounds = 5, FewPairs = 10;
+    /// <summary>It gets as much work as the flips at this many pairs. Its weight stops growing at few.</summary>
+    private const double EvenPairs = 5, FewPairs = 10;
 
-    /// <summary>A node within this share of the best objective is pruned: a tenth of what a proof leaves open.</summary>
+    /// <summary>A node within this share of the best objective is pruned.</summary>
     private const double PruningGap = 1e-7;
 
-    private readonly TreeProof proof = new(root);
     private readonly PriorityQueue<Node, (double Bound, int Order)> open = new();
-    private Node? next = new(root.Open, null, double.NegativeInfinity, null);
-    private int created, steps;
-    private (Candidate Best, int Steps, bool Holds)? verdict;
+    private Node? next = new(root.Open, null, double.NegativeInfinity);
+    private int created;
 
     /// <summary>With many pairs a tree seldom closes, and its dives are long.</summary>
-    public double WorkWeight => (boundsAreTrue ? EvenPairs : EvenPairsWithoutBounds) / Math.Max(FewPairs, root.Open.Length);
+    public double WorkWeight => EvenPairs / Math.Max(FewPairs, root.Open.Length);
 
-    /// <summary>Pruning goes by estimates, and only this by certificates.</summary>
-    public bool HasProved(Candidate best)
-    {
-        if (!boundsAreTrue || !IsEmpty(best))
-        {
-            return false;
-        }
-
-        if (!ReferenceEquals(verdict?.Best, best) || verdict?.Steps != steps)
-        {
-            var pruned = open.UnorderedItems.Select(item => item.Element).Concat(next is null ? [] : [next]);
-            verdict = (best, steps, proof.Covers(pruned.Select(node => node.Certified), best));
-        }
-
-        return verdict.Value.Holds;
-    }
-
-    public bool CanGoOn(Candidate best) => !IsEmpty(best) && (boundsAreTrue || root.Open.Length <= MostPairsWithoutBounds)
+    public bool CanGoOn(Candidate best) => !root.Structure.IsConvex && root.Open.Length <= MostPairs && !IsEmpty(best)
         && open.Count * (long)root.Problem.Form.SlotCount < MostStoredSlots;
 
     public Candidate? Step(Workspace workspace, Candidate best)
     {
         double cutoff = Cutoff(best);
         var node = next?.Bound < cutoff ? next : open.Dequeue();
-        if (next is not null && !ReferenceEquals(node, next))
-        {
-            Close(next.Certified, best);
-        }
-
-        (next, steps) = (null, steps + 1);
+        next = null;
         var start = node.Parent ?? (best.IsFeasible ? best.Trial : workspace.Start);
         var trial = workspace.Relax(start, node.Held, cutoff, isCold: node.Parent is null);
         bool bounded = trial.End == TrialEnd.Converged;
@@ -68,24 +42,18 @@ internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISear
         int pair = MostViolated(workspace, trial, node.Held, out var nearer, out double gap);
         bool isComplementary = pair < 0 || (gap <= AutoTolerances.Negligible && trial.End != TrialEnd.Unfinished);
         var found = !isClosed && isComplementary ? workspace.Finish(trial) : null;
-        var certified = trial.DualBound > (node.Certified?.Value ?? double.NegativeInfinity)
-            ? new NodeBound(node.Held, trial)
-            : node.Certified;
         bool isAttained = bounded && found is { IsConverged: true, IsStrictlyFeasible: true } && Cutoff(found) <= trial.Objective;
         if (isClosed || pair < 0 || isAttained)
         {
-            Close(certified, found?.IsBetterThan(best) == true ? found : best);
             return found;
         }
 
         var parent = trial.End == TrialEnd.Diverged ? node.Parent : trial;
         double bound = bounded ? trial.Objective : node.Bound;
-        next = new Node(With(node.Held, pair, nearer), parent, bound, certified);
-        open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound, certified), (bound, -++created));
+        next = new Node(With(node.Held, pair, nearer), parent, bound);
+        open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound), (bound, -++created));
         return found;
     }
-
-    private void Close(NodeBound? bound, Candidate best) => proof.Close(boundsAreTrue ? bound : null, best);
 
     private bool IsEmpty(Candidate best) =>
         !(next?.Bound < Cutoff(best)) && !(open.TryPeek(out var node, out _) && node.Bound < Cutoff(best));
@@ -126,5 +94,5 @@ internal sealed class BranchAndBound(Workspace root, bool boundsAreTrue) : ISear
         return worst;
     }
 
-    private sealed record Node(Held[] Held, Trial? Parent, double Bound, NodeBound? Certified);
+    private sealed record Node(Held[] Held, Trial? Parent, double Bound);
 }

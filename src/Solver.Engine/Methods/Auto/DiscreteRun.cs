@@ -1,0 +1,280 @@
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Judging.Proofs;
+using Perp.Solver.Engine.Methods.Auto.Local;
+using Perp.Solver.Engine.Methods.Auto.Tree;
+using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Presolve;
+using Perp.Solver.Engine.Problems.Definition;
+
+namespace Perp.Solver.Engine.Methods.Auto;
+
+/// <summary>
+/// A run on a problem with integer variables or ordered sets. A convex QPCC has a certified tree over these and its pairs. Any other
+/// problem, and one whose pairs that tree does not master, has a guided tree over the discrete choices alone. Each point that they find is
+/// solved again with its choices held.
+/// </summary>
+internal sealed class DiscreteRun : IStagedRun
+{
+    /// <summary>The trees are the only search here, so a balanced one gets a second or two, and a thorough one many times that.</summary>
+    private const double BalancedWork = 1.5e9, ThoroughFactor = 30;
+
+    /// <summary>
+    /// Points are finished and the bound is reported after this much work, a tenth of a second. The first dives take less.
+    /// </summary>
+    private const double SliceWork = 1e8, DiveWork = 1e7;
+
+    /// <summary>Beside a certified tree, the guided one gets this share of the work.</summary>
+    private const double GuidedShare = 0.2;
+
+    /// <summary>The objective of a witness of unboundedness: twice the contract's, so that rounding cannot bring it back.</summary>
+    private const double WitnessObjective = -2e20;
+
+    private readonly MethodContext context;
+    private readonly Problem problem;
+    private readonly WorkTeam team;
+    private readonly double[] start;
+    private readonly SearchTree? certified;
+    private readonly List<SearchTree> trees = [];
+    private readonly HashSet<EvaluatedPoint> followed = [];
+    private SearchTree? guided;
+    private (EvaluatedPoint Point, MethodOutcome Outcome, Subproblem? Held)? best;
+    private (Subproblem? Held, SearchEffort Level) searched;
+    private long heldIterations;
+
+    public DiscreteRun(MethodContext context, WorkTeam team, double[] start)
+    {
+        (this.context, problem, this.team, this.start) = (context, context.Problem, team, start);
+        if (problem.IsQuadratic)
+        {
+            // A side that was merged with a variable's bound would move when the tree moves that bound.
+            var form = Presolver.Run(problem, start, context.Options.Tolerance, context.Stop, sidesStayRows: true);
+            var workspace = new Workspace(form, context.Options, team, start);
+            certified = workspace.Structure.IsConvex ? ConvexTree.For(context, workspace) : null;
+            trees.AddRange(certified is null ? [] : [certified]);
+        }
+    }
+
+    public bool IsSettled => HasProof || best?.Point.IsBeyondAllBounds == true || (IsFeasible && problem.Functions.HasConstantObjective);
+
+    public bool IsFeasible => best?.Point.IsFeasible == true;
+
+    public bool HasSolution => IsFeasible && best!.Value.Held?.Run.HasSolution == true;
+
+    public bool IsWarm { get; private set; }
+
+    public bool CanProve => certified is not null;
+
+    public bool CanGoOn => !IsSettled && certified?.CanGoOn != false;
+
+    public string StopNote => "";
+
+    private bool HasProof => context.Bound == double.PositiveInfinity || (certified?.HasProof == true && IsFeasible);
+
+    public void Begin()
+    {
+        // The root gives a bound, and the first dives as a rule a point.
+        if (certified is not null)
+        {
+            Advance(certified, 0);
+        }
+
+        if (!IsSettled && (context.Options.WarmStart || new EvaluatedPoint(problem, start, context.Options.Tolerance).IsFeasible))
+        {
+            Hold(context.Options.WarmStart ? "warm start" : "start", start);
+            IsWarm = context.Options.WarmStart && HasSolution;
+        }
+
+        if (!IsSettled && !IsWarm && NextTree() is { } tree)
+        {
+            Advance(tree, DiveWork);
+        }
+    }
+
+    public void Rescue()
+    {
+        if (best is null)
+        {
+            Hold("finish", start);
+        }
+    }
+
+    public void Search(SearchEffort level)
+    {
+        double budget = context.SearchShare * BalancedWork * (level == SearchEffort.Thorough ? ThoroughFactor : 1);
+        if (level == SearchEffort.Exhaustive && certified is null && guided?.CanGoOn == false)
+        {
+            guided = null;
+        }
+
+        double limit = trees.Sum(tree => tree.Work) + budget;
+        while (!IsSettled && !(level == SearchEffort.Fast && IsFeasible) && trees.Sum(tree => tree.Work) < limit && NextTree() is { } tree)
+        {
+            Advance(tree, level == SearchEffort.Fast ? DiveWork : SliceWork);
+        }
+
+        SearchPairs(level);
+    }
+
+    public void Tally()
+    {
+        context.InnerIterations = heldIterations + trees.Sum(tree => tree.Iterations);
+        context.OuterIterations = (int)Math.Min(int.MaxValue, trees.Sum(tree => tree.Nodes));
+    }
+
+    public MethodOutcome Conclude()
+    {
+        var outcome = (best?.Outcome ?? new MethodOutcome(start, null, Ending.Finished)) with { Reason = "" };
+        if (IsFeasible)
+        {
+            return outcome with { Ending = HasProof && !problem.Functions.HasConstantObjective ? Ending.ProvenOptimal : Ending.Finished };
+        }
+
+        const string Tried = "Tried: a search of the discrete choices.";
+        return HasProof ? outcome with { Ending = Ending.ProvenInfeasible }
+            : NextTree() is null ? outcome with { Ending = Ending.Finished, Reason = Tried }
+            : outcome with { Ending = Ending.IterationLimit, Reason = $"The work for this effort was used up. {Tried}" };
+    }
+
+    private SearchTree? NextTree()
+    {
+        bool isGuidedDue = certified is null || !certified.CanGoOn
+            || (problem.PairCount > 0 && (guided?.Work ?? 0) < GuidedShare * (certified.Work - SliceWork));
+        return isGuidedDue && Guided().CanGoOn ? guided : (certified?.CanGoOn == true ? certified : null);
+    }
+
+    /// <summary>Each guided tree after the first has another start.</summary>
+    private SearchTree Guided()
+    {
+        if (guided is null)
+        {
+            double[] from = certified is not null || trees.Count == 0 ? start : StartingPoints.Numbered(problem, context.Seed, trees.Count);
+            var checker = new ProofChecker(problem, context.Options.Tolerance, context.Stop);
+            context.RaiseBound(checker.Limits.IsContradictory ? double.PositiveInfinity : double.NegativeInfinity);
+            trees.Add(guided = new SearchTree(context, team, checker, CreateSolver, certifies: false));
+
+            (INodeSolver, Resources) CreateSolver(ProofChecker own)
+            {
+                var resources = new Resources(team, context.Options.MemoryLimitBytes);
+                return (new SubproblemNodes(context, own.Limits, resources, from), resources);
+            }
+        }
+
+        return guided;
+    }
+
+    private void Advance(SearchTree tree, double work)
+    {
+        try
+        {
+            Aim(tree);
+            tree.Run(work);
+        }
+        finally
+        {
+            context.RaiseBound(tree.Bound + problem.Functions.Constant);
+            context.Offer(tree.Target.Point?.X ?? start);
+        }
+
+        if (tree.Target.Point is { } point && followed.Add(point))
+        {
+            Offer("search", point, new MethodOutcome(point.X, null, Ending.Finished) { IsUnconverged = true }, null, isReported: false);
+            Hold("search", point.X);
+        }
+
+        if (tree.Lead is { } lead)
+        {
+            tree.Lead = null;
+            Hold("search", lead.X);
+            FollowRay(lead);
+        }
+
+        trees.ForEach(Aim);
+        Tally();
+        context.ReportBound();
+    }
+
+    private void Aim(SearchTree tree)
+    {
+        if (best?.Point is { IsFeasible: true } point && !(tree.Target.Point?.Objective < point.Objective))
+        {
+            followed.Add(point);
+            tree.Aim(point);
+        }
+    }
+
+    /// <summary>Solves the problem with the choices that are nearest to x held.</summary>
+    private void Hold(string stage, double[] x)
+    {
+        if (Subproblem.Begin(context, team, problem.Discrete.Hold(problem.Variables, x), x, isWarm: true) is { } held)
+        {
+            if (held.Run.IsFeasible)
+            {
+                held.Run.Rescue();
+            }
+
+            Offer(stage, held);
+        }
+    }
+
+    /// <summary>The best choices so far get the usual search of their pairs and starts, once at each level.</summary>
+    private void SearchPairs(SearchEffort level)
+    {
+        if (!IsSettled && IsFeasible && level != SearchEffort.Fast && best!.Value.Held is { Run.IsSettled: false } held
+            && searched != (held, level))
+        {
+            searched = (held, level);
+            held.Run.Search(level);
+            Offer("search", held);
+            trees.ForEach(Aim);
+        }
+    }
+
+    /// <summary>
+    /// A ray of a linear problem that moves integers. Its rates are rational, so it meets whole numbers again and again, and at the witness
+    /// every figure is one.
+    /// </summary>
+    private void FollowRay(Lead lead)
+    {
+        if (lead.Ray is { } ray && IsFeasible && !IsSettled && problem.Functions.Terms is { } terms
+            && Vectors.Dot(terms.Linear, ray) is < 0 and var slope)
+        {
+            double[] far = [.. lead.X];
+            Vectors.AddScaled(WitnessObjective / slope, ray, far);
+            problem.Discrete.Round(far);
+            if (new EvaluatedPoint(problem, far, context.Options.Tolerance) is { IsBeyondAllBounds: true } witness)
+            {
+                Offer("search", witness, new MethodOutcome(far, null, Ending.Finished) { IsUnconverged = true }, null);
+            }
+        }
+    }
+
+    private void Offer(string stage, Subproblem held)
+    {
+        held.Run.Tally();
+        heldIterations += held.Context.InnerIterations;
+        var outcome = held.Run.Conclude();
+        Offer(stage, new EvaluatedPoint(problem, outcome.X, context.Options.Tolerance), outcome, held);
+    }
+
+    /// <summary>A point that has been solved for replaces a bare one that is as good but for the solvers' error.</summary>
+    private void Offer(string stage, EvaluatedPoint point, MethodOutcome outcome, Subproblem? held, bool isReported = true)
+    {
+        var rival = best?.Point;
+        double margin = ObjectiveMeasure.Of(problem).SizeAt(point.Objective) * AutoTolerances.ConvergedGain;
+        margin *= held?.Run.HasSolution == true && !HasSolution ? -AutoTolerances.UnconvergedGain / AutoTolerances.ConvergedGain : 1;
+        bool isBetter = rival is null || (point.IsFeasible
+            ? !rival.IsFeasible || point.Objective <= rival.Objective - margin
+            : !rival.IsFeasible && point.Violation < rival.Violation);
+        if (isBetter)
+        {
+            best = (point, outcome, held);
+            Tally();
+            if (isReported)
+            {
+                context.Report(stage, null, point.X, null, outcome.RowMultipliers);
+            }
+        }
+    }
+}

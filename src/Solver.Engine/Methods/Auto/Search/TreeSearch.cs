@@ -1,0 +1,129 @@
+using Perp.Solver.Engine.Methods.Auto.Local;
+using Perp.Solver.Engine.Methods.Auto.Tree;
+using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
+
+namespace Perp.Solver.Engine.Methods.Auto.Search;
+
+/// <summary>A convex QPCC's tree beside the incumbent: each gets the other's points, and the context gets the bound.</summary>
+internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbent incumbent)
+{
+    /// <summary>The tree's points are finished and its bound is reported after at most this much work, a tenth of a second.</summary>
+    private const double SliceWork = 1e8;
+
+    private SearchTree? tree;
+    private EvaluatedPoint? adopted;
+    private long nodes, iterations;
+
+    public bool Applies => first.Structure.IsConvex;
+
+    /// <summary>No better point than the incumbent exists, or if that is infeasible, no feasible point.</summary>
+    public bool HasProof => tree is not null && Aimed().HasProof && (tree.Target.Point is null || incumbent.IsFeasible);
+
+    public bool CanGoOn => Applies && !incumbent.IsFinal && (tree is null || Aimed().CanGoOn);
+
+    public double Work => tree?.Work ?? 0;
+
+    private Workspace Home => incumbent.IsEmpty ? first : incumbent.SearchWorkspace;
+
+    /// <summary>
+    /// Finds a first bound: by the incumbent's multipliers, and unless those prove it optimal, by the relaxation. A warm start is meant to
+    /// take few iterations, and does without the relaxation.
+    /// </summary>
+    public void FindBound()
+    {
+        if (!CanGoOn || !context.SeeksBound || !first.Structure.HasObjective)
+        {
+            return;
+        }
+
+        if (incumbent.HasSolution && incumbent.Multipliers is { } multipliers)
+        {
+            Aimed().BoundBy(multipliers);
+            context.RaiseBound(tree!.Bound + context.Problem.Functions.Constant);
+        }
+
+        if (CanGoOn && Work == 0 && !context.Options.WarmStart)
+        {
+            RunSlice(0);
+        }
+    }
+
+    /// <summary>
+    /// Goes on until its work in all has reached a limit. It is promising while that may end in a proof, and a gap closes ever more slowly:
+    /// at best like the root of the work.
+    /// </summary>
+    public void Spend(double work, bool onlyWhilePromising = false)
+    {
+        bool IsPromising() => !incumbent.IsFeasible || Aimed().ClosedShare >= Math.Sqrt(Work / work);
+        while (Work < work && CanGoOn && (!onlyWhilePromising || IsPromising()))
+        {
+            RunSlice(Math.Min(SliceWork, work - Work));
+        }
+    }
+
+    private SearchTree Aimed()
+    {
+        tree ??= ConvexTree.For(context, Home, incumbent.IsFeasible ? Home.Adopt(incumbent.Best).Trial : null);
+        if (incumbent.IsFeasible && !(tree.Target.Point?.Objective < incumbent.Best.Point.Objective))
+        {
+            tree.Aim(incumbent.Best.Point);
+        }
+
+        return tree;
+    }
+
+    private void RunSlice(double work)
+    {
+        var tree = Aimed();
+        var before = tree.Target.Point;
+        try
+        {
+            tree.Run(work);
+        }
+        finally
+        {
+            context.OuterIterations = (int)Math.Min(int.MaxValue, context.OuterIterations + tree.Nodes - nodes);
+            incumbent.CountIterations(tree.Iterations - iterations);
+            (nodes, iterations) = (tree.Nodes, tree.Iterations);
+            context.RaiseBound(tree.Bound + context.Problem.Functions.Constant);
+            if (tree.Target.Point is { } point && point != before)
+            {
+                context.Offer(point.X);
+            }
+        }
+
+        if (!incumbent.IsEmpty)
+        {
+            Adopt();
+            context.ReportBound();
+        }
+    }
+
+    /// <summary>The tree's points come without multipliers, so their branches are solved again.</summary>
+    public void Adopt()
+    {
+        var home = Home;
+        if (tree?.Target.Point is { } point && point != adopted
+            && !(incumbent.IsFeasible && incumbent.Best.Point.Objective <= point.Objective))
+        {
+            adopted = point;
+            var rough = home.AssessPoint(home.Problem.FromUser(point.X));
+            incumbent.OfferAndDescend("search", home.RestoreObjective(rough with { Point = point, IsFeasible = true }));
+        }
+
+        if (tree?.Lead is var (x, ray))
+        {
+            tree.Lead = null;
+            var (start, form) = (home.AssessPoint(home.Problem.FromUser(x)), home.Problem.Form);
+            double[]? scaled = ray is null
+                ? null
+                : Vectors.Build(form.VariableCount, j => j < form.Kept.Length ? ray[form.Kept[j]] / form.Units[j] : 0);
+            incumbent.OfferAndDescend(
+                "search", scaled is null
+                    ? home.Finish(start.Trial)
+                    : start with { Trial = start.Trial with { End = TrialEnd.Diverged, Ray = scaled } });
+        }
+    }
+}

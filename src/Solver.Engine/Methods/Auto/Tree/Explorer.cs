@@ -1,0 +1,290 @@
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Judging.Proofs;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
+
+namespace Perp.Solver.Engine.Methods.Auto.Tree;
+
+/// <summary>
+/// Searches below one node, depth first, until its work is used up. It has a solver and limits of its own and reads nothing that another
+/// explorer writes, so what it finds does not depend on the threads.
+/// </summary>
+internal sealed class Explorer
+{
+    /// <summary>The bytes of a node and of a choice on its path.</summary>
+    private const int NodeBytes = 200, ChoiceBytes = 16;
+
+    /// <summary>A node that is not closed may be certified this share of its objective short.</summary>
+    private const double CertifiedLoss = 1e-7;
+
+    /// <summary>So far along a ray, whatever it moves outweighs the point that it starts from.</summary>
+    private const double FarAlongRay = 1e6;
+
+    private readonly Problem problem;
+    private readonly Disjunctions disjunctions;
+    private readonly ProofChecker checker;
+    private readonly ImpliedLimits limits;
+    private readonly INodeSolver solver;
+    private readonly Brancher brancher;
+    private readonly LimitsMark root;
+    private readonly List<Split> splits = [];
+    private readonly List<(Node Node, LimitsMark Parent)> stack = [];
+    private Errand errand = null!;
+    private ChoicePath? path;
+    private int recorded;
+    private double mostWork;
+
+    public Explorer(Problem problem, Disjunctions disjunctions, ProofChecker checker, INodeSolver solver, Resources resources)
+    {
+        (this.disjunctions, this.checker, limits, this.solver, Resources) = (disjunctions, checker, checker.Limits, solver, resources);
+        (this.problem, root, Pseudocosts) = (problem, limits.Mark, new Pseudocosts(disjunctions.Count));
+        brancher = new Brancher(disjunctions, limits, solver, Pseudocosts, Closes);
+    }
+
+    public Resources Resources { get; }
+
+    public Pseudocosts Pseudocosts { get; }
+
+    public double Work => Resources.Work + (TreeSettings.CheckWork * checker.Work);
+
+    private Target Target => errand.Target;
+
+    public void Run(Errand task)
+    {
+        errand = task;
+        double begin = Work;
+        mostWork = begin + task.MostWork;
+        stack.Clear();
+        limits.Undo(root);
+        for (var stretch = task.Node.Path; stretch is not null; stretch = stretch.Before)
+        {
+            Array.ForEach(stretch.Choices, limits.Add);
+        }
+
+        (path, recorded) = (task.Node.Path, limits.Choices.Length);
+        task.Restrict?.Invoke(limits, solver.Resolution);
+        limits.Propagate(TreeSettings.PropagatedRows + (2 * (limits.Choices.Length - root.Choices)));
+        for (var node = task.Node; node is not null; node = Work - begin < task.Work && !task.IsFinal ? Backtrack() : null)
+        {
+            Dive(node);
+        }
+
+        task.Open.AddRange(stack.Select(item => item.Node));
+        task.WorkDone = Work - begin;
+    }
+
+    private Node? Backtrack()
+    {
+        while (stack.Count > 0)
+        {
+            var (node, parent) = stack[^1];
+            stack.RemoveAt(stack.Count - 1);
+            if (node.Bound < Target.Needed)
+            {
+                limits.Undo(parent);
+                (path, recorded) = (node.Path, parent.Choices);
+                return node;
+            }
+
+            errand.Close(node.Bound);
+        }
+
+        return null;
+    }
+
+    /// <summary>Solves a node, and then always one child of the last, until a node is closed or the work has reached a limit.</summary>
+    private void Dive(Node first)
+    {
+        solver.Load(first.Start);
+        for (var node = first; node is not null; node = Visit(node))
+        {
+            if (!ReferenceEquals(node, first) && Work > mostWork)
+            {
+                errand.Open.Add(node);
+                return;
+            }
+        }
+    }
+
+    /// <summary>Returns the child to go on with, or null if the node is closed.</summary>
+    private Node? Visit(Node node)
+    {
+        Resources.Stop.ThrowIfStopped();
+        errand.Nodes++;
+        var end = Solve(node.Split, node.Side, Target.Cutoff);
+        if (node.Split is { } made && end is NodeEnd.Solved or NodeEnd.CutOff && double.IsFinite(node.ParentObjective))
+        {
+            Pseudocosts.Record(made, node.Side, solver.Objective - node.ParentObjective);
+        }
+
+        while (!Closes(end, insists: true))
+        {
+            end = end == NodeEnd.CutOff ? solver.Solve(double.PositiveInfinity) : end;
+            if (end == NodeEnd.Paused)
+            {
+                errand.Open.Add(Successor(Bound(node, end, insists: false)));
+                return null;
+            }
+
+            if (end == NodeEnd.Infeasible || !FindSplits(end))
+            {
+                errand.Close(end == NodeEnd.Infeasible ? node.Bound : Bound(node, end, insists: true));
+                return null;
+            }
+
+            var (split, side, isForced) = end == NodeEnd.Solved
+                ? brancher.Choose(splits, Target, () => Work < mostWork)
+                : Brancher.MostViolated(splits);
+            if (!isForced)
+            {
+                return Branch(node, end, split, side);
+            }
+
+            end = Solve(split, side, Target.Cutoff);
+        }
+
+        return null;
+    }
+
+    private NodeEnd Solve(Split? split, int side, double cutoff)
+    {
+        if (split is { } made)
+        {
+            disjunctions.Choose(made, side, limits);
+            limits.Propagate(TreeSettings.PropagatedRows);
+        }
+
+        return limits.IsContradictory ? NodeEnd.Infeasible : solver.Solve(cutoff);
+    }
+
+    /// <summary>Whether the last solve or probe leaves no room for a better point, which is then noted.</summary>
+    private bool Closes(NodeEnd end, bool insists)
+    {
+        if (limits.IsContradictory)
+        {
+            return true;
+        }
+
+        if (!(end is NodeEnd.Infeasible or NodeEnd.CutOff || (end == NodeEnd.Solved && solver.Objective >= Target.Cutoff)))
+        {
+            return false;
+        }
+
+        double bound = errand.Certifies ? solver.Certify(Target.Needed, insists) : Target.Needed;
+        if (bound >= Target.Needed)
+        {
+            errand.Close(bound);
+        }
+
+        return bound >= Target.Needed;
+    }
+
+    private double Bound(Node node, NodeEnd end, bool insists)
+    {
+        if (end == NodeEnd.Unbounded || !errand.Certifies)
+        {
+            return end == NodeEnd.Solved ? solver.Objective : node.Bound;
+        }
+
+        double wanted = Math.Min(Target.Needed, solver.Objective - (CertifiedLoss * Math.Max(Target.Size, Math.Abs(solver.Objective))));
+        wanted = insists && solver.Objective >= Target.Needed ? Target.Needed : wanted;
+        return Math.Max(node.Bound, solver.Certify(wanted, insists));
+    }
+
+    private Node Branch(Node node, NodeEnd end, Split split, int side)
+    {
+        double objective = end == NodeEnd.Solved ? solver.Objective : double.NegativeInfinity;
+        double bound = Bound(node, end, insists: end == NodeEnd.Solved && double.IsInfinity(node.Bound));
+        var child = Successor(bound) with { Split = split, Side = side, ParentObjective = objective };
+        errand.FirstSolve ??= (child.Start, [.. solver.Values]);
+        stack.Add((child with { Side = 1 - side }, limits.Mark));
+        return child;
+    }
+
+    /// <summary>A node that goes on from the present choices and solve.</summary>
+    private Node Successor(double bound)
+    {
+        (path, recorded) = (new ChoicePath(path, [.. limits.Choices[recorded..]]), limits.Choices.Length);
+        var (start, bytes) = solver.Save();
+        return new Node(path, start, bound) { Bytes = bytes + NodeBytes + (ChoiceBytes * path.Choices.Length) };
+    }
+
+    /// <summary>Lists the ways to divide the node. False if there is none, or if its own point is as good as any in it.</summary>
+    private bool FindSplits(NodeEnd end)
+    {
+        double[] values = solver.Values;
+        if (end == NodeEnd.Unbounded)
+        {
+            return FindSplitsAlongRay();
+        }
+
+        disjunctions.FindViolated(values, solver.Resolution, 1, limits, splits);
+        if (splits.Count > 0)
+        {
+            return true;
+        }
+
+        // What is violated by less than the solver resolves is branched on only if the point cannot be finished.
+        double objective = solver.Objective;
+        disjunctions.FindViolated(values, solver.Resolution, 0, limits, splits);
+        if (!Offer(solver.Finish()))
+        {
+            SolveWithAllHeld();
+        }
+
+        return splits.Count > 0 && !errand.IsFinal && (objective < Target.Cutoff || end != NodeEnd.Solved);
+    }
+
+    /// <summary>A disjunction that the ray leaves cuts it off on both sides. If there is none, the problem itself is unbounded.</summary>
+    private bool FindSplitsAlongRay()
+    {
+        double[] far = new double[solver.Values.Length];
+        Vectors.Combine(FarAlongRay, solver.Ray, solver.Values, far);
+        Array.ForEach(problem.Discrete.Integers, j => far[j] = solver.Values[j]);
+        disjunctions.FindViolated(far, solver.Resolution, 1, limits, splits);
+        if (splits.Count == 0)
+        {
+            int n = problem.VariableCount;
+            errand.Lead = new Lead(solver.Values[..n], solver.Ray[..n]);
+        }
+
+        return splits.Count > 0;
+    }
+
+    private void SolveWithAllHeld()
+    {
+        var (mark, start) = (limits.Mark, solver.Save().Start);
+        errand.Lead ??= new Lead(solver.Values[..problem.VariableCount], null);
+        for (int id = 0; id < disjunctions.Count; id++)
+        {
+            disjunctions.Hold(id, solver.Values, solver.Resolution, limits, decidesTies: true);
+        }
+
+        if (!limits.IsContradictory && solver.Solve(double.PositiveInfinity) == NodeEnd.Solved)
+        {
+            Offer(solver.Finish());
+        }
+
+        limits.Undo(mark);
+        solver.Load(start);
+        solver.Solve(double.PositiveInfinity);
+    }
+
+    /// <summary>True if the point is feasible.</summary>
+    private bool Offer(double[] x)
+    {
+        double tolerance = checker.Data.Tolerance;
+        x = [.. x];
+        problem.Variables.Project(x);
+        problem.Discrete.Round(x);
+        var point = new EvaluatedPoint(problem, x, tolerance);
+        if (!point.IsFeasible || RowScales.FaintViolations(problem, point, tolerance).Length > 0)
+        {
+            return false;
+        }
+
+        errand.Offer(point, checker);
+        return true;
+    }
+}

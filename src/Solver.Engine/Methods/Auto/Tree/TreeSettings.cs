@@ -1,0 +1,14 @@
+namespace Perp.Solver.Engine.Methods.Auto.Tree;
+
+/// <summary>The tolerances and budgets that several parts of the tree share.</summary>
+internal static class TreeSettings
+{
+    /// <summary>However large its unit, an integer variable this far from a whole number is fractional.</summary>
+    public const double IntegerResolution = 1e-7;
+
+    /// <summary>The work of an entry that the checker reads.</summary>
+    public const double CheckWork = 3;
+
+    /// <summary>Propagation reads at most so many rows after a choice. Most of what it finds, it finds near the choice.</summary>
+    public const int PropagatedRows = 50;
+}

@@ -1,0 +1,124 @@
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Functions;
+
+namespace Perp.Solver.Engine.Presolve;
+
+/// <summary>
+/// Finds the parts of a problem that share no variable, fixed ones aside: in no row, pair, set or term of the objective. It numbers the
+/// slots of the tape, the first of which are the variables, and then the rows.
+/// </summary>
+internal sealed class Blocks
+{
+    /// <summary>Each block costs about a millisecond to set up, so beyond this many, neighbours are put together.</summary>
+    private const int MostBlocks = 256;
+
+    private readonly Problem problem;
+    private readonly CompiledFunctions terms;
+    private readonly int[] parents, numbers;
+    private readonly bool[] isConstant;
+    private readonly int firstRow;
+
+    private Blocks(Problem problem, CompiledFunctions terms, bool isConvex)
+    {
+        (this.problem, this.terms, firstRow) = (problem, terms, terms.Tape?.SlotCount ?? problem.VariableCount);
+        (parents, numbers) = (Vectors.Build(firstRow + problem.RowCount, k => k), new int[firstRow + problem.RowCount]);
+        isConstant =
+            Vectors.Build(parents.Length, k => k < problem.VariableCount && problem.Variables.Lower[k] == problem.Variables.Upper[k]);
+        JoinTerms();
+        JoinRows();
+
+        // What needs no search goes with the first block.
+        int[] searched = [.. Searched(isConvex).Where(slot => !isConstant[slot]).Select(Root).Distinct().Order()];
+        Count = Math.Min(searched.Length, MostBlocks);
+        for (int k = 0; k < searched.Length; k++)
+        {
+            numbers[searched[k]] = (int)((long)k * Count / searched.Length);
+        }
+    }
+
+    public int Count { get; }
+
+    /// <summary>The blocks, if at least two of them have a search of their own to make; else none.</summary>
+    public static Block[] Of(Problem problem, bool isConvex) =>
+        problem.Functions.Terms is { } terms && new Blocks(problem, terms, isConvex) is { Count: > 1 } blocks
+            ? new BlockCutter(problem, terms, blocks).Cut()
+            : [];
+
+    public bool IsConstant(int slot) => isConstant[slot];
+
+    /// <summary>That of a variable or another slot of the tape. A constant one belongs to the first, and others may borrow it.</summary>
+    public int OfSlot(int slot) => numbers[Root(slot)];
+
+    public int OfRow(int row) => OfSlot(firstRow + row);
+
+    private int Root(int slot)
+    {
+        while (parents[slot] != slot)
+        {
+            slot = parents[slot] = parents[parents[slot]];
+        }
+
+        return slot;
+    }
+
+    private void Join(int slot, ReadOnlySpan<int> others)
+    {
+        foreach (int other in others)
+        {
+            if (!isConstant[slot] && !isConstant[other])
+            {
+                var (a, b) = (Root(slot), Root(other));
+                parents[Math.Max(a, b)] = Math.Min(a, b);
+            }
+        }
+    }
+
+    private void JoinTerms()
+    {
+        for (int j = 0; j < problem.VariableCount; j++)
+        {
+            var columns = terms.Quadratic.Pattern.Row(j);
+            for (int e = 0; e < columns.Length; e++)
+            {
+                Join(j, terms.Quadratic.RowValues(j)[e] == 0 ? [] : columns.Slice(e, 1));
+            }
+        }
+
+        for (int slot = problem.VariableCount; slot < firstRow; slot++)
+        {
+            var arguments = terms.Tape!.Arguments(slot - problem.VariableCount);
+            isConstant[slot] = true;
+            foreach (int argument in arguments)
+            {
+                isConstant[slot] &= isConstant[argument];
+            }
+
+            Join(slot, arguments);
+        }
+
+        foreach (var set in problem.Discrete.Sets)
+        {
+            Join(Array.Find(set.Variables, j => !isConstant[j]), set.Variables);
+        }
+    }
+
+    private void JoinRows()
+    {
+        for (int row = 0; row < problem.RowCount; row++)
+        {
+            int set = row - problem.FirstSetRow;
+            Join(firstRow + row, set < 0 ? terms.Rows.Pattern.Row(row) : problem.Sets[set].Variables);
+            Join(firstRow + row, set < 0 && terms.Tape is { } tape ? tape.Outputs.Pattern.Row(row) : []);
+            Join(firstRow + row, row < problem.PairCount ? [firstRow + problem.PairCount + row] : []);
+        }
+    }
+
+    /// <summary>The slots that make a block combinatorial, or that may give it several minima. A pair of constants makes none.</summary>
+    private IEnumerable<int> Searched(bool isConvex) =>
+    [
+        .. Enumerable.Range(firstRow, problem.PairCount).Where(slot => Root(slot) < firstRow),
+        .. Enumerable.Range(0, problem.VariableCount).Where(j => problem.Discrete.Involves(j)
+            || (!isConvex && (terms.Quadratic.RowValues(j)[^1] < 0 || terms.Quadratic.RowValues(j)[..^1].ContainsAnyExcept(0.0)))),
+        .. Enumerable.Range(problem.VariableCount, firstRow - problem.VariableCount),
+    ];
+}
