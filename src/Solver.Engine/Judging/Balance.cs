@@ -75,7 +75,7 @@ internal sealed class Balance(Problem problem, EvaluatedPoint point, ActiveSet a
         double[] changes = new double[sizes.Length];
         if (new Linearisation(problem, point.X).ObjectiveHessian() is { } hessian)
         {
-            System.Numerics.Tensors.TensorPrimitives.Abs<double>(hessian.Values, hessian.Values);
+            Vectors.Abs(hessian.Values, hessian.Values);
             hessian.MultiplySymmetric(sizes, changes);
             return changes;
         }

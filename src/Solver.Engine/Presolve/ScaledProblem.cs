@@ -104,6 +104,25 @@ internal sealed class ScaledProblem : IEvaluator
     public double[] UserMultipliers(double[] x, double[] multipliers, double objectiveWeight = 1) =>
         Form.RecoverMultipliers(inner, x, multipliers.AsSpan(n), objectiveWeight);
 
+    /// <summary>
+    /// The other way: unscaled slot multipliers at a point of the standard form, where the variables take what is left of stationarity. No
+    /// pair may have been split.
+    /// </summary>
+    public double[] SlotMultipliers(double[] x, double[] userMultipliers)
+    {
+        double[] scaled = new double[Form.SlotCount];
+        for (int i = 0; i < Form.Rows.Length; i++)
+        {
+            double multiplier = userMultipliers[Form.Rows[i].Source] / Form.Rows[i].Factor;
+            scaled[n + i] = multiplier / Scales[n + i] * ObjectiveScale;
+        }
+
+        Evaluate(x, out _, new double[Form.Rows.Length]);
+        Gradient(1, scaled.AsSpan(n), scaled.AsSpan(0, n));
+        Vectors.Scale(-1, scaled.AsSpan(0, n), scaled.AsSpan(0, n));
+        return Unscale(scaled);
+    }
+
     /// <summary>Narrows the bounds of a variable that presolve has kept and that is no side of a pair, until <see cref="Widen"/>.</summary>
     public void Narrow(Choice choice)
     {

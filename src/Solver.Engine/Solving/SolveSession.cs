@@ -53,7 +53,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
         return ResultBuilder.Build(problem, options, best, bound, diagnostics, effort);
     }
 
-    private static bool IsFinal(Verdict verdict) => verdict.Status == SolveStatus.Unbounded || verdict.IsProven;
+    private static bool IsFinal(Verdict verdict) => verdict.Status == SolveStatus.Unbounded;
 
     private Attempt RunStart(int index, int ownThreads)
     {

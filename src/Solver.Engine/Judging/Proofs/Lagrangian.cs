@@ -1,4 +1,3 @@
-using System.Numerics.Tensors;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
@@ -9,7 +8,7 @@ namespace Perp.Solver.Engine.Judging.Proofs;
 /// The gradient c + Qx + Aᵀy of a QPCC's Lagrangian, with the size of each column's terms, and the means to make columns cancel to their
 /// rounding. Without an objective, c and Q are left out.
 /// </summary>
-internal sealed class Lagrangian(Linearisation data, RowMatrix? q, StopSignal stop)
+internal sealed class Lagrangian(Linearisation data, RowMatrix? q, int[] termCounts, StopSignal stop)
 {
     /// <summary>A correction that leaves less than this share of a figure shows that the figure was noise, and it becomes 0.</summary>
     private const double NoiseShare = 1e-3;
@@ -25,8 +24,11 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, StopSignal st
     /// <summary>About the relative accuracy of a solver's multipliers.</summary>
     private const double FaintShare = 1e-9;
 
+    /// <summary>Beyond a few entries a row is counted as this many times cheaper.</summary>
+    private const int ShortRow = 16, LaneGain = 4;
+
     private readonly int n = data.Gradient.Length;
-    private readonly int[] counts = new int[data.Gradient.Length], rows = new int[data.Offsets.Length];
+    private readonly int[] rows = new int[data.Offsets.Length];
     private int rowCount;
 
     public bool HasObjective { get; set; }
@@ -49,22 +51,30 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, StopSignal st
     private RowMatrix? Q => HasObjective ? q : null;
 
     /// <summary>A bound on each slope's rounding, which grows with the number of its terms.</summary>
-    public double Rounding(int j) => (counts[j] + 8) * ProofData.Epsilon * Terms[j];
+    public double Rounding(int j) => (termCounts[j] + 8) * ProofData.Epsilon * Terms[j];
 
     public void Evaluate()
     {
         Array.Clear(Slopes);
         data.Gradient.AsSpan(0, HasObjective ? n : 0).CopyTo(Slopes);
-        TensorPrimitives.Abs(Slopes, Terms);
-        Array.Clear(counts);
-        rowCount = 0;
+        Vectors.Abs(Slopes, Terms);
+        (rowCount, Work) = (0, Work + n + Y.Length);
         for (int i = 0; i < Y.Length; i++)
         {
-            rows[rowCount] = i;
-            rowCount += Y[i] != 0 ? 1 : 0;
+            if (Y[i] != 0)
+            {
+                rows[rowCount++] = i;
+                data.Jacobian.AddTerms(i, data.Jacobian.Pattern.Row(i).Length, Y[i], Slopes, Terms);
+                Count(data.Jacobian, i);
+            }
         }
 
-        ForEachTerm(new Summing(Slopes, Terms, counts));
+        for (int i = 0; Q is { } curvature && i < n; i++)
+        {
+            (Slopes[i], Terms[i]) = (Slopes[i] + curvature.Dot(i, X), Terms[i] + curvature.AbsoluteDot(i, X));
+            curvature.AddTerms(i, curvature.Pattern.Row(i).Length - 1, X[i], Slopes, Terms);
+            Count(curvature, i);
+        }
     }
 
     /// <summary>
@@ -74,13 +84,13 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, StopSignal st
     public void Cancel(bool[] chosen)
     {
         var entries = new Coordinates();
-        ForEachTerm(new Calling((column, source, term) =>
+        ForEachTerm((column, source, term) =>
         {
             if (chosen[column])
             {
                 entries.Add(column, source, term / Terms[column]);
             }
-        }));
+        });
         var matrix = entries.ToMatrix(n, n + Y.Length);
         double[] shares = LeastSquares(matrix, Vectors.Build(n, j => chosen[j] && Terms[j] > 0 ? -Slopes[j] / Terms[j] : 0));
         for (int k = 0; k < shares.Length; k++)
@@ -94,7 +104,7 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, StopSignal st
     public void DropFaintMultipliers()
     {
         bool[] shows = new bool[n + Y.Length];
-        ForEachTerm(new Calling((column, source, term) => shows[source] |= Math.Abs(term) > FaintShare * Terms[column]));
+        ForEachTerm((column, source, term) => shows[source] |= Math.Abs(term) > FaintShare * Terms[column]);
         for (int i = 0; i < Y.Length; i++)
         {
             Y[i] = shows[n + i] ? Y[i] : 0;
@@ -132,17 +142,19 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, StopSignal st
         return solution;
     }
 
-    private void ForEachTerm<T>(T visitor)
-        where T : struct, ITermVisitor
+    private void Count(RowMatrix matrix, int row) =>
+        Work += Math.Min(matrix.Pattern.Row(row).Length, ShortRow + (matrix.Pattern.Row(row).Length / LaneGain));
+
+    /// <summary>Visits each nonzero term with its column and its source: a variable, or n plus a row.</summary>
+    private void ForEachTerm(Action<int, int, double> visit)
     {
-        var (starts, columns, values) = (data.Jacobian.Pattern.RowStarts, data.Jacobian.Pattern.Columns, data.Jacobian.Values);
-        Work += n + Y.Length + (Q?.Values.Length ?? 0);
+        var (starts, columns) = (data.Jacobian.Pattern.RowStarts, data.Jacobian.Pattern.Columns);
+        Work += data.Jacobian.Values.Length + (Q?.Values.Length ?? 0);
         foreach (int i in Rows)
         {
-            Work += starts[i + 1] - starts[i];
             for (int e = starts[i]; e < starts[i + 1]; e++)
             {
-                visitor.Visit(columns[e], n + i, Y[i] * values[e]);
+                Visit(columns[e], n + i, Y[i] * data.Jacobian.Values[e]);
             }
         }
 
@@ -151,31 +163,12 @@ internal sealed class Lagrangian(Linearisation data, RowMatrix? q, StopSignal st
             for (int e = curvature.Pattern.RowStarts[i]; e < curvature.Pattern.RowStarts[i + 1]; e++)
             {
                 int j = curvature.Pattern.Columns[e];
-                visitor.Visit(i, j, curvature.Values[e] * X[j]);
-                visitor.Visit(j, i, i == j ? 0 : curvature.Values[e] * X[i]);
+                Visit(i, j, curvature.Values[e] * X[j]);
+                Visit(j, i, i == j ? 0 : curvature.Values[e] * X[i]);
             }
         }
-    }
 
-    /// <summary>Takes each term with its column and its source: a variable, or n plus a row.</summary>
-    private interface ITermVisitor
-    {
-        void Visit(int column, int source, double term);
-    }
-
-    private readonly struct Summing(double[] slopes, double[] terms, int[] counts) : ITermVisitor
-    {
-        public void Visit(int column, int source, double term)
-        {
-            slopes[column] += term;
-            terms[column] += Math.Abs(term);
-            counts[column] += term != 0 ? 1 : 0;
-        }
-    }
-
-    private readonly struct Calling(Action<int, int, double> visit) : ITermVisitor
-    {
-        public void Visit(int column, int source, double term)
+        void Visit(int column, int source, double term)
         {
             if (term != 0)
             {

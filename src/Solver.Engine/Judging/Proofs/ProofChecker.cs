@@ -25,6 +25,7 @@ internal sealed class ProofChecker
     private readonly Convexity? convexity;
     private readonly RowMatrix? q;
     private readonly Lagrangian lagrangian;
+    private readonly int[] termCounts;
     private readonly int n;
 
     /// <summary>Without <paramref name="convexity"/> it can only refute feasibility, by the linear rows.</summary>
@@ -35,19 +36,24 @@ internal sealed class ProofChecker
         this.convexity = convexity?.AssumedFixed.All(IsFixed) == true ? convexity : null;
         q = this.convexity is null ? null : Data.Linear.ObjectiveHessian();
         q = q?.Values.AsSpan().ContainsAnyExcept(0.0) == true ? q : null;
-        lagrangian = new Lagrangian(Data.Linear, q, stop);
+        termCounts = Vectors.Build(n, j => Data.RowsOfVariables.Row(j).Length + (q?.Pattern.Row(j).Length ?? 0));
+        Array.ForEach(q?.Pattern.Columns ?? [], j => termCounts[j]++);
+        lagrangian = new Lagrangian(Data.Linear, q, termCounts, stop);
     }
 
     /// <summary>A copy for another thread.</summary>
     public ProofChecker(ProofChecker other, StopSignal stop)
     {
         (Data, n, convexity, q, Limits) = (other.Data, other.n, other.convexity, other.q, new ImpliedLimits(other.Limits));
-        lagrangian = new Lagrangian(Data.Linear, q, stop);
+        (termCounts, lagrangian) = (other.termCounts, new Lagrangian(Data.Linear, q, other.termCounts, stop));
     }
 
     public ProofData Data { get; }
 
     public Convexity? Convexity => convexity;
+
+    /// <summary>The lower triangle of Q, or null if the objective is linear or not convex.</summary>
+    public RowMatrix? Hessian => q;
 
     /// <summary>The objective has no quadratic term, not even in fixed variables.</summary>
     public bool IsLinear => convexity is not null && q is null;
@@ -151,18 +157,12 @@ internal sealed class ProofChecker
         double[] x = lagrangian.X;
         var (bound, rounding) = withObjective ? Objective(x) : (0, 0);
         var (jacobian, offsets) = (Data.Linear.Jacobian, Data.Linear.Offsets);
-        var (starts, columns, entries) = (jacobian.Pattern.RowStarts, jacobian.Pattern.Columns, jacobian.Values);
         double sum = Math.Abs(bound), leeway = withObjective ? 0 : Data.Tolerance;
         foreach (int i in lagrangian.Rows)
         {
-            double y = lagrangian.Y[i], limit = Limit(i, y), value = offsets[i] - limit, size = Math.Abs(offsets[i]) + Math.Abs(limit);
-            for (int e = starts[i]; e < starts[i + 1]; e++)
-            {
-                double term = entries[e] * x[columns[e]];
-                (value, size) = (value + term, size + Math.Abs(term));
-            }
-
-            rounding += Math.Abs(y) * (((starts[i + 1] - starts[i] + 2) * Epsilon * size) + leeway);
+            double y = lagrangian.Y[i], limit = Limit(i, y), value = jacobian.Dot(i, x) + offsets[i] - limit;
+            double size = jacobian.AbsoluteDot(i, x) + Math.Abs(offsets[i]) + Math.Abs(limit);
+            rounding += Math.Abs(y) * (((jacobian.Pattern.Row(i).Length + 2) * Epsilon * size) + leeway);
             (bound, sum) = (bound + (y * value), sum + Math.Abs(y * value));
         }
 

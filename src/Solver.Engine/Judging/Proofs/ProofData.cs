@@ -19,7 +19,7 @@ internal sealed class ProofData
         }
 
         (Problem, Tolerance, Linear) = (problem, tolerance, new Linearisation(problem, x));
-        (RowsOfVariables, Parallel) = (Linear.Jacobian.Transposed().Pattern, new ParallelRows(problem, Linear.Jacobian));
+        (RowsOfVariables, Parallel) = (Linear.Jacobian.Pattern.Transposed(), new ParallelRows(problem, Linear.Jacobian));
         (IsLinearRow, IsInteger) = (Vectors.Build(problem.RowCount, problem.IsLinearRow), new bool[x.Length]);
         Array.ForEach(problem.Discrete.Integers, j => IsInteger[j] = true);
         SetsOfVariables = new List<(OrderedSet, int)>?[x.Length];

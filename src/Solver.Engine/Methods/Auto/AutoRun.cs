@@ -52,17 +52,31 @@ internal sealed class AutoRun : IStagedRun
     private bool HasProof => isContradictory || tree.HasProof;
 
     /// <summary>A point that is proven optimal may still need its multipliers.</summary>
-    private bool NeedsRoutes => incumbent.IsEmpty || !(incumbent.IsFinal || (HasProof && !IsFeasible));
+    private bool NeedsRoutes => incumbent.IsEmpty || !(incumbent.IsFinal || (HasProof && (HasSolution || !IsFeasible)));
+
+    /// <summary>
+    /// On a large linear problem a proof often comes sooner than its first point would. A user who has set the
+    /// homotopy's own options wants to see it.
+    /// </summary>
+    private bool LetsTreeLead => context.SeeksBound
+        && workspace.Structure is { SuitsSimplex: true, IsSmall: false, HasObjective: true, Pairs: > 0 }
+        && context.Options is { Effort: not SearchEffort.Fast, WarmStart: false, Beta: null, Rho: null, Lambda0: null };
 
     /// <summary>The rescues are other ways with the pairs, and too long to try where the rest of a large problem has no point.</summary>
     private bool MayRescue => workspace.Structure.IsSmall || !incumbent.HasFailedRelaxation;
 
     public void Begin()
     {
-        // A linear program is solved in less time than any route takes, and then even an early stop has a bound.
-        if (workspace.Structure is { SuitsSimplex: true, Pairs: > 0 })
+        // Such a relaxation is solved in less time than any route takes, and then even an early stop has a bound.
+        if (workspace.Structure is { Pairs: > 0 } && tree.HasCheapNodes)
         {
             tree.FindBound();
+        }
+
+        if (LetsTreeLead)
+        {
+            tree.Spend(
+                new SearchBudget(workspace.Structure, 0, share: context.SearchShare, hasCheapNodes: true).HeadStart(isFeasible: true));
         }
 
         Follow(RouteTable.First, workspace);

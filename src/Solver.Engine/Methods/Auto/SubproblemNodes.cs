@@ -71,5 +71,5 @@ internal sealed class SubproblemNodes(MethodContext context, ImpliedLimits limit
 
     public double Certify(double wanted, bool insists) => double.NegativeInfinity;
 
-    public double[] Finish() => parent!;
+    public (double[] X, double[]? Multipliers) Finish() => (parent!, null);
 }

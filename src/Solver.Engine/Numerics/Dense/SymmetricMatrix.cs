@@ -62,6 +62,30 @@ internal sealed unsafe class SymmetricMatrix
         }
     }
 
+    /// <summary>A whole column, both above the diagonal and below it.</summary>
+    public void CopyColumn(int j, Span<double> column)
+    {
+        fixed (double* entries = Triangle.Buffer)
+        {
+            int own = j / Panel.MaxWidth, first = own * Panel.MaxWidth;
+            for (int p = 0; p <= own; p++)
+            {
+                double* row =
+                    &Triangle.PanelAt(entries, p).Data[Panel.Offset(j - (p * Panel.MaxWidth), 0, Triangle.PanelAt(entries, p).Width)];
+                for (int k = p * Panel.MaxWidth, end = Math.Min(j, k + Panel.MaxWidth); k < end; k++, row += 8)
+                {
+                    column[k] = *row;
+                }
+            }
+
+            var panel = Triangle.PanelAt(entries, own);
+            for (int i = j; i < Size; i++)
+            {
+                column[i] = panel[i - first, j - first];
+            }
+        }
+    }
+
     /// <summary>Adds Σ w v vᵀ, for vectors of this size that lie one after the other and weights of either sign.</summary>
     public void AddOuterProducts(ReadOnlySpan<double> vectors, ReadOnlySpan<double> weights)
     {

@@ -1,4 +1,4 @@
-using System.Numerics.Tensors;
+using System.Numerics;
 using System.Runtime.CompilerServices;
 
 namespace Perp.Solver.Engine.Numerics.Matrices;
@@ -113,13 +113,8 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
 
     public RowMatrix Transposed()
     {
-        int[] rows = new int[Values.Length];
-        for (int i = 0; i < RowCount; i++)
-        {
-            rows.AsSpan(Pattern.RowStarts[i], Pattern.Row(i).Length).Fill(i);
-        }
-
-        return FromCoordinates(ColumnCount, RowCount, Pattern.Columns, rows, Values);
+        double[] values = new double[Values.Length];
+        return new RowMatrix(Pattern.Transposed(Values, values), values);
     }
 
     public Span<double> RowValues(int row) => Values.AsSpan(Pattern.RowStarts[row], Pattern.RowStarts[row + 1] - Pattern.RowStarts[row]);
@@ -133,7 +128,7 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
         var values = Values.AsSpan(start, length);
         if (IsDense(columns))
         {
-            return TensorPrimitives.Dot(values, x.Slice(columns[0], length));
+            return Vectors.Dot(values, x.Slice(columns[0], length));
         }
 
         double sum = 0;
@@ -148,13 +143,41 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
     /// <summary>The sum of the magnitudes of the terms in a row times x.</summary>
     public double AbsoluteDot(int row, ReadOnlySpan<double> x)
     {
-        double sum = 0;
-        for (int e = Pattern.RowStarts[row]; e < Pattern.RowStarts[row + 1]; e++)
+        var columns = Pattern.Row(row);
+        ReadOnlySpan<double> values = RowValues(row);
+        var (lanes, k) = (Vector<double>.Zero, 0);
+        for (bool isDense = IsDense(columns); isDense && k + Vector<double>.Count <= values.Length; k += Vector<double>.Count)
         {
-            sum += Math.Abs(Values[e] * x[Pattern.Columns[e]]);
+            lanes += Vector.Abs(new Vector<double>(values[k..]) * new Vector<double>(x[(columns[0] + k)..]));
+        }
+
+        double sum = k > 0 ? Vector.Sum(lanes) : 0;
+        for (; k < values.Length; k++)
+        {
+            sum += Math.Abs(values[k] * x[columns[k]]);
         }
 
         return sum;
+    }
+
+    /// <summary>Adds weight × the first so many entries of a row to the sums, and their magnitudes to the sizes.</summary>
+    public void AddTerms(int row, int count, double weight, double[] sums, double[] sizes)
+    {
+        var columns = Pattern.Row(row)[..count];
+        ReadOnlySpan<double> values = RowValues(row);
+        int k = 0;
+        for (bool isDense = IsDense(columns); isDense && k + Vector<double>.Count <= count; k += Vector<double>.Count)
+        {
+            var (terms, j) = (weight * new Vector<double>(values[k..]), columns[0] + k);
+            (new Vector<double>(sums, j) + terms).CopyTo(sums, j);
+            (new Vector<double>(sizes, j) + Vector.Abs(terms)).CopyTo(sizes, j);
+        }
+
+        for (; k < count; k++)
+        {
+            sums[columns[k]] += weight * values[k];
+            sizes[columns[k]] += Math.Abs(weight * values[k]);
+        }
     }
 
     /// <summary>target += weight × a row.</summary>
@@ -166,8 +189,7 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
         var values = Values.AsSpan(start, length);
         if (IsDense(columns))
         {
-            var run = target.Slice(columns[0], length);
-            TensorPrimitives.MultiplyAdd(values, weight, run, run);
+            Vectors.AddScaled(weight, values, target.Slice(columns[0], length));
             return;
         }
 

@@ -42,6 +42,34 @@ internal sealed class SparsePattern(int columnCount, int[] rowStarts, int[] colu
         return new SparsePattern(columnCount, starts, distinct);
     }
 
+    /// <summary>The pattern by columns. Values, if any are given, are moved along.</summary>
+    public SparsePattern Transposed(double[]? values = null, double[]? moved = null)
+    {
+        int[] starts = new int[ColumnCount + 1], rows = new int[Count];
+        foreach (int j in Columns)
+        {
+            starts[j + 1]++;
+        }
+
+        for (int j = 0; j < ColumnCount; j++)
+        {
+            starts[j + 1] += starts[j];
+        }
+
+        int[] next = starts[..ColumnCount];
+        for (int i = 0, e = 0; i < RowCount; i++)
+        {
+            for (int end = RowStarts[i + 1]; e < end; e++)
+            {
+                int place = next[Columns[e]]++;
+                rows[place] = i;
+                moved?[place] = values![e];
+            }
+        }
+
+        return new SparsePattern(RowCount, starts, rows);
+    }
+
     public ReadOnlySpan<int> Row(int row) => Columns.AsSpan(RowStarts[row], RowStarts[row + 1] - RowStarts[row]);
 
     /// <summary>The position of an entry among the values, or -1.</summary>

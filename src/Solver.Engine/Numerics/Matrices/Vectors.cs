@@ -1,30 +1,37 @@
-using System.Numerics.Tensors;
+using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace Perp.Solver.Engine.Numerics.Matrices;
 
 /// <summary>
-/// Vector operations. Long vectors go to <see cref="TensorPrimitives"/>. Short ones take a plain loop, which is as fast and, unlike
-/// generic SIMD code, is compiled ahead of time: that is most of what a small solve costs in a fresh process.
+/// Vector operations. They are as fast as those of System.Numerics.Tensors once those are hot, and unlike them can be compiled ahead of
+/// time: in a fresh process, generic SIMD code runs unoptimised for longer than a solve of hundreds of variables takes.
 /// </summary>
 internal static class Vectors
 {
-    private const int Short = 16;
-
-    /// <summary>The ∞-norm; NaN if an entry is.</summary>
+    /// <summary>The ∞-norm; NaN if an entry is. Without their signs, doubles are ordered like the integers with the same bits.</summary>
     public static double MaxAbs(ReadOnlySpan<double> x)
     {
-        if (x.Length >= Short)
+        var bits = MemoryMarshal.Cast<double, long>(x);
+        var blocks = MemoryMarshal.Cast<long, Vector<long>>(bits);
+        var (lanes, magnitude) = (Vector<long>.Zero, new Vector<long>(long.MaxValue));
+        foreach (var block in blocks)
         {
-            return Math.Abs(TensorPrimitives.MaxMagnitude(x));
+            lanes = Vector.Max(lanes, block & magnitude);
         }
 
-        double largest = 0;
-        foreach (double value in x)
+        long largest = 0;
+        for (int k = 0; blocks.Length > 0 && k < Vector<long>.Count; k++)
         {
-            largest = Math.Max(largest, Math.Abs(value));
+            largest = Math.Max(largest, lanes[k]);
         }
 
-        return largest;
+        foreach (long entry in bits[(blocks.Length * Vector<long>.Count)..])
+        {
+            largest = Math.Max(largest, entry & long.MaxValue);
+        }
+
+        return BitConverter.Int64BitsToDouble(largest);
     }
 
     /// <summary>The least of the entries and <paramref name="ceiling"/>.</summary>
@@ -40,13 +47,14 @@ internal static class Vectors
 
     public static double SumAbs(ReadOnlySpan<double> x)
     {
-        if (x.Length >= Short)
+        var lanes = Vector<double>.Zero;
+        foreach (var block in Blocks(x))
         {
-            return TensorPrimitives.SumOfMagnitudes(x);
+            lanes += Vector.Abs(block);
         }
 
-        double sum = 0;
-        foreach (double value in x)
+        double sum = Vector.Sum(lanes);
+        foreach (double value in x[Whole(x)..])
         {
             sum += Math.Abs(value);
         }
@@ -54,15 +62,28 @@ internal static class Vectors
         return sum;
     }
 
+    /// <summary>Four sums run side by side, since each addition waits for the one before.</summary>
     public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
-        if (x.Length >= Short)
+        var left = Blocks(x);
+        var right = Blocks(y)[..left.Length];
+        Vector<double> a = default, b = default, c = default, d = default;
+        int k = 0;
+        for (; k + 4 <= left.Length; k += 4)
         {
-            return TensorPrimitives.Dot(x, y);
+            var four = left.Slice(k, 4);
+            var others = right.Slice(k, 4);
+            (a, b) = (Vector.MultiplyAddEstimate(four[0], others[0], a), Vector.MultiplyAddEstimate(four[1], others[1], b));
+            (c, d) = (Vector.MultiplyAddEstimate(four[2], others[2], c), Vector.MultiplyAddEstimate(four[3], others[3], d));
         }
 
-        double sum = 0;
-        for (int i = 0; i < x.Length; i++)
+        for (; k < left.Length; k++)
+        {
+            a = Vector.MultiplyAddEstimate(left[k], right[k], a);
+        }
+
+        double sum = Vector.Sum(a + b + (c + d));
+        for (int i = Whole(x); i < x.Length; i++)
         {
             sum += x[i] * y[i];
         }
@@ -80,13 +101,16 @@ internal static class Vectors
     /// <summary>result = weight × x + y.</summary>
     public static void Combine(double weight, ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result)
     {
-        if (x.Length >= Short)
+        var scaled = Blocks(x);
+        var added = Blocks(y)[..scaled.Length];
+        var sums = MemoryMarshal.Cast<double, Vector<double>>(result)[..scaled.Length];
+        var weights = new Vector<double>(weight);
+        for (int k = 0; k < scaled.Length; k++)
         {
-            TensorPrimitives.MultiplyAdd(x, weight, y, result);
-            return;
+            sums[k] = (weights * scaled[k]) + added[k];
         }
 
-        for (int i = 0; i < x.Length; i++)
+        for (int i = Whole(x); i < x.Length; i++)
         {
             result[i] = (weight * x[i]) + y[i];
         }
@@ -95,15 +119,25 @@ internal static class Vectors
     /// <summary>result = factor × x.</summary>
     public static void Scale(double factor, ReadOnlySpan<double> x, Span<double> result)
     {
-        if (x.Length >= Short)
+        var blocks = Blocks(x);
+        var products = MemoryMarshal.Cast<double, Vector<double>>(result)[..blocks.Length];
+        for (int k = 0; k < blocks.Length; k++)
         {
-            TensorPrimitives.Multiply(x, factor, result);
-            return;
+            products[k] = factor * blocks[k];
         }
 
-        for (int i = 0; i < x.Length; i++)
+        for (int i = Whole(x); i < x.Length; i++)
         {
             result[i] = factor * x[i];
+        }
+    }
+
+    /// <summary>result = |x|, entry by entry.</summary>
+    public static void Abs(ReadOnlySpan<double> x, Span<double> result)
+    {
+        for (int i = 0; i < x.Length; i++)
+        {
+            result[i] = Math.Abs(x[i]);
         }
     }
 
@@ -151,4 +185,9 @@ internal static class Vectors
 
         return indices[..found];
     }
+
+    private static ReadOnlySpan<Vector<double>> Blocks(ReadOnlySpan<double> x) => MemoryMarshal.Cast<double, Vector<double>>(x);
+
+    /// <summary>The entries that fill whole blocks.</summary>
+    private static int Whole(ReadOnlySpan<double> x) => x.Length & -Vector<double>.Count;
 }

@@ -127,12 +127,13 @@ internal static class BranchSolving
         }
 
         var central = workspace.Barrier.Solve(start, held, isCold ? null : NodeMu, structure.IsQuadratic ? CertifiedNodeMu : GuidingNodeMu);
-        if (!structure.IsQuadratic || central.End is not (TrialEnd.Infeasible or TrialEnd.Converged))
+        bool certifiesItself = central.End == TrialEnd.Converged && structure is { SuitsBarrier: true, Convexity.SpareShare: > 0 };
+        if (!structure.IsQuadratic || certifiesItself || central.End is not (TrialEnd.Infeasible or TrialEnd.Converged))
         {
             return central;
         }
 
-        // A QPCC's tree may end in a proof, so the barrier method's word needs a certificate.
+        // A QPCC's tree may end in a proof, so the barrier method's word needs a certificate, unless curvature absorbs its residuals.
         bool converged = central.End == TrialEnd.Converged;
         var guess = converged ? central : central with { Y = new double[central.Y.Length] };
         var exact = workspace.Newton.Solve(guess, held, cutoff, forProof: true);

@@ -65,7 +65,10 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     private bool Gains(Candidate other)
     {
         double gain = other.Point.Objective - Point.Objective, size = other.ObjectiveSize;
-        double rounding = AutoTolerances.ObjectiveRounding * Math.Abs(other.Point.Objective);
+
+        // Where squares were multiplied out, the other terms add up to three times the constant that they cancel.
+        double terms = Math.Abs(other.Point.Objective) + (3 * Math.Abs(Home.Structure.Objective.Constant));
+        double rounding = AutoTolerances.ObjectiveRounding * terms;
         if (IsConverged == other.IsConverged)
         {
             return gain > (AutoTolerances.ConvergedGain * size) + rounding;

@@ -77,8 +77,8 @@ internal sealed class Workspace
     public LinearPivoting Pivoting => pivoting ??= new LinearPivoting(Problem, Model, Resources);
 
     /// <summary>The same problem with solvers of its own.</summary>
-    public Workspace ForAnotherThread() =>
-        new(unframed, Frame, Options, new Resources(Resources.Team, Options.MemoryLimitBytes), UserStart, this, this);
+    public Workspace ForAnotherThread(Resources? own = null) =>
+        new(unframed, Frame, Options, own ?? new Resources(Resources.Team, Options.MemoryLimitBytes), UserStart, this, this);
 
     /// <summary>
     /// The same problem on the same thread, in other units or from another start. Another thread names the main one's in that frame.

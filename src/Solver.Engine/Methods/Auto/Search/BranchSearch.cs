@@ -23,7 +23,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     private const int FirstRandomRestart = 7;
 
     private readonly SearchBudget budgets =
-        new(workspace.Structure, workspace.Resources.Work, incumbent.HasFailedRelaxation, context.SearchShare);
+        new(workspace.Structure, workspace.Resources.Work, incumbent.HasFailedRelaxation, context.SearchShare, tree.HasCheapNodes);
     private readonly Restarts restarts = new(context.Seed, incumbent.NeededRescue);
     private readonly Restarts moreRestarts = new(~context.Seed, incumbent.NeededRescue, FirstRandomRestart) { Patience = 0 };
     private readonly FlipSearch flips = new();
@@ -62,7 +62,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     /// <summary>Gives the tree its head start, since many convex problems are settled by a few nodes.</summary>
     public void GiveTreeHeadStart()
     {
-        if (workspace.Structure.Slots <= MostHeadStartSlots || workspace.Structure.SuitsSimplex || !IsFeasible)
+        if (workspace.Structure.Slots <= MostHeadStartSlots || tree.HasCheapNodes || !IsFeasible)
         {
             tree.Spend(budgets.HeadStart(IsFeasible));
         }
@@ -112,10 +112,10 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
                 continue;
             }
 
-            // A gain buys half a budget more. The larger budget for finding any feasible point ends with the first.
+            // A gain buys a budget more. The larger budget for finding any feasible point ends with the first.
             budget = budgets.Of(level, isFeasible: true);
             begin = wasFeasible ? begin : horizon;
-            double extended = Math.Max(limit, Math.Min(begin + (SearchBudget.MostExtension * budget), horizon + (budget / 2)));
+            double extended = Math.Max(limit, Math.Min(begin + (SearchBudget.MostExtension * budget), horizon + budget));
             limit = wasFeasible ? extended : begin + budget;
         }
     }
@@ -125,10 +125,9 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         var second = workspace.ForAnotherThread();
         incumbent.Count(second);
 
-        // A nonlinear problem's units were judged from one point, so where runs are cheap the user's own get their turn too.
+        // A nonlinear problem's units were judged from one point, so the user's own get their turn too.
         var asWritten = workspace.Frame.AsWritten();
-        if (workspace.Structure is { IsQuadratic: false, IsSmall: true }
-            && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
+        if (!workspace.Structure.IsQuadratic && !asWritten.Matches(workspace.Frame) && !workspace.Frame.IsCentred)
         {
             restarts.OtherFrame = second.InFrame(asWritten, workspace.UserStart, workspace.InFrame(asWritten, workspace.UserStart));
         }

@@ -20,7 +20,7 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
     private const double KickRadius = 0.05;
 
     /// <summary>Random runs draw from these ranges, which reach from a run that forgets its start to one that stays beside it.</summary>
-    private static readonly (double, double) Penalties = (0.03, 100), Growths = (3, 10), Mus = (1e-3, 1), BetaGaps = (1e-3, 0.2);
+    private static readonly (double Low, double High) Penalties = (0.03, 100), Growths = (3, 10), Mus = (1e-3, 1), BetaGaps = (1e-3, 0.2);
 
     /// <summary>A relaxation's first τ and μ, and a weak penalty.</summary>
     private static readonly (double, double) FirstTaus = (0.3, 30), RelaxationMus = (1e-4, 0.1), WeakPenalties = (1e-4, 1e-2);
@@ -54,6 +54,12 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
             KeepsUserProducts = random.Next(2) == 0,
             ByBarrier = barrierIsCheap && random.Next(3) == 0,
         };
+
+        // Before the first restart comes the usual homotopy, for a frame that has not had it.
+        if (number == 0)
+        {
+            return (workspace.Start, open, new HomotopySettings(1, Growths.High));
+        }
 
         // A convex problem's homotopy forgets its start, so only kicks and slower paths lead elsewhere.
         bool trustsEnvelope = structure.SuitsEnvelope && !hasHomotopyFailed;

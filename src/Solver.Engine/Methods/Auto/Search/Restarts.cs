@@ -36,12 +36,15 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
     /// <summary>Two runs, or a run and the best point before it, have ended at minima that are far apart in their objective.</summary>
     public bool HaveDisagreed { get; private set; }
 
-    /// <summary>The same thread's workspace in another frame, in which every second run is made.</summary>
+    /// <summary>
+    /// The same thread's workspace in another frame, in which every second run is made, or where runs are long, the first.
+    /// </summary>
     public Workspace? OtherFrame { get; set; }
 
     public Candidate? Step(Workspace workspace, Candidate best)
     {
-        var frame = ++steps % 2 == 0 && OtherFrame is not null ? OtherFrame : workspace;
+        bool isOthersTurn = workspace.Structure.IsSmall ? ++steps % 2 == 0 : ++steps == 1;
+        var frame = isOthersTurn && OtherFrame is not null ? OtherFrame : workspace;
         count += frame == workspace ? 1 : 0;
         return Run(frame, frame.Adopt(best)) is { } found ? workspace.Adopt(frame.FollowIfDiverged(found)) : null;
     }
@@ -74,7 +77,7 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
         var (start, held, settings) = plan.Numbered(firstNumber + count - 1);
 
         // A long run is made for a large gain, and the flips see to the small ones.
-        bool mayCutOff = workspace.Structure.SuitsBarrier && best.IsConverged;
+        bool mayCutOff = count > 0 && workspace.Structure.SuitsBarrier && best.IsConverged;
         settings = mayCutOff ? settings with { Cutoff = best.Point.Objective - (Disagreement * best.ObjectiveSize) } : settings;
         double allowance = workspace.Resources.WorkLimit - workspace.Resources.Work;
         var trial = workspace.FollowHomotopy(start, held, settings);

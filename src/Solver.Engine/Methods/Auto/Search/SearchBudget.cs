@@ -6,7 +6,8 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// The work that the search may do, in multiply-adds: about 1e9 make a second. Small problems get milliseconds, which buys dozens of runs;
 /// large ones get little more than the routes took; and where those alone took many seconds, a balanced search is left out.
 /// </summary>
-internal sealed class SearchBudget(ProblemStructure structure, double routeWork, bool hasFailedRelaxation = false, double share = 1)
+internal sealed class SearchBudget(
+    ProblemStructure structure, double routeWork, bool hasFailedRelaxation = false, double share = 1, bool hasCheapNodes = false)
 {
     /// <summary>A search that keeps finding better points may overrun its budget by this factor.</summary>
     public const double MostExtension = 10;
@@ -48,8 +49,8 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
     private const double RuggedRuns = 8, MostRuggedWork = 6e9;
 
     /// <summary>
-    /// On a linear problem the tree finds more than the other moves and often ends in a proof, so it gets this many times their work. On a
-    /// quadratic one its nodes are dear, and it gets as much as they do only up to this many pairs.
+    /// Where its nodes take a few pivots, the tree finds more than the other moves and often ends in a proof, so it gets this many times
+    /// their work. On a quadratic one its nodes are dear, and it gets as much as they do only up to this many pairs.
     /// </summary>
     private const double LinearTreeWeight = 5, EvenTreePairs = 20;
 
@@ -97,7 +98,9 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
             return (hasFailedRelaxation && !structure.IsSmall ? 0 : patient) * (level == SearchEffort.Fast ? FastShare : 1);
         }
 
-        return routeWork > LongRouteWork ? 0 : usual;
+        // A convex problem's homotopy forgets its start, and on the barrier path the budget buys a few flips among thousands of pairs.
+        bool cannotPay = structure is { IsConvex: true, IsLinear: false, SuitsBarrier: true };
+        return routeWork > LongRouteWork || cannotPay ? 0 : usual;
     }
 
     /// <summary>The work between two exchanges. It is positive wherever the level's budget is, or the search would never end.</summary>
@@ -108,7 +111,7 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
     }
 
     /// <summary>The tree's work for each unit that a thread of the other moves does.</summary>
-    private double TreeWeight => structure.SuitsSimplex ? LinearTreeWeight : Math.Min(1, EvenTreePairs / Math.Max(1, structure.Pairs));
+    private double TreeWeight => hasCheapNodes ? LinearTreeWeight : Math.Min(1, EvenTreePairs / Math.Max(1, structure.Pairs));
 
     /// <summary>The tree's work in all at one level.</summary>
     public double OfTree(SearchEffort level, bool isFeasible) => (level, structure.IsConvex) switch
@@ -119,7 +122,7 @@ internal sealed class SearchBudget(ProblemStructure structure, double routeWork,
     };
 
     /// <summary>The work that the tree of a convex problem does alone, before the other moves begin.</summary>
-    public double HeadStart(bool isFeasible) => structure.SuitsSimplex
+    public double HeadStart(bool isFeasible) => hasCheapNodes
         ? OfTree(SearchEffort.Balanced, isFeasible) / Rounds
         : Math.Min(Of(SearchEffort.Balanced, isFeasible) / Rounds, MostHeadStart);
 }

@@ -18,6 +18,9 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
 
     public bool Applies => first.Structure.IsConvex;
 
+    /// <summary>A node takes a few pivots.</summary>
+    public bool HasCheapNodes { get; } = first.Structure.SuitsSimplex || ConvexTree.SuitsTableau(first);
+
     /// <summary>No better point than the incumbent exists, or if that is infeasible, no feasible point.</summary>
     public bool HasProof => tree is not null && Aimed().HasProof && (tree.Target.Point is null || incumbent.IsFeasible);
 
@@ -77,7 +80,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
     private void RunSlice(double work)
     {
         var tree = Aimed();
-        var before = tree.Target.Point;
+        var (before, borrowed) = (tree.Target.Point, first.Resources.Iterations);
         try
         {
             tree.Run(work);
@@ -85,7 +88,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
         finally
         {
             context.OuterIterations = (int)Math.Min(int.MaxValue, context.OuterIterations + tree.Nodes - nodes);
-            incumbent.CountIterations(tree.Iterations - iterations);
+            incumbent.CountIterations(tree.Iterations - iterations - (first.Resources.Iterations - borrowed));
             (nodes, iterations) = (tree.Nodes, tree.Iterations);
             context.RaiseBound(tree.Bound + context.Problem.Functions.Constant);
             if (tree.Target.Point is { } point && point != before)
@@ -94,14 +97,14 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
             }
         }
 
-        if (!incumbent.IsEmpty)
+        if (!incumbent.IsEmpty || work > 0)
         {
             Adopt();
             context.ReportBound();
         }
     }
 
-    /// <summary>The tree's points come without multipliers, so their branches are solved again.</summary>
+    /// <summary>Offers the tree's best point, and solves its branch again unless its own multipliers satisfy the judge.</summary>
     public void Adopt()
     {
         var home = Home;
@@ -110,7 +113,17 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
         {
             adopted = point;
             var rough = home.AssessPoint(home.Problem.FromUser(point.X));
-            incumbent.OfferAndDescend("search", home.RestoreObjective(rough with { Point = point, IsFeasible = true }));
+            rough = rough with { Point = point, IsFeasible = true };
+            if (tree.Target.Multipliers is { } multipliers && home.Problem.Form.Kept.Length == home.Structure.Variables)
+            {
+                var trial = rough.Trial with { End = TrialEnd.Converged, Y = home.Problem.SlotMultipliers(rough.Trial.X, multipliers) };
+                incumbent.OfferAndDescend("search", rough with { Trial = trial, Branch = home.Problem.NearestBranch(trial) });
+            }
+
+            if (!incumbent.HasSolution || rough.IsClearlyBelow(incumbent.Best))
+            {
+                incumbent.OfferAndDescend("search", home.RestoreObjective(rough));
+            }
         }
 
         if (tree?.Lead is var (x, ray))

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Judging.Proofs;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Methods.Auto.Tree;
 
@@ -16,45 +17,63 @@ internal sealed class Brancher(
     /// <summary>A side that gains nothing counts as gaining this share of the other, which then still ranks the split.</summary>
     private const double LeastShare = 1e-4;
 
-    private readonly List<(double Score, Split Split)> ranked = [];
-
     /// <summary>For a node whose objective says nothing.</summary>
     public static (Split Split, int Side, bool IsForced) MostViolated(List<Split> splits)
     {
-        var split = splits.MaxBy(each => each.First * each.Second);
+        var split = splits[TakeLargest(Vectors.Build(splits.Count, k => splits[k].First * splits[k].Second))];
         return (split, split.First <= split.Second ? 0 : 1, false);
     }
 
     /// <summary>The split and the side to take first. It is forced if a probe has ruled out the other side.</summary>
     public (Split Split, int Side, bool IsForced) Choose(List<Split> splits, Target target, Func<bool> mayProbe)
     {
-        ranked.Clear();
-        foreach (var split in splits)
+        var (best, bestScore) = (MostViolated(splits), 0.0);
+        void Consider(Split split, double first, double second) => (best, bestScore) = Score(first, second) > bestScore
+            ? ((split, first <= second ? 0 : 1, false), Score(first, second))
+            : (best, bestScore);
+
+        double[] unprobed = new double[splits.Count];
+        for (int k = 0; k < splits.Count; k++)
         {
-            ranked.Add((Score(pseudocosts.Gain(split, 0), pseudocosts.Gain(split, 1)), split));
+            var (first, second) = (pseudocosts.Gain(splits[k], 0), pseudocosts.Gain(splits[k], 1));
+            unprobed[k] = pseudocosts.Experience(splits[k].Id) < solver.Reliability ? Score(first, second) : -1;
+            if (unprobed[k] < 0)
+            {
+                Consider(splits[k], first, second);
+            }
         }
 
-        ranked.Sort((a, b) => a.Score != b.Score ? b.Score.CompareTo(a.Score) : a.Split.Id.CompareTo(b.Split.Id));
-        var (best, bestScore, misses) = (MostViolated(splits), 0.0, 0);
-        foreach (var (_, split) in ranked)
+        for (int misses = 0, next; (next = TakeLargest(unprobed)) >= 0;)
         {
+            var (split, before) = (splits[next], bestScore);
             var (first, second) = (pseudocosts.Gain(split, 0), pseudocosts.Gain(split, 1));
-            if (pseudocosts.Experience(split.Id) < solver.Reliability && misses < Patience && mayProbe())
+            bool probes = misses < Patience && mayProbe();
+            if (probes && (Probe(split, 0, target, out first) || Probe(split, 1, target, out second)))
             {
-                if (Probe(split, 0, target, out first) || Probe(split, 1, target, out second))
-                {
-                    return (split, double.IsInfinity(first) ? 1 : 0, true);
-                }
-
-                misses++;
+                return (split, double.IsInfinity(first) ? 1 : 0, true);
             }
 
-            if (Score(first, second) > bestScore)
+            Consider(split, first, second);
+            misses = bestScore > before ? 0 : misses + 1;
+            if (!probes)
             {
-                (best, bestScore, misses) = ((split, first <= second ? 0 : 1, false), Score(first, second), 0);
+                break;
             }
         }
 
+        return best;
+    }
+
+    /// <summary>The place of the largest score that is not negative, which is then struck out; or -1.</summary>
+    private static int TakeLargest(double[] scores)
+    {
+        int best = -1;
+        for (int k = 0; k < scores.Length; k++)
+        {
+            best = scores[k] >= 0 && (best < 0 || scores[k] > scores[best]) ? k : best;
+        }
+
+        scores[Math.Max(0, best)] = -1;
         return best;
     }
 

@@ -1,41 +1,70 @@
+using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Methods.Auto.Tree;
 
 /// <summary>Sets up the certified tree of a convex QPCC, with the node solver that suits it.</summary>
-internal static class ConvexTree
+internal sealed class ConvexTree(MethodContext context, Workspace workspace, Trial? start)
 {
-    /// <summary>A node may take a tenth of a second, or as long as the routes have.</summary>
-    private const double LeastNodeWork = 1e8, NodeRuns = 1;
+    /// <summary>A node of the local solvers may take a tenth of a second, or as long as the routes have.</summary>
+    private const double LeastNodeWork = 1e8;
 
     /// <summary>Beyond this many slots the root alone takes more pivots than a barrier method would be worth.</summary>
     private const int MostSimplexSlots = 100_000;
 
-    /// <summary>The workspace may be that of the problem without its discrete choices.</summary>
+    /// <summary>A dense tableau of so many slots is swept in milliseconds, and of so many in about a second.</summary>
+    private const int CheapTableauSlots = 400, MostTableauSlots = 3000;
+
+    private readonly double mostNodeWork = Math.Max(LeastNodeWork, workspace.Resources.Work);
+    private (ProofData Data, LinearModel Model)? shared;
+    private Lazy<DualActiveSet?>? root;
+
+    /// <summary>The workspace may be that of the problem without its discrete choices. The local solvers begin at the start.</summary>
     public static SearchTree For(MethodContext context, Workspace workspace, Trial? start = null)
     {
-        var (structure, team) = (workspace.Structure, workspace.Resources.Team);
-        var checker = new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop, structure.Convexity);
-        (ProofData Data, LinearModel Model)? linear = null;
-        bool isLinear = checker.IsLinear && structure.Slots <= MostSimplexSlots;
-        double mostNodeWork = Math.Max(LeastNodeWork, NodeRuns * workspace.Resources.Work);
-        return new SearchTree(context, team, checker, CreateSolver, certifies: true) { TakesCuts = isLinear };
+        var checker = new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop, workspace.Structure.Convexity);
+        var (maker, isLinear) =
+            (new ConvexTree(context, workspace, start), checker.IsLinear && workspace.Structure.Slots <= MostSimplexSlots);
+        Func<ProofChecker, (INodeSolver, Resources)> create = isLinear ? maker.BySimplex : maker.ByActiveSet;
+        return new SearchTree(context, workspace.Resources.Team, checker, create, certifies: true) { TakesCuts = isLinear };
+    }
 
-        (INodeSolver, Resources) CreateSolver(ProofChecker own)
-        {
-            if (isLinear)
-            {
-                // The tree's problem changes when it gets cuts.
-                linear = linear?.Data == own.Data ? linear : (own.Data, new LinearModel(own.Data, own.Limits));
-                var resources = new Resources(team, context.Options.MemoryLimitBytes);
-                return (new SimplexNodes(linear!.Value.Model, own, resources), resources);
-            }
+    /// <summary>The objective curves in every variable that is not fixed, and a dense tableau is worth its price.</summary>
+    public static bool SuitsTableau(Workspace workspace)
+    {
+        var (structure, problem) = (workspace.Structure, workspace.Problem.Form.Problem);
+        double bytes = sizeof(double) * (double)structure.Slots * structure.Slots;
+        return structure.Convexity is { SpareShare: > 0, Diagonal: var diagonal } && bytes <= workspace.Options.MemoryLimitBytes / 4.0
+            && structure.Slots <= (structure.IsSparse ? CheapTableauSlots : MostTableauSlots) && diagonal.Length <= 2 * structure.Slots
+            && Vectors.Where(diagonal.Length, j => diagonal[j] == 0 && problem.Variables.Lower[j] < problem.Variables.Upper[j]).Length == 0;
+    }
 
-            var lane = workspace.ForAnotherThread();
-            return (new WorkspaceNodes(lane, own) { Start = start, MostWork = mostNodeWork }, lane.Resources);
-        }
+    /// <summary>The tree's problem changes when it gets cuts.</summary>
+    private LinearModel ModelOf(ProofChecker own)
+    {
+        double[]? curvatures = own.Hessian is null ? null : own.Convexity!.Diagonal;
+        shared = shared?.Data == own.Data ? shared : (own.Data, new LinearModel(own.Data, own.Limits, curvatures));
+        return shared!.Value.Model;
+    }
+
+    private (INodeSolver, Resources) BySimplex(ProofChecker own)
+    {
+        var resources = new Resources(workspace.Resources.Team, context.Options.MemoryLimitBytes);
+        return (new SimplexNodes(ModelOf(own), own, resources), resources);
+    }
+
+    private (INodeSolver, Resources) ByActiveSet(ProofChecker own)
+    {
+        // A large problem's first explorer borrows the routes' solvers, with their analysis and their memory.
+        bool borrows = root is null && workspace.Structure.SuitsBarrier;
+        var resources = borrows ? workspace.Resources : new Resources(workspace.Resources.Team, context.Options.MemoryLimitBytes);
+        INodeSolver Local() =>
+            new WorkspaceNodes(borrows ? workspace : workspace.ForAnotherThread(resources), own) { Start = start, MostWork = mostNodeWork };
+        root ??= new(own.Hessian is { } q && SuitsTableau(workspace) ? ActiveSetNodes.SolveRoot(ModelOf(own), q, resources) : null);
+        return (root.Value is { } solved ? new ActiveSetNodes(ModelOf(own), solved, own, resources, Local) : Local(), resources);
     }
 }

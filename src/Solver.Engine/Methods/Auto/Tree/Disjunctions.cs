@@ -25,10 +25,10 @@ internal sealed class Disjunctions
     /// <summary>Leaves out the ends that the limits have decided, and all of them unless <paramref name="withPairs"/>.</summary>
     public Disjunctions(Problem problem, ImpliedLimits root, bool withPairs = true)
     {
-        var all = Enumerable.Range(0, withPairs ? 2 * problem.PairCount : 0)
-            .Select(k => new PairEnd(k / 2, IsUpper: k % 2 == 1))
-            .Select(end => (G: Choice.Of(problem, end, holdsG: true), H: Choice.Of(problem, end, holdsG: false)));
-        ends = [.. all.Where(end => !root.Implies(end.G) && !root.Implies(end.H))];
+        Choice Side(int k, bool holdsG) => Choice.Of(problem, new PairEnd(k / 2, IsUpper: k % 2 == 1), holdsG);
+        int[] open =
+            Vectors.Where(withPairs ? 2 * problem.PairCount : 0, k => !root.Implies(Side(k, true)) && !root.Implies(Side(k, false)));
+        ends = Vectors.Build(open.Length, k => (Side(open[k], holdsG: true), Side(open[k], holdsG: false)));
         (integers, sets) = (problem.Discrete.Integers, problem.Discrete.Sets);
     }
 

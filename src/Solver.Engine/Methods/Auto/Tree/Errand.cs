@@ -23,6 +23,9 @@ internal sealed class Errand(Node node, Target target, ObjectiveMeasure measure,
     /// <summary>Otherwise it only looks for points, and takes the solver's word.</summary>
     public bool Certifies { get; init; }
 
+    /// <summary>It makes no probes, and ends at its first point.</summary>
+    public bool IsDive { get; init; }
+
     /// <summary>Makes further choices before the search, given the solver's resolution.</summary>
     public Action<ImpliedLimits, double[]>? Restrict { get; init; }
 
@@ -38,18 +41,22 @@ internal sealed class Errand(Node node, Target target, ObjectiveMeasure measure,
 
     public long Nodes { get; set; }
 
+    public long Iterations { get; set; }
+
     public double WorkDone { get; set; }
 
-    /// <summary>It has found a point of a problem without an objective, or a ray.</summary>
+    /// <summary>It has found a point where any will do, or a ray.</summary>
     public bool IsFinal => isSolved || Lead?.Ray is not null;
 
     private bool isSolved;
 
     public void Close(double bound) => ClosedBound = Math.Min(ClosedBound, bound);
 
-    public void Offer(EvaluatedPoint point, ProofChecker checker)
+    public void Offer(EvaluatedPoint point, double[]? multipliers, ProofChecker checker)
     {
-        isSolved = checker.Data.Problem.Functions.HasConstantObjective;
-        Target = Target.At(point, checker, measure, gapTolerance) is var next && next.Objective < Target.Objective ? next : Target;
+        isSolved = IsDive || checker.Data.Problem.Functions.HasConstantObjective;
+        Target = Target.At(point, checker, measure, gapTolerance) is var next && next.Objective < Target.Objective
+            ? next with { Multipliers = multipliers }
+            : Target;
     }
 }

@@ -53,7 +53,7 @@ internal sealed class Explorer
     public void Run(Errand task)
     {
         errand = task;
-        double begin = Work;
+        var (begin, iterations) = (Work, Resources.Iterations);
         mostWork = begin + task.MostWork;
         stack.Clear();
         limits.Undo(root);
@@ -70,8 +70,8 @@ internal sealed class Explorer
             Dive(node);
         }
 
-        task.Open.AddRange(stack.Select(item => item.Node));
-        task.WorkDone = Work - begin;
+        stack.ForEach(item => task.Open.Add(item.Node));
+        (task.WorkDone, task.Iterations) = (Work - begin, Resources.Iterations - iterations);
     }
 
     private Node? Backtrack()
@@ -134,7 +134,7 @@ internal sealed class Explorer
             }
 
             var (split, side, isForced) = end == NodeEnd.Solved
-                ? brancher.Choose(splits, Target, () => Work < mostWork)
+                ? brancher.Choose(splits, Target, () => Work < mostWork && !errand.IsDive)
                 : Brancher.MostViolated(splits);
             if (!isForced)
             {
@@ -228,7 +228,7 @@ internal sealed class Explorer
         // What is violated by less than the solver resolves is branched on only if the point cannot be finished.
         double objective = solver.Objective;
         disjunctions.FindViolated(values, solver.Resolution, 0, limits, splits);
-        if (!Offer(solver.Finish()))
+        if (!Offer())
         {
             SolveWithAllHeld();
         }
@@ -263,7 +263,7 @@ internal sealed class Explorer
 
         if (!limits.IsContradictory && solver.Solve(double.PositiveInfinity) == NodeEnd.Solved)
         {
-            Offer(solver.Finish());
+            Offer();
         }
 
         limits.Undo(mark);
@@ -272,10 +272,11 @@ internal sealed class Explorer
     }
 
     /// <summary>True if the point is feasible.</summary>
-    private bool Offer(double[] x)
+    private bool Offer()
     {
         double tolerance = checker.Data.Tolerance;
-        x = [.. x];
+        var (found, multipliers) = solver.Finish();
+        double[] x = [.. found];
         problem.Variables.Project(x);
         problem.Discrete.Round(x);
         var point = new EvaluatedPoint(problem, x, tolerance);
@@ -284,7 +285,7 @@ internal sealed class Explorer
             return false;
         }
 
-        errand.Offer(point, checker);
+        errand.Offer(point, multipliers?[..problem.RowCount], checker);
         return true;
     }
 }

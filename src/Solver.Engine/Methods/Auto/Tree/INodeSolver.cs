@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.InnerSolvers.Pivoting;
+
 namespace Perp.Solver.Engine.Methods.Auto.Tree;
 
 internal enum NodeEnd
@@ -15,6 +17,18 @@ internal enum NodeEnd
     Paused,
 
     Unfinished,
+}
+
+internal static class NodeEnds
+{
+    public static NodeEnd AsNodeEnd(this SimplexEnd end) => end switch
+    {
+        SimplexEnd.Optimal => NodeEnd.Solved,
+        SimplexEnd.Infeasible => NodeEnd.Infeasible,
+        SimplexEnd.CutOff => NodeEnd.CutOff,
+        SimplexEnd.Unbounded => NodeEnd.Unbounded,
+        _ => NodeEnd.Unfinished,
+    };
 }
 
 /// <summary>
@@ -57,6 +71,8 @@ internal interface INodeSolver
     /// </summary>
     double Certify(double wanted, bool insists);
 
-    /// <summary>The variables of a solve that has left no disjunction violated, to full accuracy.</summary>
-    double[] Finish();
+    /// <summary>
+    /// The variables of a solve that has left no disjunction violated, to full accuracy, and perhaps the rows' multipliers.
+    /// </summary>
+    (double[] X, double[]? Multipliers) Finish();
 }

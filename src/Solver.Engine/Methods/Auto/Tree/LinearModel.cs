@@ -6,23 +6,26 @@ using Perp.Solver.Engine.Problems.Definition;
 namespace Perp.Solver.Engine.Methods.Auto.Tree;
 
 /// <summary>
-/// A linear problem's relaxation as the simplex method takes it. A row in one variable is a bound, and parallel rows are one. Every scale
-/// is a power of two, so its multipliers are exact for the user's data too. Threads share it.
+/// A QPCC's relaxed rows and its costs, as the pivoting methods take them. A row in one variable is a bound, and parallel rows are one.
+/// Every scale is a power of two, so its multipliers are exact for the user's data too. Threads share it.
 /// </summary>
 internal sealed class LinearModel
 {
     private readonly int[] slotOf;
     private readonly double[] factors, offsets;
+    private readonly double tolerance;
 
-    public LinearModel(ProofData data, ImpliedLimits root)
+    public LinearModel(ProofData data, ImpliedLimits root, double[]? curvatures = null)
     {
+        tolerance = data.Tolerance;
         var (problem, jacobian, n) = (data.Problem, data.Linear.Jacobian, data.Problem.VariableCount);
         UserRows = Vectors.Where(problem.RowCount, i => jacobian.Pattern.Row(i).Length > 1 && data.Parallel.First[i] == i);
         Rows = jacobian.SelectRows(UserRows, Vectors.Filled(UserRows.Length, 1));
         double[] units = [.. Equilibration.Of(problem).Units];
         RowScales = Equilibrate(Rows, units, j => problem.Variables.Lower[j] == problem.Variables.Upper[j]);
         double[] costs = Vectors.Build(n, j => data.Linear.Gradient[j] * units[j]);
-        ObjectiveScale = InversePowerOfTwo(Vectors.SumAbs(costs) / Math.Max(1, costs.Count(cost => cost != 0)));
+        double[] sizes = curvatures is null ? costs : Vectors.Build(n, j => curvatures[j] * units[j] * units[j]);
+        ObjectiveScale = InversePowerOfTwo(Vectors.SumAbs(sizes) / Math.Max(1, sizes.Count(size => size != 0)));
         Costs = Vectors.Build(n + UserRows.Length, k => k < n ? costs[k] * ObjectiveScale : 0);
 
         // A row without entries is its offset, which any slot gives with the factor 0.
@@ -75,6 +78,18 @@ internal sealed class LinearModel
 
     /// <summary>By how much each of the user's slots changes when its slot here changes by 1.</summary>
     public ReadOnlySpan<double> Factors => factors;
+
+    /// <summary>A scaled distance in the units of each of the user's slots. A constant row has the tolerance instead.</summary>
+    public double[] Resolution(double scaled) => Array.ConvertAll(factors, factor => factor == 0 ? tolerance : scaled * Math.Abs(factor));
+
+    /// <summary>The multipliers of the user's rows, from the slots' figures times a sign. Those below the noise become 0.</summary>
+    public void ToUserMultipliers(double[] figures, int sign, double noise, double[] user)
+    {
+        for (int i = 0, slot = Rows.ColumnCount; i < UserRows.Length; i++, slot++)
+        {
+            user[UserRows[i]] = Math.Abs(figures[slot]) > noise ? sign * figures[slot] * RowScales[i] / ObjectiveScale : 0;
+        }
+    }
 
     /// <summary>A choice on this model's slots.</summary>
     public Choice Scaled(Choice choice) => new(

@@ -31,18 +31,20 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
     private readonly Random random = StartingPoints.Stream(seed, long.MaxValue);
     private readonly double[] freeShares = Vectors.Filled(Kinds, FirstFreeShare);
     private readonly Queue<int> kindsUnderWay = new();
-    private object? rootStart;
     private double[]? relaxed;
     private double credit;
     private int count, failures;
     private Target? centre;
+
+    /// <summary>The solver's start at the root, once that has been divided.</summary>
+    public object? RootStart { get; private set; }
 
     /// <summary>Notes the relaxation of a node of the tree.</summary>
     public void Observe(Errand errand)
     {
         if (errand.FirstSolve is var (start, values))
         {
-            (rootStart, relaxed) = (rootStart ?? start, values);
+            (RootStart, relaxed) = (RootStart ?? start, values);
         }
 
         double share = Math.Max(LeastShare, FirstShare * Patience / (Patience + failures));
@@ -50,7 +52,7 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
     }
 
     /// <summary>The tree has another relaxation now, which no earlier start fits.</summary>
-    public void Forget() => (rootStart, relaxed) = (null, null);
+    public void Forget() => (RootStart, relaxed) = (null, null);
 
     public bool IsDue(Target target, double planned)
     {
@@ -65,7 +67,7 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
         kindsUnderWay.Enqueue(kind);
         double[] best = [.. target.Point!.X, .. target.Point.Rows], other = relaxed!;
         var (own, share) = (new Random(random.Next()), freeShares[kind]);
-        return (new Node(null, rootStart, double.NegativeInfinity), (limits, resolution) =>
+        return (new Node(null, RootStart, double.NegativeInfinity), (limits, resolution) =>
         {
             bool[] isFree = kind switch
             {

@@ -24,6 +24,9 @@ internal sealed class SearchTree
     /// <summary>An errand takes some milliseconds, or the work of this many passes over the problem.</summary>
     private const double LeastErrandWork = 1e6, ErrandPasses = 500;
 
+    /// <summary>The first dive may take the work of so many errands.</summary>
+    private const double DiveErrands = 2;
+
     /// <summary>The open nodes may take this share of the memory limit, and the explorers another, within a gigabyte each.</summary>
     private const double MemoryShare = 0.25, MostBytes = 1e9;
 
@@ -45,8 +48,8 @@ internal sealed class SearchTree
     private readonly bool certifies;
     private double closedBound =
         double.PositiveInfinity, provenBound = double.NegativeInfinity, restartWork, firstGap = double.PositiveInfinity;
-    private long retiredIterations;
     private int restarts;
+    private bool hasDived;
 
     /// <summary>Each explorer gets a solver on its own checker's limits. Solvers that do not certify see to the pairs themselves.</summary>
     public SearchTree(
@@ -94,7 +97,7 @@ internal sealed class SearchTree
 
     public long Nodes { get; private set; }
 
-    public long Iterations => retiredIterations + explorers.Sum(explorer => explorer.Resources.Iterations);
+    public long Iterations { get; private set; }
 
     /// <summary>
     /// Takes a feasible point as the best, whether or not the tree has found a lower one that its finder could not confirm.
@@ -107,6 +110,7 @@ internal sealed class SearchTree
     /// </summary>
     public void BoundBy(double[] multipliers)
     {
+        Array.Resize(ref multipliers, checker.Data.Problem.RowCount);
         var certificate = new Certificate(Target.Point!.X, multipliers, RefutesFeasibility: false);
         int corrections = checker.CanUseAll(multipliers) ? ProofChecker.MostCorrections : 0;
         provenBound = Math.Max(provenBound, checker.Bound(certificate, Target.Needed, corrections));
@@ -167,7 +171,7 @@ internal sealed class SearchTree
         Work += resources.Work;
         if (stronger is not null)
         {
-            (checker, retiredIterations) = (stronger, Iterations);
+            checker = stronger;
             explorers.Clear();
             neighbourhoods.Forget();
         }
@@ -187,7 +191,15 @@ internal sealed class SearchTree
         double planned = 0;
         while (errands.Count < count && open.Count > 0)
         {
-            if (neighbourhoods.IsDue(Target, planned))
+            if (Target.Point is null && certifies && !hasDived && Nodes > 0)
+            {
+                // Probes find little without a cutoff, so a first point comes before them.
+                double work = Math.Min(workLeft, DiveErrands * errandWork);
+                var start = new Node(null, neighbourhoods.RootStart, double.NegativeInfinity);
+                errands.Add(new Errand(start, Target, measure, context.GapTolerance) { Work = work, MostWork = work, IsDive = true });
+                hasDived = true;
+            }
+            else if (neighbourhoods.IsDue(Target, planned))
             {
                 double work = Math.Min(workLeft, Neighbourhoods.Errands * errandWork);
                 var (start, restrict) = neighbourhoods.Next(Target);
@@ -214,8 +226,14 @@ internal sealed class SearchTree
 
     private void Collect(Errand errand, Target before)
     {
+        Iterations += errand.Iterations;
         (Work, Nodes, Lead) = (Work + errand.WorkDone, Nodes + errand.Nodes, Lead?.Ray is null ? errand.Lead ?? Lead : Lead);
         Target = errand.Target.Objective < Target.Objective ? errand.Target : Target;
+        if (errand.IsDive)
+        {
+            return;
+        }
+
         if (errand.Restrict is not null)
         {
             neighbourhoods.Learn(errand, hasImproved: errand.Target.Objective < before.Cutoff);

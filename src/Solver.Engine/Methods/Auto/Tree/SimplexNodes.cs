@@ -51,8 +51,7 @@ internal sealed class SimplexNodes : INodeSolver
         (savedSlots, x, y) = (new int[basis.M], new double[basis.N], new double[checker.Data.Problem.RowCount]);
         (reduced, farkasCosts) = (new double[basis.Artificial], new double[basis.Artificial]);
         (Values, Ray) = (new double[model.Factors.Length], new double[model.Factors.Length]);
-        Resolution = Vectors.Build(
-            Values.Length, k => model.Factors[k] == 0 ? checker.Data.Tolerance : ScaledResolution * Math.Abs(model.Factors[k]));
+        Resolution = model.Resolution(ScaledResolution);
     }
 
     public double[] Values { get; }
@@ -140,7 +139,7 @@ internal sealed class SimplexNodes : INodeSolver
 
         (method.Dual.LookAhead, tableau.PivotsLeft) = (lookAhead, ProbePivots);
         ApplyChoices();
-        end = EndOf(method.Dual.Run(cutoff * model.ObjectiveScale, trustsUpdates: true));
+        end = method.Dual.Run(cutoff * model.ObjectiveScale, trustsUpdates: true).AsNodeEnd();
         Objective = method.Dual.Objective / model.ObjectiveScale;
         return end;
     }
@@ -167,22 +166,15 @@ internal sealed class SimplexNodes : INodeSolver
         return Math.Max(bound, Check(wanted, isRefined: true, ProofChecker.MostCorrections));
     }
 
-    public double[] Finish()
+    public (double[] X, double[]? Multipliers) Finish()
     {
         basis.SolveValues();
         method.Dual.Survey();
         model.ToUser(basis.Values, x);
-        return [.. x];
+        tableau.FindReducedCosts(method.Costs, reduced, isRefined: false);
+        model.ToUserMultipliers(reduced, -1, Noise, y);
+        return (x, y);
     }
-
-    private static NodeEnd EndOf(SimplexEnd end) => end switch
-    {
-        SimplexEnd.Optimal => NodeEnd.Solved,
-        SimplexEnd.Infeasible => NodeEnd.Infeasible,
-        SimplexEnd.CutOff => NodeEnd.CutOff,
-        SimplexEnd.Unbounded => NodeEnd.Unbounded,
-        _ => NodeEnd.Unfinished,
-    };
 
     private void ApplyChoices()
     {
@@ -212,7 +204,7 @@ internal sealed class SimplexNodes : INodeSolver
     {
         method.Dual.Objective = method.Objective;
         (Objective, solvedObjective) = (method.Dual.Objective / model.ObjectiveScale, method.Dual.Objective / model.ObjectiveScale);
-        end = solvedEnd = EndOf(simplexEnd);
+        end = solvedEnd = simplexEnd.AsNodeEnd();
         if (end is not NodeEnd.Infeasible)
         {
             model.ToUser(basis.Values, Values);
@@ -241,14 +233,7 @@ internal sealed class SimplexNodes : INodeSolver
         tableau.FindReducedCosts(isFarkas ? farkasCosts : method.Costs, reduced, isRefined);
         farkasCosts[stuck] = 0;
         reduced[stuck] -= isFarkas ? sign : 0;
-        for (int i = 0; i < basis.M; i++)
-        {
-            double multiplier = -reduced[basis.N + i];
-            y[model.UserRows[i]] = Math.Abs(multiplier) > (isRefined ? RefinedNoise : Noise)
-                ? multiplier * model.RowScales[i] / model.ObjectiveScale
-                : 0;
-        }
-
+        model.ToUserMultipliers(reduced, -1, isRefined ? RefinedNoise : Noise, y);
         model.ToUser(basis.Values, x);
         return checker.Bound(new Certificate(x, y, isFarkas), wanted, mostCorrections);
     }

@@ -20,6 +20,9 @@ internal sealed record Target(EvaluatedPoint? Point, double Objective, double Cu
 
     public static Target None { get; } = new(null, double.PositiveInfinity, double.PositiveInfinity, double.PositiveInfinity, 0);
 
+    /// <summary>Those of the user's rows at the point, as far as the solver that found it has them.</summary>
+    public double[]? Multipliers { get; init; }
+
     public static Target At(EvaluatedPoint point, ProofChecker checker, ObjectiveMeasure measure, double gapTolerance)
     {
         var (value, rounding) = checker.Data.Problem.IsQuadratic ? checker.Objective(point.X) : (point.Objective - measure.Constant, 0);

@@ -98,6 +98,7 @@ internal sealed class WorkspaceNodes : INodeSolver
 
         workspace.Resources.WorkLimit = workspace.Resources.Work + MostWork;
         last = workspace.Relax(solved ?? Start ?? workspace.Start, held, cutoff + problem.Functions.Constant, isCold: solved is null);
+        workspace.Resources.WorkLimit = double.PositiveInfinity;
         scaled.Widen();
         return last.End switch
         {
@@ -132,7 +133,8 @@ internal sealed class WorkspaceNodes : INodeSolver
     }
 
     /// <summary>The local finish knows nothing of discrete choices. With them, the tree holds every choice and solves again.</summary>
-    public double[] Finish() => problem.Discrete.IsEmpty ? workspace.Finish(last!).Point.X : workspace.Problem.ToUser(last!.X);
+    public (double[] X, double[]? Multipliers) Finish() =>
+        (problem.Discrete.IsEmpty ? workspace.Finish(last!).Point.X : workspace.Problem.ToUser(last!.X), null);
 
     private void FillSlots(double[] x, double[] slots)
     {
