@@ -99,6 +99,18 @@ public class BoundTests
         Assert.Equal((rough.Bound!.Value - rough.Objective!.Value) / rough.Objective.Value, rough.Gap.Value, 1e-12);
     }
 
+    [Fact]
+    public void A_gap_tolerance_below_the_rounding_ends_without_a_proof_and_says_so()
+    {
+        var knapsack = new Knapsack(3, 12);
+
+        var result = MpccSolver.Solve(knapsack.Build(asPairs: true), Exhaustive with { GapTolerance = 0 });
+
+        Assert.Equal((SolveStatus.Solved, false), (result.Status, result.Proven));
+        Assert.InRange(result.Gap!.Value, double.Epsilon, 1e-9);
+        Assert.Contains("could not certify", result.Message);
+    }
+
     /// <summary>(x - 1)² + (y - 2)² + 7 with x ⊥ y is 8 at best, and 7 with the pair relaxed.</summary>
     [Fact]
     public void Effort_fast_gives_the_bound_of_the_relaxation_at_least()

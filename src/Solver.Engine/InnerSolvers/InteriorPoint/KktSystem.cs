@@ -199,9 +199,9 @@ internal sealed class KktSystem
         double[] weights = system.ResidualWeights, values = system.Matrix.Values;
         for (int j = 0; j < n; j++)
         {
-            system.Diagonal(j) = hessianDiagonal[j] + (shift * shiftShares[j]);
+            double size = Math.Abs(system.Diagonal(j) = hessianDiagonal[j] + (shift * shiftShares[j]));
             system.Regularisation[j] = StaticRegularisation;
-            weights[j] = 1 / Math.Sqrt(Math.Max(1, Math.Abs(system.Diagonal(j))));
+            weights[j] = size <= 1 ? 1 : 1 / Math.Sqrt(size);
         }
 
         // A row is regularised in proportion to its diagonal in the Schur complement, which also covers redundant equations.

@@ -152,7 +152,9 @@ internal sealed class DualActiveSet
 
     private double LimitOf(int slot, int side) => side < 0 ? Lower[slot] : Upper[slot];
 
-    /// <summary>A held slot whose limit has moved, or else the slot whose violation promises the largest gain; or -1.</summary>
+    /// <summary>
+    /// A slot whose limit has moved or that was left on its way, or else the slot whose violation promises the largest gain; or -1.
+    /// </summary>
     private int FindViolated()
     {
         var (best, bestScore, diagonal) = (-1, 0.0, Matrix.Diagonal);
@@ -161,7 +163,9 @@ internal sealed class DualActiveSet
             double value = values[slot], excess = value < Lower[slot] ? Lower[slot] - value : value - Upper[slot];
             if (excess > PrimalTolerance && excess > PrimalShare * Math.Abs(value))
             {
-                double score = sides[slot] != 0 ? double.MaxValue : excess * excess / (Math.Abs(diagonal[slot]) + LeastPivot);
+                double score = sides[slot] != 0 || multipliers[slot] != 0
+                    ? double.MaxValue
+                    : excess * excess / (Math.Abs(diagonal[slot]) + LeastPivot);
                 (best, bestScore) = score > bestScore ? (slot, score) : (best, bestScore);
             }
         }

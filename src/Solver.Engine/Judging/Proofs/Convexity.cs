@@ -17,6 +17,9 @@ internal sealed record Convexity(double[] Diagonal, double SpareShare, int[] Ass
     /// <summary>The share of the diagonal that a strictly convex Q can spare. It is far above the rounding of a factorisation.</summary>
     private const double StrictShare = 1e-6;
 
+    /// <summary>A diagonal Q could spare all of itself but for rounding.</summary>
+    private const double DiagonalShare = 0.5;
+
     /// <summary>A singular Q is factored with this share of its diagonal added, which is the rounding of a large factorisation.</summary>
     private const double RoundingShare = 1e-12;
 
@@ -41,7 +44,7 @@ internal sealed record Convexity(double[] Diagonal, double SpareShare, int[] Ass
 
         if (isDiagonal)
         {
-            return new Convexity(diagonal, StrictShare, assumed);
+            return new Convexity(diagonal, DiagonalShare, assumed);
         }
 
         var system = INewtonSystem.For(new QuadraticProgram(q, new double[n], RowMatrix.Zero(0, n), [], SlotPairs.None), resources);

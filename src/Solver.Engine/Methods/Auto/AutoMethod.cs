@@ -14,6 +14,7 @@ internal sealed class AutoMethod : IMethod
     /// <summary>Beyond this many variables a Hessian by differences costs more than it saves.</summary>
     private const int MostDifferencedVariables = 1000;
 
+    private const string NoCertificate = "The search has been through every branch, but could not certify them all to the gap tolerance.";
     private const string NoProof = "The search could not end in a proof, which needs linear rows and a convex quadratic objective.";
 
     public MethodOutcome Run(MethodContext context, double[] start)
@@ -44,7 +45,9 @@ internal sealed class AutoMethod : IMethod
                 run.Search(level);
             }
 
-            return run.Conclude();
+            var result = run.Conclude();
+            bool hasGivenUp = context.Options.Effort == SearchEffort.Exhaustive && !run.IsSettled;
+            return hasGivenUp ? result with { Reason = $"{NoCertificate} {result.Reason}".Trim() } : result;
         }
         catch (OperationCanceledException)
         {

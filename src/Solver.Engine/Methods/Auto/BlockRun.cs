@@ -49,7 +49,8 @@ internal sealed class BlockRun : IStagedRun
 
     private IEnumerable<IStagedRun> Runs => runs.OfType<IStagedRun>();
 
-    private bool IsWithinGap => HasSolution && context.BestObjective - context.Bound <= context.GapTolerance * Size(context);
+    private bool IsWithinGap => HasSolution && double.IsFinite(context.BestObjective)
+        && context.BestObjective - context.Bound <= context.GapTolerance * Size(context);
 
     /// <summary>A block begins where the whole has ended if that is feasible for it, and is then never worse.</summary>
     public void Begin() => InEachBlock(k =>
@@ -66,7 +67,7 @@ internal sealed class BlockRun : IStagedRun
     public void Search(SearchEffort level)
     {
         // Objectives of opposite signs cancel, and their gaps do not.
-        double share = IsFeasible ? Math.Min(1, Size(context) / parts.Sum(Size)) : 1;
+        double share = Size(context) / parts.Sum(Size) is > 0 and < 1 and var ratio ? ratio : 1;
         Array.ForEach(parts, part => part.GapTolerance = Math.Min(part.GapTolerance, share * context.GapTolerance));
         InEachBlock(k =>
         {

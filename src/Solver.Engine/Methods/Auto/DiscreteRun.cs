@@ -41,7 +41,8 @@ internal sealed class DiscreteRun : IStagedRun
     private SearchTree? guided;
     private (EvaluatedPoint Point, MethodOutcome Outcome, Subproblem? Held)? best;
     private (Subproblem? Held, SearchEffort Level) searched;
-    private long heldIterations;
+    private long heldIterations, retiredNodes;
+    private int guidedTrees;
 
     public DiscreteRun(MethodContext context, WorkTeam team, double[] start)
     {
@@ -70,7 +71,7 @@ internal sealed class DiscreteRun : IStagedRun
 
     public string StopNote => "";
 
-    private bool HasProof => context.Bound == double.PositiveInfinity || (certified?.HasProof == true && IsFeasible);
+    private bool HasProof => context.Bound == double.PositiveInfinity || (IsFeasible && certified?.Proves(best!.Value.Point) == true);
 
     public void Begin()
     {
@@ -105,6 +106,8 @@ internal sealed class DiscreteRun : IStagedRun
         double budget = context.SearchShare * BalancedWork * (level == SearchEffort.Thorough ? ThoroughFactor : 1);
         if (level == SearchEffort.Exhaustive && certified is null && guided?.CanGoOn == false)
         {
+            (retiredNodes, heldIterations) = (retiredNodes + guided.Nodes, heldIterations + guided.Iterations);
+            trees.Remove(guided);
             guided = null;
         }
 
@@ -120,7 +123,7 @@ internal sealed class DiscreteRun : IStagedRun
     public void Tally()
     {
         context.InnerIterations = heldIterations + trees.Sum(tree => tree.Iterations);
-        context.OuterIterations = (int)Math.Min(int.MaxValue, trees.Sum(tree => tree.Nodes));
+        context.OuterIterations = (int)Math.Min(int.MaxValue, retiredNodes + trees.Sum(tree => tree.Nodes));
     }
 
     public MethodOutcome Conclude()
@@ -149,7 +152,7 @@ internal sealed class DiscreteRun : IStagedRun
     {
         if (guided is null)
         {
-            double[] from = certified is not null || trees.Count == 0 ? start : StartingPoints.Numbered(problem, context.Seed, trees.Count);
+            double[] from = guidedTrees++ == 0 ? start : StartingPoints.Numbered(problem, context.Seed, guidedTrees);
             var checker = new ProofChecker(problem, context.Options.Tolerance, context.Stop);
             context.RaiseBound(checker.Limits.IsContradictory ? double.PositiveInfinity : double.NegativeInfinity);
             trees.Add(guided = new SearchTree(context, team, checker, CreateSolver, certifies: false));
@@ -197,7 +200,7 @@ internal sealed class DiscreteRun : IStagedRun
 
     private void Aim(SearchTree tree)
     {
-        if (best?.Point is { IsFeasible: true } point && !(tree.Target.Point?.Objective < point.Objective))
+        if (best?.Point is { IsFeasible: true } point)
         {
             followed.Add(point);
             tree.Aim(point);

@@ -225,10 +225,25 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
     /// </summary>
     public void MultiplySymmetric(ReadOnlySpan<double> x, Span<double> result)
     {
+        var (starts, allColumns, allValues) = (Pattern.RowStarts, Pattern.Columns, Values);
         for (int i = 0; i < result.Length; i++)
         {
-            double sum = Dot(i, x);
-            AddRow(i, x[i], result);
+            var (start, end, own, sum) = (starts[i], starts[i + 1], x[i], 0.0);
+            if (end - start >= ShortestDenseRow)
+            {
+                sum = Dot(i, x);
+                AddRow(i, own, result);
+            }
+            else
+            {
+                for (int e = start; e < end; e++)
+                {
+                    var (j, value) = (allColumns[e], allValues[e]);
+                    sum += value * x[j];
+                    result[j] += own * value;
+                }
+            }
+
             result[i] = sum;
         }
     }

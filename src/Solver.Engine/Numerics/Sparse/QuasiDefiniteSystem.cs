@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 
@@ -11,7 +12,8 @@ internal sealed class QuasiDefiniteSystem
 {
     private readonly Resources resources;
     private readonly LdlAnalysis analysis;
-    private readonly double[] rhs, residual, candidate, diagonal;
+    private readonly double[] values, rhs, residual, candidate, diagonal;
+    private readonly int[] rowStarts;
     private SparseLdl? factor;
 
     /// <summary>The pattern is the lower triangle, with each row's diagonal entry last; the first rows are H's.</summary>
@@ -20,8 +22,9 @@ internal sealed class QuasiDefiniteSystem
         this.resources = resources;
         int size = pattern.RowCount;
         analysis = new LdlAnalysis(pattern, resources.Stop);
-        Matrix = new RowMatrix(pattern, new double[pattern.Count]);
-        Signs = [.. Enumerable.Range(0, size).Select(i => (sbyte)(i < primalCount ? 1 : -1))];
+        (values, rowStarts) = (new double[pattern.Count], pattern.RowStarts);
+        Matrix = new RowMatrix(pattern, values);
+        Signs = Vectors.Build(size, i => (sbyte)(i < primalCount ? 1 : -1));
         Regularisation = new double[size];
         ResidualWeights = Vectors.Filled(size, 1);
         (rhs, residual, candidate, diagonal) = (new double[size], new double[size], new double[size], new double[size]);
@@ -43,7 +46,8 @@ internal sealed class QuasiDefiniteSystem
 
     public double SolveWork => (2.0 * (analysis.FactorNonzeros + Matrix.Values.Length)) + (20.0 * Signs.Length);
 
-    public ref double Diagonal(int i) => ref Matrix.Values[Matrix.Pattern.RowStarts[i + 1] - 1];
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref double Diagonal(int i) => ref values[rowStarts[i + 1] - 1];
 
     /// <summary>True if the matrix has as many negative eigenvalues as <see cref="Signs"/> has negative entries.</summary>
     public bool Factor()

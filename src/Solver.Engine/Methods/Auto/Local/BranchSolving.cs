@@ -14,6 +14,11 @@ internal static class BranchSolving
     /// <summary>The last μ of a QPCC's node, whose multipliers start a certificate, and of a node that only guides the search.</summary>
     private const double CertifiedNodeMu = 1e-11, GuidingNodeMu = 1e-7;
 
+    /// <summary>
+    /// A large node ends at this μ, in half the steps, if its duality gap is then below this share of its way to the cutoff.
+    /// </summary>
+    private const double RoughNodeMu = 1e-5, RoughShare = 0.02;
+
     /// <summary>The Newton steps that sequential quadratic programming may take, where they are cheap and where they are not.</summary>
     private const int SmallSequentialSteps = 200, SequentialSteps = 100;
 
@@ -124,6 +129,19 @@ internal static class BranchSolving
             && workspace.Newton.Solve(start, held, cutoff, isCold, forProof: true) is { End: not TrialEnd.Unfinished } trial)
         {
             return trial;
+        }
+
+        if (structure is { SuitsBarrier: true, Convexity.SpareShare: > 0 } && double.IsFinite(cutoff))
+        {
+            // On the central path each limit adds μ to the duality gap.
+            var rough = workspace.Barrier.Solve(start, held, isCold ? null : NodeMu, RoughNodeMu);
+            double dualityGap = structure.Slots * RoughNodeMu / workspace.Problem.ObjectiveScale;
+            if (rough.End == TrialEnd.Converged && dualityGap < RoughShare * (cutoff - rough.Objective))
+            {
+                return rough;
+            }
+
+            (start, isCold) = rough.End == TrialEnd.Converged ? (rough, false) : (start, isCold);
         }
 
         var central = workspace.Barrier.Solve(start, held, isCold ? null : NodeMu, structure.IsQuadratic ? CertifiedNodeMu : GuidingNodeMu);

@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Auto.Tree;
 using Perp.Solver.Engine.Methods.Common;
+using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
 
@@ -14,6 +15,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
 
     private SearchTree? tree;
     private EvaluatedPoint? adopted;
+    private bool isOutOfMemory;
     private long nodes, iterations;
 
     public bool Applies => first.Structure.IsConvex;
@@ -22,9 +24,9 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
     public bool HasCheapNodes { get; } = first.Structure.SuitsSimplex || ConvexTree.SuitsTableau(first);
 
     /// <summary>No better point than the incumbent exists, or if that is infeasible, no feasible point.</summary>
-    public bool HasProof => tree is not null && Aimed().HasProof && (tree.Target.Point is null || incumbent.IsFeasible);
+    public bool HasProof => tree?.Proves(incumbent.IsFeasible ? incumbent.Best.Point : null) == true;
 
-    public bool CanGoOn => Applies && !incumbent.IsFinal && (tree is null || Aimed().CanGoOn);
+    public bool CanGoOn => Applies && !isOutOfMemory && !incumbent.IsFinal && (tree is null || Aimed().CanGoOn);
 
     public double Work => tree?.Work ?? 0;
 
@@ -69,7 +71,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
     private SearchTree Aimed()
     {
         tree ??= ConvexTree.For(context, Home, incumbent.IsFeasible ? Home.Adopt(incumbent.Best).Trial : null);
-        if (incumbent.IsFeasible && !(tree.Target.Point?.Objective < incumbent.Best.Point.Objective))
+        if (incumbent.IsFeasible)
         {
             tree.Aim(incumbent.Best.Point);
         }
@@ -84,6 +86,11 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
         try
         {
             tree.Run(work);
+        }
+        catch (MemoryLimitException)
+        {
+            // The nodes in hand are lost, so the bound stays where it was. The other moves may still fit.
+            isOutOfMemory = true;
         }
         finally
         {

@@ -195,7 +195,8 @@ internal sealed class Explorer
     private Node Branch(Node node, NodeEnd end, Split split, int side)
     {
         double objective = end == NodeEnd.Solved ? solver.Objective : double.NegativeInfinity;
-        double bound = Bound(node, end, insists: end == NodeEnd.Solved && double.IsInfinity(node.Bound));
+        double bound = Bound(node, end, insists: false);
+        bound = end == NodeEnd.Solved && double.IsInfinity(bound) ? Bound(node, end, insists: true) : bound;
         var child = Successor(bound) with { Split = split, Side = side, ParentObjective = objective };
         errand.FirstSolve ??= (child.Start, [.. solver.Values]);
         stack.Add((child with { Side = 1 - side }, limits.Mark));

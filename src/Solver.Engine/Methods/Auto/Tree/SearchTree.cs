@@ -48,6 +48,7 @@ internal sealed class SearchTree
     private readonly bool certifies;
     private double closedBound =
         double.PositiveInfinity, provenBound = double.NegativeInfinity, restartWork, firstGap = double.PositiveInfinity;
+    private Target lastAsked = Target.None;
     private int restarts;
     private bool hasDived;
 
@@ -80,10 +81,6 @@ internal sealed class SearchTree
     /// <summary>No point has a lower objective, its constant term aside; ∞ if there is no point.</summary>
     public double Bound => provenBound;
 
-    /// <summary>The best point is optimal within the gap tolerance, or if there is none, no point is feasible.</summary>
-    public bool HasProof => provenBound >= Target.Needed
-        && (Target.Point is null || Target.Objective - provenBound <= context.GapTolerance * Target.Size);
-
     public bool CanGoOn =>
         open.Count > 0 && provenBound < Target.Needed && !(Target.Point is not null && context.Problem.Functions.HasConstantObjective);
 
@@ -99,10 +96,14 @@ internal sealed class SearchTree
 
     public long Iterations { get; private set; }
 
-    /// <summary>
-    /// Takes a feasible point as the best, whether or not the tree has found a lower one that its finder could not confirm.
-    /// </summary>
-    public void Aim(EvaluatedPoint point) => Target = Target.At(point, checker, measure, context.GapTolerance);
+    /// <summary>Takes a feasible point that was found elsewhere as the best, unless its own is better.</summary>
+    public void Aim(EvaluatedPoint point) =>
+        Target = Target.Point == point || Target.Point?.Objective < point.Objective ? Target : At(point);
+
+    /// <summary>Whether a feasible point is optimal within the gap tolerance, or without one, whether there is none.</summary>
+    public bool Proves(EvaluatedPoint? point) => point is null
+        ? provenBound == double.PositiveInfinity
+        : At(point) is var own && provenBound >= own.Needed && own.Objective - provenBound <= context.GapTolerance * own.Size;
 
     /// <summary>
     /// Takes the bound that the best point's own multipliers give. Where no pair pulls against its relaxation, that is a proof without a
@@ -126,6 +127,9 @@ internal sealed class SearchTree
         }
         while (CanGoOn && Work < limit && Lead?.Ray is null);
     }
+
+    private Target At(EvaluatedPoint point) =>
+        lastAsked = lastAsked.Point == point ? lastAsked : Target.At(point, checker, measure, context.GapTolerance);
 
     private void RunRound(double workLeft)
     {
