@@ -35,6 +35,7 @@ internal static class OpenApiSetup
         options.DocInclusionPredicate((_, route) => route.RelativePath?.StartsWith("v1/", StringComparison.Ordinal) == true);
         options.OperationFilter<RouteDescriptions.Filter>();
         options.DocumentFilter<ContractSchemas>();
+        options.DocumentFilter<TagOrder>();
         options.AddSecurityDefinition(Key, new OpenApiSecurityScheme
         {
             Type = SecuritySchemeType.Http,

@@ -14,8 +14,8 @@ internal static class Routes
 
     public static void MapRest(this WebApplication app)
     {
-        MapSubmissions(app.MapGroup("/v1").WithTags("Submit a problem"));
-        MapJobs(app.MapGroup("/v1/jobs").WithTags("Follow a job"));
+        MapSubmissions(app.MapGroup("/v1").WithTags(TagOrder.Submit));
+        MapJobs(app.MapGroup("/v1/jobs").WithTags(TagOrder.Follow));
     }
 
     private static void MapSubmissions(RouteGroupBuilder routes)
