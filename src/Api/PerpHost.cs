@@ -1,4 +1,3 @@
-using System.Net.Sockets;
 using Perp.Api.Access;
 using Perp.Api.Configuration;
 using Perp.Api.Hosting;
@@ -34,8 +33,8 @@ internal sealed class PerpHost : IAsyncDisposable
             host = await StartAsync(args);
         }
         catch (Exception failure)
-            when (failure is SettingsException or StorageSetupException or StorageUnavailableException or IOException or SocketException)
         {
+            // The server, the log and the database's driver each refuse a setting of theirs with exceptions of their own choice.
             await Console.Error.WriteLineAsync($"Perp cannot start. {failure.Message}");
             return 1;
         }

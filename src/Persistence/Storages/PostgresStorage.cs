@@ -31,8 +31,9 @@ internal sealed class PostgresStorage : Storage
         ticketConnectionString = new NpgsqlConnectionStringBuilder(settings.ToString())
         {
             Options = $"{settings.Options} -c synchronous_commit=off",
+            MinPoolSize = 0,
             MaxPoolSize = 1024,
-            ConnectionIdleLifetime = 30,
+            ConnectionIdleLifetime = Math.Max(30, settings.ConnectionPruningInterval),
         }.ToString();
         var options = new PostgreSqlStorageOptions
         {
@@ -131,9 +132,33 @@ internal sealed class PostgresStorage : Storage
 
         // An abandoned transaction keeps vacuum from working, even if it holds nobody up.
         settings.Options = $"-c idle_in_transaction_session_timeout=60s {settings.Options}".TrimEnd();
-        return string.IsNullOrEmpty(settings.Host)
-            ? throw new StorageSetupException("ConnectionStrings:Postgres names no Host.")
-            : settings;
+        Check(settings);
+        return settings;
+    }
+
+    /// <summary>Npgsql finds settings that are at odds only when it makes their pool, which connects to nothing yet.</summary>
+    private static void Check(NpgsqlConnectionStringBuilder settings)
+    {
+        if (string.IsNullOrEmpty(settings.Host))
+        {
+            throw new StorageSetupException("ConnectionStrings:Postgres names no Host.");
+        }
+
+        if (settings.MinPoolSize > settings.MaxPoolSize)
+        {
+            throw new StorageSetupException(
+                $"ConnectionStrings:Postgres has Minimum Pool Size={settings.MinPoolSize}, " +
+                $"so it needs a Maximum Pool Size of at least that. It is {settings.MaxPoolSize}.");
+        }
+
+        try
+        {
+            NpgsqlDataSource.Create(settings).Dispose();
+        }
+        catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
+        {
+            throw new StorageSetupException($"ConnectionStrings:Postgres cannot be used: {failure.Message}", failure);
+        }
     }
 
     /// <summary>A connection outside the pool, which notices within seconds that the server has gone.</summary>

@@ -18,6 +18,8 @@ public class SettingsTests
     [InlineData("needs ConnectionStrings:Postgres", "Perp:Role=worker")]
     [InlineData("Perp:Host must be", "Perp:Host=not an address")]
     [InlineData("must have the form", "ConnectionStrings:Postgres=postgres://perp:secret@127.0.0.1/perp")]
+    [InlineData("Maximum Pool Size of at least", "ConnectionStrings:Postgres=Host=127.0.0.1;Password=secret;Minimum Pool Size=20")]
+    [InlineData("ConnectionStrings:Postgres cannot be used", "ConnectionStrings:Postgres=Host=127.0.0.1;Connection Idle Lifetime=1")]
     public async Task A_wrong_setting_stops_the_start_and_is_named_without_its_secret(string words, params string[] settings)
     {
         var refusal = await Record.ExceptionAsync(() => TestService.StartAsync(settings));
