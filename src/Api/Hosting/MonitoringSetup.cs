@@ -1,7 +1,9 @@
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Logging.Console;
 using OpenTelemetry.Metrics;
 using Perp.Api.Access;
+using Perp.Api.Jobs;
 using Perp.Api.Monitoring;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Model;
@@ -19,6 +21,9 @@ internal static class MonitoringSetup
         services.AddOpenTelemetry().WithMetrics(metrics => metrics
             .AddMeter(JobMetrics.MeterName, "System.Runtime", "Microsoft.AspNetCore.Hosting")
             .AddPrometheusExporter(options => options.ScrapeResponseCacheDurationMilliseconds = 0));
+
+        // All formatters share one setting, and only the plain one needs the space that parts the time from the message.
+        services.PostConfigure<JsonConsoleFormatterOptions>(json => json.TimestampFormat = json.TimestampFormat?.TrimEnd());
         return services;
     }
 
@@ -28,6 +33,10 @@ internal static class MonitoringSetup
         app.MapHealthChecks("/healthz", new HealthCheckOptions { Predicate = _ => false }).AllowAnonymous();
         app.MapHealthChecks("/readyz").AllowAnonymous();
         app.MapPrometheusScrapingEndpoint("/metrics").WithMetadata(new AdminsOnly());
+
+        // Measurements are lost until the provider exists.
+        app.Services.GetRequiredService<MeterProvider>();
+        app.Services.GetRequiredService<JobMetrics>().StartAtZero(Refusal.HttpStatuses);
     }
 
     /// <summary>Ready means that the jobs table answers now and that the process is not stopping.</summary>

@@ -19,6 +19,9 @@ internal sealed record Refusal(int Http, StatusCode Grpc, int? RetryAfterSeconds
     public static readonly Refusal TooMany = new(429, StatusCode.ResourceExhausted, 5);
     public static readonly Refusal Internal = new(500, StatusCode.Internal);
     public static readonly Refusal Unavailable = new(503, StatusCode.Unavailable, 1);
+
+    /// <summary>Those of the kinds above, and the server's own for a body that comes too slowly.</summary>
+    public static readonly IReadOnlyList<int> HttpStatuses = [400, 401, 403, 404, 408, 409, 413, 415, 422, 429, 500, 503];
 }
 
 /// <summary>The service will not do what was asked. The message is for the client.</summary>

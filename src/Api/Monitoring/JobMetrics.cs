@@ -1,5 +1,7 @@
 using System.Diagnostics.Metrics;
+using System.Text.Json;
 using Perp.Persistence.Model;
+using V1 = Perp.Contracts.V1;
 
 namespace Perp.Api.Monitoring;
 
@@ -29,18 +31,37 @@ internal sealed class JobMetrics
         meter.CreateObservableGauge("perp.jobs.running", () => Known(depth?.Item2), description: "Jobs running.");
     }
 
+    /// <summary>Prometheus sees an event as the rise from one sample to the next, so a series must exist before its first event.</summary>
+    public void StartAtZero(IEnumerable<int> refusalStatuses)
+    {
+        accepted.Add(0);
+        reclaimed.Add(0);
+        watchers.Add(0);
+        foreach (int status in refusalStatuses)
+        {
+            refused.Add(0, Label(status));
+        }
+
+        finished.Add(0, Labels(JobState.Failed, null));
+        finished.Add(0, Labels(JobState.Cancelled, null));
+        foreach (var status in Enum.GetValues<V1.ResultStatus>().Where(status => status != V1.ResultStatus.Unspecified))
+        {
+            finished.Add(0, Labels(JobState.Succeeded, status));
+            finished.Add(0, Labels(JobState.Cancelled, status));
+        }
+    }
+
     public void Accepted() => accepted.Add(1);
 
     public void Reclaimed() => reclaimed.Add(1);
 
-    public void Refused(int status) => refused.Add(1, new KeyValuePair<string, object?>("status", status));
+    public void Refused(int status) => refused.Add(1, Label(status));
 
     public void Waited(TimeSpan time) => waitTime.Record(Math.Max(0, time.TotalSeconds));
 
     public void Solved(TimeSpan time) => solveTime.Record(time.TotalSeconds);
 
-    public void Finished(JobState state, string status = "none") =>
-        finished.Add(1, new("state", state.ToString().ToLowerInvariant()), new("status", status));
+    public void Finished(JobState state, V1.ResultStatus? status = null) => finished.Add(1, Labels(state, status));
 
     public void WatchersChanged(int by) => watchers.Add(by);
 
@@ -48,6 +69,14 @@ internal sealed class JobMetrics
 
     /// <summary>While the storage is down, the gauges report nothing rather than what was.</summary>
     public void ForgetCounts() => depth = null;
+
+    private static KeyValuePair<string, object?> Label(int httpStatus) => new("status", httpStatus);
+
+    private static KeyValuePair<string, object?>[] Labels(JobState state, V1.ResultStatus? status) =>
+    [
+        new("state", state.ToString().ToLowerInvariant()),
+        new("status", JsonNamingPolicy.CamelCase.ConvertName(status?.ToString() ?? "none")),
+    ];
 
     private static IEnumerable<Measurement<int>> Known(int? value) => value is { } known ? [new(known)] : [];
 }

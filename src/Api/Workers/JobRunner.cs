@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Text.Json;
 using Google.Protobuf;
 using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
@@ -160,7 +159,7 @@ internal sealed class JobRunner(
         if (held)
         {
             metrics.Solved(time);
-            metrics.Finished(state, result is null ? "none" : JsonNamingPolicy.CamelCase.ConvertName(result.Status.ToString()));
+            metrics.Finished(state, result?.Status);
             logger.JobEnded(lease.Job.Id, state, time.TotalSeconds);
         }
 
