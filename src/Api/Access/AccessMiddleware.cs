@@ -1,4 +1,3 @@
-using System.Net;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Http.Features;
@@ -14,7 +13,8 @@ internal sealed record Caller(string Client, bool IsAdmin);
 internal sealed class AdminsOnly;
 
 /// <summary>The one door for REST, gRPC and the pages. Whatever is not marked <c>AllowAnonymous</c> needs a caller.</summary>
-internal sealed class AccessMiddleware(RequestDelegate next, ApiKeys keys, OriginGuard origins, PerpSettings settings)
+internal sealed class AccessMiddleware(
+    RequestDelegate next, ApiKeys keys, OriginGuard origins, Senders senders, KeyThrottle throttle, PerpSettings settings)
 {
     private const string Scheme = "Bearer ";
 
@@ -61,22 +61,35 @@ internal sealed class AccessMiddleware(RequestDelegate next, ApiKeys keys, Origi
     {
         if (!keys.AreRequired)
         {
-            bool local = context.Connection.RemoteIpAddress is not { } address || IPAddress.IsLoopback(address);
-            return new Caller(ApiKeys.Anonymous, local || settings.Admins.Contains(ApiKeys.Anonymous));
+            return new Caller(ApiKeys.Anonymous, Senders.IsLocal(context.Request) || settings.Admins.Contains(ApiKeys.Anonymous));
         }
 
-        string header = context.Request.Headers.Authorization.ToString();
-        string? client = header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase) ? keys.Find(header[Scheme.Length..].Trim())
-            : context.Request.Cookies[SignIn.Cookie] is { } session ? keys.FindSession(session)
+        return FindClient(context.Request) is { } client ? new Caller(client, settings.Admins.Contains(client)) : null;
+    }
+
+    /// <summary>A session is signed with a key, so forging one is a guess at that key too.</summary>
+    private string? FindClient(HttpRequest request)
+    {
+        string header = request.Headers.Authorization.ToString();
+        if (header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase))
+        {
+            return throttle.Admit(senders.Find(request), header, keys.Find(header[Scheme.Length..].Trim()));
+        }
+
+        return request.Cookies[SignIn.Cookie] is { } session
+            ? throttle.Admit(senders.Find(request), session, keys.FindSession(session))
             : null;
-        return client is null ? null : new Caller(client, settings.Admins.Contains(client));
     }
 }
 
 internal static class AccessSetup
 {
-    public static IServiceCollection AddAccess(this IServiceCollection services) =>
-        services.AddSingleton<ApiKeys>().AddSingleton<OriginGuard>();
+    public static IServiceCollection AddAccess(this IServiceCollection services) => services
+        .AddSingleton<ApiKeys>()
+        .AddSingleton<OriginGuard>()
+        .AddSingleton<Senders>()
+        .AddSingleton(TimeProvider.System)
+        .AddSingleton<KeyThrottle>();
 
     public static Caller Caller(this HttpContext context) => context.Features.GetRequiredFeature<Caller>();
 

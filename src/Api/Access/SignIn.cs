@@ -23,11 +23,11 @@ internal static class SignIn
     private static IResult ShowForm(ApiKeys keys, string? returnUrl) =>
         keys.AreRequired ? Form(Local(returnUrl), "", StatusCodes.Status200OK) : Results.Redirect(Local(returnUrl));
 
-    private static async Task<IResult> EnterAsync(HttpContext context, ApiKeys keys)
+    private static async Task<IResult> EnterAsync(HttpContext context, ApiKeys keys, Senders senders, KeyThrottle throttle)
     {
         var form = await ReadFormAsync(context.Request);
-        string target = Local(form["returnUrl"]);
-        if (keys.Find(form["key"].ToString().Trim()) is not { } client)
+        string target = Local(form["returnUrl"]), key = form["key"].ToString().Trim();
+        if (throttle.Admit(senders.Find(context.Request), key, keys.Find(key)) is not { } client)
         {
             return Form(target, "This service does not know that key.", StatusCodes.Status401Unauthorized);
         }

@@ -1,3 +1,4 @@
+using System.Net;
 using Perp.Formats;
 
 namespace Perp.Api.Configuration;
@@ -31,6 +32,7 @@ internal sealed class PerpSettings
         Admins = section.List(nameof(Admins));
         AllowAnonymous = section.Flag(nameof(AllowAnonymous));
         AllowedHosts = section.List(nameof(AllowedHosts));
+        Proxies = section.Networks(nameof(Proxies));
         LeaseSeconds = section.Number(nameof(LeaseSeconds), 30.0, 2, 3600);
         RetentionDays = section.Number(nameof(RetentionDays), 0.0, 0, 36_500);
         Limits = new ServiceLimits(section.Section(nameof(Limits)));
@@ -65,6 +67,8 @@ internal sealed class PerpSettings
     public bool AllowAnonymous { get; }
 
     public IReadOnlySet<string> AllowedHosts { get; }
+
+    public IReadOnlyList<IPNetwork> Proxies { get; }
 
     public double LeaseSeconds { get; }
 

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Net;
 using System.Numerics;
 
 namespace Perp.Api.Configuration;
@@ -47,6 +48,12 @@ internal sealed class SettingsReader(IConfigurationSection section)
         Take(key).AsEnumerable()
             .SelectMany(entry => (entry.Value ?? "").Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
             .ToHashSet(StringComparer.OrdinalIgnoreCase);
+
+    /// <summary>A list of addresses, each alone or with the length of a prefix.</summary>
+    public IReadOnlyList<IPNetwork> Networks(string key) => [.. List(key).Select(text =>
+        IPNetwork.TryParse(text, out var network) ? network
+        : IPAddress.TryParse(text, out var address) ? new IPNetwork(address, 8 * address.GetAddressBytes().Length)
+        : throw Malformed(key, text, "a list of IP addresses, or of networks such as 10.0.0.0/8"))];
 
     /// <summary>Names are put in lower case, since the configuration does not tell cases apart.</summary>
     public IReadOnlyDictionary<string, string> Map(string key)

@@ -1,3 +1,4 @@
+using System.Net;
 using Perp.Api.Configuration;
 using Perp.Persistence.Model;
 
@@ -53,4 +54,7 @@ internal static partial class Log
 
     [LoggerMessage(EventId = 31, Message = "{Text}")]
     public static partial void FromHangfire(this ILogger logger, LogLevel level, Exception? exception, string text);
+
+    [LoggerMessage(40, LogLevel.Warning, "{Address} has sent {Count} different wrong keys, and is refused for up to a minute")]
+    public static partial void KeysThrottled(this ILogger logger, IPAddress address, int count);
 }
