@@ -15,9 +15,12 @@ internal sealed class JobWatch(
     JobRow job, int afterSequence, JobStore store, JobSignals.Subscription subscription, Action leave, CancellationToken stopping)
     : IDisposable
 {
+    /// <summary>A stream with nothing to say shows a sign of life this often, by which its client tells quiet from silence.</summary>
+    public const int HeartbeatSeconds = 5;
+
     private const int PageSize = 500;
 
-    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(15), OutageRetry = TimeSpan.FromMilliseconds(500);
+    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(HeartbeatSeconds), OutageRetry = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan LastWrite = TimeSpan.FromSeconds(3);
 
     private readonly CancellationTokenSource abandon = new();

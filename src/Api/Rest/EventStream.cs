@@ -18,6 +18,7 @@ internal static class EventStream
         response.ContentType = MediaType;
         response.Headers.CacheControl = "no-store";
         response.Headers["X-Accel-Buffering"] = "no";
+        response.Headers["Perp-Heartbeat-Seconds"] = $"{JobWatch.HeartbeatSeconds}";
         await response.StartAsync(context.RequestAborted);
         await body.FlushAsync(context.RequestAborted);
         try

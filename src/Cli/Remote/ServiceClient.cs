@@ -56,13 +56,13 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
         return jobs;
     }
 
-    /// <summary>Follows a job to its end. A stream that breaks is opened again after the last line seen.</summary>
+    /// <summary>Follows a job to its end. A stream that breaks or goes silent is opened again after the last line seen.</summary>
     public V1.Job Watch(string id, Action<V1.Iteration> report)
     {
         for (int seen = 0; ; Thread.Sleep(ServiceConnection.Pause))
         {
             using var response =
-                connection.Send(() => new(HttpMethod.Get, $"{JobRoute(id)}/events") { Headers = { { "Last-Event-ID", $"{seen}" } } });
+                connection.Open(() => new(HttpMethod.Get, $"{JobRoute(id)}/events") { Headers = { { "Last-Event-ID", $"{seen}" } } });
             if (response.Content.Headers.ContentType?.MediaType != "text/event-stream")
             {
                 throw connection.NotPerp();
@@ -70,7 +70,7 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
 
             try
             {
-                foreach (var item in SseParser.Create(response.Content.ReadAsStream(), (_, data) => data.ToArray()).Enumerate())
+                foreach (var item in SseParser.Create(ServiceConnection.Guard(response), (_, data) => data.ToArray()).Enumerate())
                 {
                     if (item.EventType == "iteration" && ContractJson.ReadIteration(item.Data) is var line && line.Sequence > seen)
                     {
@@ -85,7 +85,7 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
             }
             catch (Exception broken) when (broken is IOException or HttpRequestException)
             {
-                // The service is restarting, or a proxy has dropped a quiet connection.
+                // The service is restarting, or the connection was dropped on the way.
             }
             catch (JsonException)
             {

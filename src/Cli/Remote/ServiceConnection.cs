@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Globalization;
 using System.Net;
 using System.Net.Http.Headers;
 using System.Text.Json;
@@ -14,6 +15,15 @@ internal sealed class ServiceConnection : IDisposable
     public static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
     private static readonly TimeSpan LongestOutage = TimeSpan.FromSeconds(60);
+
+    /// <summary>Sending a large document and having it read can take this long.</summary>
+    private static readonly TimeSpan LongestUpload = TimeSpan.FromMinutes(10);
+
+    /// <summary>
+    /// A stream shows a sign of life every 15 s, unless it announces another interval, and no request waits longer than that for its
+    /// job. Two missed signs and a margin mean that the connection is silent.
+    /// </summary>
+    private const double UsualHeartbeatSeconds = 15, SilenceInHeartbeats = 2.5;
 
     private readonly HttpClient http;
     private readonly Uri address;
@@ -31,9 +41,16 @@ internal sealed class ServiceConnection : IDisposable
             throw new CommandException("The API key holds characters that cannot be sent in a header.");
         }
 
-        var handler =
-            new SocketsHttpHandler { ConnectTimeout = TimeSpan.FromSeconds(15), AllowAutoRedirect = false, UseProxy = !address.IsLoopback };
-        http = new HttpClient(handler) { BaseAddress = address, Timeout = TimeSpan.FromMinutes(10) };
+        var handler = new SocketsHttpHandler
+        {
+            ConnectTimeout = TimeSpan.FromSeconds(15),
+            AllowAutoRedirect = false,
+            UseProxy = !address.IsLoopback,
+
+            // Requests are few, and a connection that was kept may have gone silent meanwhile.
+            PooledConnectionLifetime = TimeSpan.Zero,
+        };
+        http = new HttpClient(handler) { BaseAddress = address, Timeout = LongestUpload };
         http.DefaultRequestHeaders.Authorization = string.IsNullOrEmpty(apiKey) ? null : new AuthenticationHeaderValue("Bearer", apiKey);
     }
 
@@ -41,10 +58,10 @@ internal sealed class ServiceConnection : IDisposable
 
     public T Call<T>(Func<ReadOnlyMemory<byte>, T> read, Func<HttpRequestMessage> create, CancellationToken token = default)
     {
-        using var response = Send(create, HttpCompletionOption.ResponseContentRead, token);
+        byte[] body = Send(create, Body, token);
         try
         {
-            return read(Body(response));
+            return read(body);
         }
         catch (JsonException)
         {
@@ -52,14 +69,28 @@ internal sealed class ServiceConnection : IDisposable
         }
     }
 
+    /// <summary>A successful answer, whose body is still to come: read it through <see cref="Guard"/>.</summary>
+    public HttpResponseMessage Open(Func<HttpRequestMessage> create) => Send(create, response => response, CancellationToken.None);
+
+    public static Stream Guard(HttpResponseMessage response)
+    {
+        string? announced = response.Headers.TryGetValues("Perp-Heartbeat-Seconds", out var values) ? values.First() : null;
+        double heartbeat = byte.TryParse(announced, CultureInfo.InvariantCulture, out byte seconds) && seconds > 0
+            ? seconds
+            : UsualHeartbeatSeconds;
+        return new GuardedStream(response.Content.ReadAsStream(), TimeSpan.FromSeconds(SilenceInHeartbeats * heartbeat));
+    }
+
+    public CommandException NotPerp() =>
+        new($"The answer of {address} is not that of a Perp service. Give the service's REST address.", ExitCode.NotSolved);
+
+    public void Dispose() => http.Dispose();
+
     /// <summary>
-    /// A successful answer. An address that has never answered fails at once, since it is more likely wrong than restarting.
+    /// Takes a successful answer. An address that has never answered fails at once, since it is more likely wrong than restarting.
     /// Cancellation takes effect between tries only: a request that was broken off might still have made a job that nobody knows of.
     /// </summary>
-    public HttpResponseMessage Send(
-        Func<HttpRequestMessage> create,
-        HttpCompletionOption completion = HttpCompletionOption.ResponseHeadersRead,
-        CancellationToken token = default)
+    private T Send<T>(Func<HttpRequestMessage> create, Func<HttpResponseMessage, T> take, CancellationToken token)
     {
         for (long start = Stopwatch.GetTimestamp(); ;)
         {
@@ -68,11 +99,13 @@ internal sealed class ServiceConnection : IDisposable
             try
             {
                 using var request = create();
-                var response = http.Send(request, completion, CancellationToken.None);
+                using var deadline = new CancellationTokenSource(
+                    request.Content is null ? TimeSpan.FromSeconds(SilenceInHeartbeats * UsualHeartbeatSeconds) : LongestUpload);
+                var response = http.Send(request, HttpCompletionOption.ResponseHeadersRead, deadline.Token);
                 hasAnswered = true;
                 if (response.IsSuccessStatusCode)
                 {
-                    return response;
+                    return take(response);
                 }
 
                 using (response)
@@ -81,10 +114,10 @@ internal sealed class ServiceConnection : IDisposable
                     pause = IsTemporary(response.StatusCode) ? response.Headers.RetryAfter?.Delta ?? pause : throw failure;
                 }
             }
-            catch (Exception fault) when (fault is HttpRequestException or IOException or TaskCanceledException)
+            catch (Exception fault) when (fault is HttpRequestException or IOException or OperationCanceledException)
             {
-                failure =
-                    new CommandException($"Cannot reach the service at {address}: {fault.GetBaseException().Message}", ExitCode.NotSolved);
+                string cause = fault is OperationCanceledException ? "It does not answer." : fault.GetBaseException().Message;
+                failure = new CommandException($"Cannot reach the service at {address}: {cause}", ExitCode.NotSolved);
             }
 
             pause = pause > Pause ? pause : Pause;
@@ -95,20 +128,18 @@ internal sealed class ServiceConnection : IDisposable
         }
     }
 
-    public CommandException NotPerp() =>
-        new($"The answer of {address} is not that of a Perp service. Give the service's REST address.", ExitCode.NotSolved);
-
-    public void Dispose() => http.Dispose();
-
     private static bool IsTemporary(HttpStatusCode status) =>
         status is HttpStatusCode.TooManyRequests or HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable
             or HttpStatusCode.GatewayTimeout;
 
     private static byte[] Body(HttpResponseMessage response)
     {
-        using var body = new MemoryStream();
-        response.Content.ReadAsStream().CopyTo(body);
-        return body.ToArray();
+        using (response)
+        {
+            using var body = new MemoryStream();
+            Guard(response).CopyTo(body);
+            return body.ToArray();
+        }
     }
 
     /// <summary>Reads RFC 9457 problem details, where the answer has them.</summary>
