@@ -45,13 +45,14 @@ internal static class StorageSetup
         }
     }
 
-    private sealed class PostgresChores(Storage storage, JobSignals signals) : BackgroundService
+    private sealed class PostgresChores(Storage storage, JobSignals signals, PerpSettings settings) : BackgroundService
     {
         protected override Task ExecuteAsync(CancellationToken stoppingToken)
         {
             var postgres = (PostgresStorage)storage;
             return Task.WhenAll(
-                new PostgresRelay(postgres, signals).RunAsync(stoppingToken), new StallBreaker(postgres).RunAsync(stoppingToken));
+                new PostgresRelay(postgres, signals).RunAsync(stoppingToken),
+                new StallBreaker(postgres, TimeSpan.FromSeconds(settings.LeaseSeconds)).RunAsync(stoppingToken));
         }
     }
 }

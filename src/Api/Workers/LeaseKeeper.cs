@@ -30,7 +30,7 @@ internal sealed class LeaseKeeper : IDisposable
 
     public LeaseState State => state;
 
-    /// <summary>Returns once no write of the keeper is under way.</summary>
+    /// <summary>Returns once no write of the keeper is awaited. One that was overtaken can only repeat what is stored.</summary>
     public void Dispose()
     {
         ticks.Dispose();

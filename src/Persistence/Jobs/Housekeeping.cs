@@ -13,10 +13,10 @@ internal sealed class Housekeeping(Storage storage, JobSignals signals)
         "The likely cause is that the solve needs more memory than a worker has.";
 
     public Task<int> CountAsync(JobState state, int atMost = int.MaxValue) =>
-        storage.ReadAsync(db => db.Jobs.Where(job => job.State == EF.Constant(state)).Take(atMost).CountAsync());
+        storage.ReadUrgentlyAsync(Storage.Silence, db => db.Jobs.Where(job => job.State == EF.Constant(state)).Take(atMost).CountAsync());
 
-    public Task<List<JobRow>> FindLapsedAsync() =>
-        storage.ReadAsync(db => db.Jobs.Where(job => job.State == JobState.Running && job.LeaseExpiresAt < DateTime.UtcNow).ToListAsync());
+    public Task<List<JobRow>> FindLapsedAsync() => storage.ReadUrgentlyAsync(
+        Storage.Silence, db => db.Jobs.Where(job => job.State == JobState.Running && job.LeaseExpiresAt < DateTime.UtcNow).ToListAsync());
 
     /// <summary>
     /// Takes a job from its silent worker: it is first in line again, unless that was its last attempt or it was cancelled.

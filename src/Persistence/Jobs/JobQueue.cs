@@ -12,12 +12,15 @@ namespace Perp.Persistence.Jobs;
 /// </summary>
 internal sealed class JobQueue(Storage storage, JobSignals signals)
 {
+    /// <summary>A large result that travels at least this fast is not taken for silence.</summary>
+    private const double SlowBytesPerSecond = 5e6;
+
     /// <summary>
     /// Takes the job that is first in line, if there is one. A last attempt is not counted before <see cref="CountAttemptAsync"/>.
     /// </summary>
     public async Task<Lease?> ClaimAsync(string worker, TimeSpan duration)
     {
-        while (await storage.ReadAsync(FirstInLineAsync) is { } first)
+        while (await storage.ReadUrgentlyAsync(Storage.Silence, FirstInLineAsync) is { } first)
         {
             var lease = new Lease(first, Guid.NewGuid(), duration);
             if (await storage.WriteAsync(db => TakeAsync(db, lease, worker)))
@@ -30,13 +33,14 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
     }
 
     public Task<bool> CountAttemptAsync(Lease lease) =>
-        storage.WriteAsync(
+        storage.WriteUrgentlyAsync(
+            lease.Patience,
             async db => await Held(db, lease).ExecuteUpdateAsync(set => set.SetProperty(job => job.Attempts, lease.Attempt)) > 0);
 
     /// <summary>Renews the lease and appends lines, which must follow on from the stored history.</summary>
     public async Task<LeaseState> RenewAsync(Lease lease, IReadOnlyList<IterationRow> lines)
     {
-        var state = await storage.WriteAsync(async db =>
+        var state = await storage.WriteUrgentlyAsync(lease.Patience, async db =>
             !await UpdateAsync(db, lease, lines, set => Prolong(set, lease)) ? LeaseState.Lost
             : await Held(db, lease).AnyAsync(job => job.CancelRequested) ? LeaseState.CancelRequested
             : LeaseState.Held);
@@ -53,7 +57,7 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
     public Task<bool> FinishAsync(Lease lease, IReadOnlyList<IterationRow> lines, Outcome outcome)
     {
         var now = Storage.Now;
-        return EndAsync(lease, db =>
+        return EndAsync(lease, outcome.Result?.Length ?? 0, db =>
         {
             if (outcome.Result is not null)
             {
@@ -71,7 +75,7 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
     /// <summary>Puts the job first in line again, at no cost in attempts.</summary>
     /// <returns>False if the lease was lost.</returns>
     public Task<bool> HandBackAsync(Lease lease, IReadOnlyList<IterationRow> lines) =>
-        EndAsync(lease, db => UpdateAsync(db, lease, lines, set => Requeue(set).SetProperty(job => job.Attempts, lease.Job.Attempts)));
+        EndAsync(lease, 0, db => UpdateAsync(db, lease, lines, set => Requeue(set).SetProperty(job => job.Attempts, lease.Job.Attempts)));
 
     internal static UpdateSettersBuilder<JobRow> Release(UpdateSettersBuilder<JobRow> set) =>
         set.SetProperty(job => job.LeaseToken, (Guid?)null).SetProperty(job => job.LeaseExpiresAt, (DateTime?)null);
@@ -165,9 +169,12 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
         return true;
     }
 
-    private async Task<bool> EndAsync(Lease lease, Func<PerpContext, Task<bool>> change)
+    /// <summary>A try that finds the lease gone may have been overtaken by its own twin, so any try that found it held counts.</summary>
+    private async Task<bool> EndAsync(Lease lease, int bytes, Func<PerpContext, Task<bool>> change)
     {
-        bool held = await storage.WriteAsync(change);
+        bool held = false;
+        var patience = lease.Patience + TimeSpan.FromSeconds(bytes / SlowBytesPerSecond);
+        await storage.WriteUrgentlyAsync(patience, async db => await change(db) && (held = true));
         signals.Publish(lease.Job.Number);
         return held;
     }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Perp.Persistence.Model;
+using Perp.Persistence.Storages;
 
 namespace Perp.Persistence.Jobs;
 
@@ -11,12 +12,19 @@ internal sealed record Lease(JobRow Job, Guid Token, TimeSpan Duration)
 {
     public const int MaxAttempts = 3;
 
+    /// <summary>A commit on a busy disk takes about this long.</summary>
+    private const double LeastPatienceSeconds = 0.2;
+
     /// <summary>This process's timestamp from before the claim was sent.</summary>
     public long AskedAt { get; } = Stopwatch.GetTimestamp();
 
     public int Attempt => Job.Attempts + 1;
 
     public bool IsLastAttempt => Attempt >= MaxAttempts;
+
+    /// <summary>How long a write waits for its connection: so short a part of the lease that fresh ones can still be tried.</summary>
+    public TimeSpan Patience =>
+        TimeSpan.FromSeconds(Math.Clamp(Duration.TotalSeconds / 10, LeastPatienceSeconds, Storage.Silence.TotalSeconds));
 }
 
 /// <summary>What a worker learns when it renews its lease.</summary>

@@ -17,6 +17,9 @@ internal sealed class PostgresRelay(PostgresStorage storage, JobSignals signals)
     /// <summary>So many numbers of 19 digits fit a payload's 8,000 bytes.</summary>
     private const int MaxBatch = 350;
 
+    /// <summary>So long without a signal, and the listening connection must show that it works.</summary>
+    private static readonly TimeSpan Quiet = TimeSpan.FromSeconds(1);
+
     private readonly string origin = Guid.NewGuid().ToString("N");
     private readonly Channel<long> outbox =
         Channel.CreateBounded<long>(
@@ -53,7 +56,8 @@ internal sealed class PostgresRelay(PostgresStorage storage, JobSignals signals)
             string payload = $"{origin} {string.Join(' ', batch)}";
             try
             {
-                await storage.ReadAsync(db => db.Database.ExecuteSqlAsync($"SELECT pg_notify({ChannelName}, {payload})", stop));
+                await storage.ReadUrgentlyAsync(
+                    Storage.Silence, db => db.Database.ExecuteSqlAsync($"SELECT pg_notify({ChannelName}, {payload})", stop));
             }
             catch (Exception) when (!stop.IsCancellationRequested)
             {
@@ -70,7 +74,11 @@ internal sealed class PostgresRelay(PostgresStorage storage, JobSignals signals)
         signals.WakeAll();
         while (true)
         {
-            await connection.WaitAsync(stop);
+            // A silent connection looks like a quiet one until it is asked something. To listen again changes nothing.
+            if (!await connection.WaitAsync(Quiet, stop))
+            {
+                await listen.ExecuteNonQueryAsync(stop);
+            }
         }
     }
 

@@ -15,26 +15,19 @@ internal sealed class PostgresStorage : Storage
     /// <summary>The advisory lock under which the schema changes: "perp" in ASCII.</summary>
     private const long SchemaLock = 0x70657270;
 
-    private readonly NpgsqlConnectionStringBuilder settings;
+    /// <summary>How often an idle connection that holds that lock shows that it is alive.</summary>
+    private const int KeepAliveSeconds = 5;
+
+    /// <summary>Keeps a process from hammering a server that refuses connections.</summary>
+    private static readonly TimeSpan ReconnectPause = TimeSpan.FromMilliseconds(500);
+
+    private readonly PostgresConnections connections;
     private readonly PooledDbContextFactory<PostgresContext> contexts;
-    private readonly string ticketConnectionString;
 
     public PostgresStorage(string connectionString)
     {
-        settings = WithDefaults(connectionString);
-        contexts = new(new DbContextOptionsBuilder<PostgresContext>()
-            .UseNpgsql(settings.ToString())
-            .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
-            .Options);
-
-        // A lost ticket is issued again, so Hangfire's many small commits need not wait for the disk.
-        ticketConnectionString = new NpgsqlConnectionStringBuilder(settings.ToString())
-        {
-            Options = $"{settings.Options} -c synchronous_commit=off",
-            MinPoolSize = 0,
-            MaxPoolSize = 1024,
-            ConnectionIdleLifetime = Math.Max(30, settings.ConnectionPruningInterval),
-        }.ToString();
+        connections = new(connectionString);
+        contexts = new(ContextOptions(connections.Pooled));
         var options = new PostgreSqlStorageOptions
         {
             PrepareSchemaIfNecessary = false,
@@ -43,11 +36,14 @@ internal sealed class PostgresStorage : Storage
             UseSlidingInvisibilityTimeout = true,
             InvisibilityTimeout = TimeSpan.FromSeconds(30),
             JobExpirationCheckInterval = TimeSpan.FromMinutes(1),
+
+            // A ticket's lock whose release was lost would keep a worker waiting for ten minutes, and two holders do no harm.
+            DistributedLockTimeout = TimeSpan.FromSeconds(20),
         };
-        Tickets = new PostgreSqlStorage(new NpgsqlConnectionFactory(ticketConnectionString, options), options);
+        Tickets = new PostgreSqlStorage(new NpgsqlConnectionFactory(connections.Tickets, options), options);
     }
 
-    public override string Description => $"PostgreSQL at {settings.Host}:{settings.Port}/{settings.Database}";
+    public override string Description => $"PostgreSQL at {connections.Place}";
 
     public override JobStorage Tickets { get; }
 
@@ -56,7 +52,8 @@ internal sealed class PostgresStorage : Storage
         try
         {
             // Hangfire's installer takes no lock of its own. This one ends with the connection.
-            await using var connection = await OpenDedicatedAsync(cancellation);
+            await using var connection = new NpgsqlConnection($"{connections.Fresh};Keepalive={KeepAliveSeconds}");
+            await connection.OpenAsync(cancellation);
             await using var wait = new NpgsqlCommand($"SELECT pg_advisory_lock({SchemaLock})", connection) { CommandTimeout = 0 };
             await wait.ExecuteNonQueryAsync(cancellation);
             await using var db = new PostgresContext(
@@ -74,6 +71,11 @@ internal sealed class PostgresStorage : Storage
         }
     }
 
+    public override Task<T> ReadUrgentlyAsync<T>(TimeSpan patience, Func<PerpContext, Task<T>> query) => RaceAsync(patience, query);
+
+    public override Task<T> WriteUrgentlyAsync<T>(TimeSpan patience, Func<PerpContext, Task<T>> change) =>
+        RaceAsync(patience, InTransaction(change));
+
     /// <summary>Repeats some work on a connection of its own until <paramref name="stop"/>, and reconnects whenever that breaks.</summary>
     public async Task KeepConnectedAsync(Func<NpgsqlConnection, Task> work, CancellationToken stop)
     {
@@ -81,7 +83,8 @@ internal sealed class PostgresStorage : Storage
         {
             try
             {
-                await using var connection = await OpenDedicatedAsync(stop);
+                await using var connection = new NpgsqlConnection(connections.Standing);
+                await connection.OpenAsync(stop);
                 while (true)
                 {
                     await work(connection);
@@ -89,20 +92,14 @@ internal sealed class PostgresStorage : Storage
             }
             catch (Exception failure) when (failure is not OperationCanceledException || !stop.IsCancellationRequested)
             {
-                // A connection breaks in many ways, and the sweeper reports the outage.
-                await Task.Delay(TimeSpan.FromMilliseconds(500), stop);
+                // A connection breaks in many ways, and the sweeper reports the outage. The idle ones would not notice theirs.
+                connections.ClearPools();
+                await Task.Delay(ReconnectPause, stop);
             }
         }
     }
 
-    public override void Dispose()
-    {
-        foreach (string pool in (string[])[settings.ToString(), ticketConnectionString])
-        {
-            using var pooled = new NpgsqlConnection(pool);
-            NpgsqlConnection.ClearPool(pooled);
-        }
-    }
+    public override void Dispose() => connections.ClearPools();
 
     protected override PerpContext CreateContext() => contexts.CreateDbContext();
 
@@ -115,58 +112,38 @@ internal sealed class PostgresStorage : Storage
         _ => failure is NpgsqlException or SocketException or InvalidOperationException { Source: "Npgsql" },
     };
 
-    private static NpgsqlConnectionStringBuilder WithDefaults(string connectionString)
+    private static DbContextOptions<PostgresContext> ContextOptions(string connectionString) =>
+        new DbContextOptionsBuilder<PostgresContext>()
+            .UseNpgsql(connectionString)
+            .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
+            .Options;
+
+    /// <summary>
+    /// The first try to end decides. None is broken off, since the server may be merely slow, and the waits double so that tries do not
+    /// pile up on it. One on a silent connection ends by itself at the command timeout.
+    /// </summary>
+    private async Task<T> RaceAsync<T>(TimeSpan patience, Func<PerpContext, Task<T>> work)
     {
-        NpgsqlConnectionStringBuilder settings;
-        try
+        List<Task<T>> tries = [ReadAsync(work)];
+        var ended = tries[0];
+        for (var wait = patience; !await EndsWithinAsync(ended, wait); wait *= 2)
         {
-            // What comes later in a connection string wins.
-            settings = new($"Maximum Pool Size=16;Timeout=5;Max Auto Prepare=64;No Reset On Close=true;GSS Encryption Mode=Disable;" +
-                $"Application Name=perp;{connectionString}");
-        }
-        catch (Exception failure) when (failure is ArgumentException or FormatException or KeyNotFoundException)
-        {
-            // The failure's own message may quote the password.
-            throw new StorageSetupException("ConnectionStrings:Postgres must have the form Host=…;Database=…;Username=…;Password=….");
+            tries.Add(UseAsync(() => new PostgresContext(ContextOptions(connections.Fresh)), work));
+            ended = Task.WhenAny(tries).Unwrap();
         }
 
-        // An abandoned transaction keeps vacuum from working, even if it holds nobody up.
-        settings.Options = $"-c idle_in_transaction_session_timeout=60s {settings.Options}".TrimEnd();
-        Check(settings);
-        return settings;
-    }
-
-    /// <summary>Npgsql finds settings that are at odds only when it makes their pool, which connects to nothing yet.</summary>
-    private static void Check(NpgsqlConnectionStringBuilder settings)
-    {
-        if (string.IsNullOrEmpty(settings.Host))
+        if (!tries[0].IsCompleted)
         {
-            throw new StorageSetupException("ConnectionStrings:Postgres names no Host.");
+            // What silenced one connection, such as a failover, has most likely silenced all.
+            connections.ClearPools();
         }
 
-        if (settings.MinPoolSize > settings.MaxPoolSize)
-        {
-            throw new StorageSetupException(
-                $"ConnectionStrings:Postgres has Minimum Pool Size={settings.MinPoolSize}, " +
-                $"so it needs a Maximum Pool Size of at least that. It is {settings.MaxPoolSize}.");
-        }
+        return await ended;
 
-        try
+        static async Task<bool> EndsWithinAsync(Task task, TimeSpan time)
         {
-            NpgsqlDataSource.Create(settings).Dispose();
+            await task.WaitAsync(time).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            return task.IsCompleted;
         }
-        catch (Exception failure) when (failure is ArgumentException or NotSupportedException)
-        {
-            throw new StorageSetupException($"ConnectionStrings:Postgres cannot be used: {failure.Message}", failure);
-        }
-    }
-
-    /// <summary>A connection outside the pool, which notices within seconds that the server has gone.</summary>
-    private async Task<NpgsqlConnection> OpenDedicatedAsync(CancellationToken cancellation)
-    {
-        var dedicated = new NpgsqlConnectionStringBuilder(settings.ToString()) { Pooling = false, KeepAlive = 5, MaxAutoPrepare = 0 };
-        var connection = new NpgsqlConnection(dedicated.ToString());
-        await connection.OpenAsync(cancellation);
-        return connection;
     }
 }

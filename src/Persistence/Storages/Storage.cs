@@ -7,6 +7,9 @@ namespace Perp.Persistence.Storages;
 /// <summary>A database with Perp's tables, and the place where Hangfire keeps its tickets.</summary>
 internal abstract class Storage : IDisposable
 {
+    /// <summary>A connection that leaves a small statement unanswered for this long is taken for silent.</summary>
+    public static readonly TimeSpan Silence = TimeSpan.FromSeconds(3);
+
     /// <summary>Which storage this is, without secrets.</summary>
     public abstract string Description { get; }
 
@@ -26,34 +29,47 @@ internal abstract class Storage : IDisposable
     public abstract Task OpenAsync(CancellationToken cancellation);
 
     /// <exception cref="StorageUnavailableException">The database is down, full or out of reach.</exception>
-    public async Task<T> ReadAsync<T>(Func<PerpContext, Task<T>> query)
-    {
-        try
-        {
-            await using var db = CreateContext();
-            return await query(db);
-        }
-        catch (Exception failure) when (FindOutage(failure) is { } outage)
-        {
-            throw new StorageUnavailableException(outage);
-        }
-    }
+    public Task<T> ReadAsync<T>(Func<PerpContext, Task<T>> query) => UseAsync(CreateContext, query);
 
     /// <summary>Makes a change in one durable transaction.</summary>
     /// <exception cref="StorageUnavailableException">The database is down, full or out of reach.</exception>
-    public virtual Task<T> WriteAsync<T>(Func<PerpContext, Task<T>> change) => ReadAsync(async db =>
+    public virtual Task<T> WriteAsync<T>(Func<PerpContext, Task<T>> change) => ReadAsync(InTransaction(change));
+
+    /// <summary>
+    /// For what cannot wait for a connection that has gone silent: after <paramref name="patience"/> it runs again on a fresh one.
+    /// So it must be harmless to run twice, even at once.
+    /// </summary>
+    public virtual Task<T> ReadUrgentlyAsync<T>(TimeSpan patience, Func<PerpContext, Task<T>> query) => ReadAsync(query);
+
+    /// <inheritdoc cref="ReadUrgentlyAsync"/>
+    public virtual Task<T> WriteUrgentlyAsync<T>(TimeSpan patience, Func<PerpContext, Task<T>> change) => WriteAsync(change);
+
+    /// <summary>For failures that come from <see cref="Tickets"/>.</summary>
+    public bool IsCausedByOutage(Exception failure) => FindOutage(failure) is not null;
+
+    public abstract void Dispose();
+
+    protected static Func<PerpContext, Task<T>> InTransaction<T>(Func<PerpContext, Task<T>> change) => async db =>
     {
         db.Database.AutoSavepointsEnabled = false;
         await using var transaction = await db.Database.BeginTransactionAsync();
         var outcome = await change(db);
         await transaction.CommitAsync();
         return outcome;
-    });
+    };
 
-    /// <summary>For failures that come from <see cref="Tickets"/>.</summary>
-    public bool IsCausedByOutage(Exception failure) => FindOutage(failure) is not null;
-
-    public abstract void Dispose();
+    protected async Task<T> UseAsync<T>(Func<PerpContext> createContext, Func<PerpContext, Task<T>> work)
+    {
+        try
+        {
+            await using var db = createContext();
+            return await work(db);
+        }
+        catch (Exception failure) when (FindOutage(failure) is { } outage)
+        {
+            throw new StorageUnavailableException(outage);
+        }
+    }
 
     protected abstract PerpContext CreateContext();
 
