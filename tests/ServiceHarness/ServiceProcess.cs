@@ -14,6 +14,9 @@ public enum LogEvent
     JobEnded = 12,
     JobHandedBack = 13,
     LeaseLost = 14,
+    WritesRefused = 23,
+    WritesTaken = 24,
+    RequestsRefused = 25,
 }
 
 /// <summary>The service as a process of its own, followed through its structured log.</summary>
@@ -28,6 +31,11 @@ public sealed class ServiceProcess : IAsyncDisposable
     public ServiceProcess(IEnumerable<string> settings, string? folder = null)
     {
         var start = Command(["Perp:HttpPort=0", "Perp:GrpcPort=0", "Logging:Console:FormatterName=json", .. settings], folder);
+
+        // A write past the limit on a file's size then fails, as on a full disk, and does not kill.
+        start.ArgumentList.Insert(0, start.FileName);
+        start.ArgumentList.Insert(0, "--ignore-signal=XFSZ");
+        start.FileName = "env";
         start.RedirectStandardOutput = start.RedirectStandardError = true;
         process = Process.Start(start)!;
         Drained = Task.WhenAll(Follow(process.StandardOutput), Follow(process.StandardError));
@@ -82,6 +90,10 @@ public sealed class ServiceProcess : IAsyncDisposable
         process.Kill();
         await ExitCodeAsync();
     }
+
+    /// <summary>From now on the process can write no file beyond this size. Null lifts the limit.</summary>
+    public Task LimitFilesAsync(long? bytes) =>
+        Scratch.RunAsync(new ProcessStartInfo("prlimit", [$"--pid={process.Id}", $"--fsize={bytes as object ?? "unlimited"}:"]));
 
     public Task FreezeAsync() => SignalAsync("STOP");
 

@@ -16,6 +16,7 @@ internal static class MonitoringSetup
     public static IServiceCollection AddMonitoring(this IServiceCollection services)
     {
         services.AddSingleton<JobMetrics>().AddSingleton<Readiness>().AddHealthChecks().AddCheck<Readiness>("ready");
+        services.AddHostedService<WriteMonitor>();
         services.Configure<HealthCheckPublisherOptions>(
             options => (options.Delay, options.Period) = (TimeSpan.Zero, TimeSpan.FromSeconds(2)));
         services.AddOpenTelemetry().WithMetrics(metrics => metrics
@@ -39,17 +40,22 @@ internal static class MonitoringSetup
         app.Services.GetRequiredService<JobMetrics>().StartAtZero(Refusal.HttpStatuses);
     }
 
-    /// <summary>Ready means that the jobs table answers now and that the process is not stopping.</summary>
-    private sealed class Readiness(Housekeeping housekeeping, IHostApplicationLifetime lifetime) : IHealthCheck
+    /// <summary>Ready means that the jobs table answers now, that writes are not refused, and that the process is not stopping.</summary>
+    private sealed class Readiness(Storage storage, Housekeeping housekeeping, IHostApplicationLifetime lifetime) : IHealthCheck
     {
         private readonly Lock gate = new();
         private Task<int>? probe;
 
         public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
         {
+            if (storage.WriteFault is { } fault)
+            {
+                return HealthCheckResult.Unhealthy(fault.Summary);
+            }
+
             try
             {
-                await Probe().WaitAsync(TimeSpan.FromSeconds(3), cancellationToken);
+                await Probe().WaitAsync(Storage.Silence, cancellationToken);
                 return lifetime.ApplicationStopping.IsCancellationRequested
                     ? HealthCheckResult.Unhealthy("Stopping.")
                     : HealthCheckResult.Healthy();

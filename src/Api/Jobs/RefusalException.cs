@@ -58,7 +58,10 @@ internal sealed class RefusalException(Refusal kind, string message) : Exception
         DocumentException { Limit: { } limit } past =>
             Past(limit == nameof(ReadLimits.MaxBytes) ? Refusal.TooLarge : Refusal.Invalid, limit, Describe(past), past.Errors),
         DocumentException malformed => new(Refusal.Invalid, Describe(malformed)) { Errors = malformed.Errors },
-        StorageUnavailableException => new(Refusal.Unavailable, "The storage is unavailable. Try again; accepted jobs are safe."),
+        StorageUnavailableException { Outage: Outage.Unreachable } down =>
+            new(Refusal.Unavailable, $"{down.Summary}. Try again; accepted jobs are safe."),
+        StorageUnavailableException unwritable =>
+            new(Refusal.Unavailable, $"{unwritable.Summary}, which the service's operator must mend. Accepted jobs are safe."),
         OperationCanceledException => new(Refusal.Unavailable, "This process is stopping. Try again."),
         OutOfMemoryException => new(Refusal.Unavailable, "The service has too little free memory for this request."),
         BadHttpRequestException bad => new(Refusal.Invalid with { Http = bad.StatusCode }, bad.Message),

@@ -49,6 +49,15 @@ internal static partial class Log
     [LoggerMessage(22, LogLevel.Information, "Deleted {Count} jobs that were past their retention")]
     public static partial void JobsExpired(this ILogger logger, int count);
 
+    [LoggerMessage(23, LogLevel.Error, "This process is not ready until it can write again. {Reason}")]
+    public static partial void WritesRefused(this ILogger logger, string reason);
+
+    [LoggerMessage(24, LogLevel.Information, "The storage takes writes again")]
+    public static partial void WritesTaken(this ILogger logger);
+
+    [LoggerMessage(25, LogLevel.Warning, "Requests are refused. {Reason}")]
+    public static partial void RequestsRefused(this ILogger logger, string reason);
+
     [LoggerMessage(30, LogLevel.Error, "{Activity} failed")]
     public static partial void Failed(this ILogger logger, Exception exception, string activity);
 

@@ -86,6 +86,22 @@ internal sealed class EmbeddedStorage : Storage
     protected override bool IsOutage(Exception failure) =>
         failure is SqliteException { SqliteErrorCode: Busy or Locked or ReadOnly or InputOutput or Full or CannotOpen };
 
+    protected override Outage Classify(Exception outage) => ((SqliteException)outage).SqliteErrorCode switch
+    {
+        Full => Outage.Full,
+        ReadOnly => Outage.ReadOnly,
+        InputOutput => Outage.DiskFailure,
+        _ => Outage.Unreachable,
+    };
+
+    /// <summary>SQLite touches the disk only when it commits, so the trial cannot just roll back.</summary>
+    protected override async Task WriteTrialAsync()
+    {
+        string fill = $"DROP TABLE IF EXISTS trial; CREATE TABLE trial AS SELECT zeroblob({TrialBytes})";
+        await WriteAsync(db => db.Database.ExecuteSqlRawAsync(fill));
+        await WriteAsync(db => db.Database.ExecuteSqlRawAsync("DROP TABLE trial"));
+    }
+
     /// <summary>The operating system holds this lock, and so releases it however the process ends.</summary>
     private FileStream LockFolder()
     {

@@ -112,11 +112,37 @@ internal sealed class PostgresStorage : Storage
         _ => failure is NpgsqlException or SocketException or InvalidOperationException { Source: "Npgsql" },
     };
 
+    protected override Outage Classify(Exception outage) => (outage as PostgresException)?.SqlState switch
+    {
+        PostgresErrorCodes.DiskFull => Outage.Full,
+        PostgresErrorCodes.ReadOnlySqlTransaction => Outage.ReadOnly,
+        PostgresErrorCodes.IoError => Outage.DiskFailure,
+        _ => Outage.Unreachable,
+    };
+
+    /// <summary>
+    /// A new table needs new blocks, which the rollback gives back. Its connection is fresh, since those of the pool may still lead to
+    /// a server that has become a standby.
+    /// </summary>
+    protected override async Task WriteTrialAsync()
+    {
+        const int RowBytes = 1024;
+        string fill = $"CREATE UNLOGGED TABLE trial AS SELECT repeat('x', {RowBytes}) FROM generate_series(1, {TrialBytes / RowBytes})";
+        await UseAsync(CreateFreshContext, async db =>
+        {
+            await using var neverCommitted = await db.Database.BeginTransactionAsync();
+            return await db.Database.ExecuteSqlRawAsync(fill);
+        });
+        connections.ClearPools();
+    }
+
     private static DbContextOptions<PostgresContext> ContextOptions(string connectionString) =>
         new DbContextOptionsBuilder<PostgresContext>()
             .UseNpgsql(connectionString)
             .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
             .Options;
+
+    private PerpContext CreateFreshContext() => new PostgresContext(ContextOptions(connections.Fresh));
 
     /// <summary>
     /// The first try to end decides. None is broken off, since the server may be merely slow, and the waits double so that tries do not
@@ -128,7 +154,7 @@ internal sealed class PostgresStorage : Storage
         var ended = tries[0];
         for (var wait = patience; !await EndsWithinAsync(ended, wait); wait *= 2)
         {
-            tries.Add(UseAsync(() => new PostgresContext(ContextOptions(connections.Fresh)), work));
+            tries.Add(UseAsync(CreateFreshContext, work));
             ended = Task.WhenAny(tries).Unwrap();
         }
 

@@ -10,10 +10,18 @@ internal abstract class Storage : IDisposable
     /// <summary>A connection that leaves a small statement unanswered for this long is taken for silent.</summary>
     public static readonly TimeSpan Silence = TimeSpan.FromSeconds(3);
 
+    /// <summary>More than a usual job takes, so that the last free pages of a full disk do not pass for room.</summary>
+    protected const int TrialBytes = 1 << 20;
+
+    private volatile StorageUnavailableException? writeFault;
+
     /// <summary>Which storage this is, without secrets.</summary>
     public abstract string Description { get; }
 
     public abstract JobStorage Tickets { get; }
+
+    /// <summary>Why the storage refused a write of this process, until <see cref="RetryWritingAsync"/> succeeds.</summary>
+    public StorageUnavailableException? WriteFault => writeFault;
 
     /// <summary>The time to store, in the microseconds that both databases keep.</summary>
     public static DateTime Now
@@ -44,6 +52,14 @@ internal abstract class Storage : IDisposable
     /// <inheritdoc cref="ReadUrgentlyAsync"/>
     public virtual Task<T> WriteUrgentlyAsync<T>(TimeSpan patience, Func<PerpContext, Task<T>> change) => WriteAsync(change);
 
+    /// <summary>Makes a trial write that leaves nothing behind, since a process that is not ready is sent nothing to write.</summary>
+    /// <exception cref="StorageUnavailableException">The storage still refuses.</exception>
+    public async Task RetryWritingAsync()
+    {
+        await WriteTrialAsync();
+        writeFault = null;
+    }
+
     /// <summary>For failures that come from <see cref="Tickets"/>.</summary>
     public bool IsCausedByOutage(Exception failure) => FindOutage(failure) is not null;
 
@@ -67,13 +83,23 @@ internal abstract class Storage : IDisposable
         }
         catch (Exception failure) when (FindOutage(failure) is { } outage)
         {
-            throw new StorageUnavailableException(outage);
+            var unavailable = new StorageUnavailableException(outage, Classify(outage));
+            if (unavailable.Outage != Outage.Unreachable)
+            {
+                writeFault = unavailable;
+            }
+
+            throw unavailable;
         }
     }
 
     protected abstract PerpContext CreateContext();
 
     protected abstract bool IsOutage(Exception failure);
+
+    protected abstract Outage Classify(Exception outage);
+
+    protected abstract Task WriteTrialAsync();
 
     protected Exception? FindOutage(Exception? failure) =>
         failure is null || IsOutage(failure) ? failure : FindOutage(failure.InnerException);
