@@ -52,6 +52,7 @@ internal static class StorageSetup
             var postgres = (PostgresStorage)storage;
             return Task.WhenAll(
                 new PostgresRelay(postgres, signals).RunAsync(stoppingToken),
+                postgres.TicketConnections.WatchAsync(stoppingToken),
                 new StallBreaker(postgres, TimeSpan.FromSeconds(settings.LeaseSeconds)).RunAsync(stoppingToken));
         }
     }

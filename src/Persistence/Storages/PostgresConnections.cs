@@ -5,9 +5,6 @@ namespace Perp.Persistence.Storages;
 /// <summary>The operator's connection string, and what Perp makes of it for each kind of connection.</summary>
 internal sealed class PostgresConnections
 {
-    /// <summary>Hangfire's statements are small, and each that meets a silent connection keeps a worker idle for this long.</summary>
-    private const int TicketTimeoutSeconds = 10;
-
     /// <summary>Each worker takes its own connections for tickets, so the pool must not make them wait.</summary>
     private const int MostTicketConnections = 1024;
 
@@ -37,7 +34,6 @@ internal sealed class PostgresConnections
             tickets.Options += " -c synchronous_commit=off";
             (tickets.MinPoolSize, tickets.MaxPoolSize) = (0, MostTicketConnections);
             tickets.ConnectionIdleLifetime = Math.Max(TicketIdleSeconds, tickets.ConnectionPruningInterval);
-            (tickets.CommandTimeout, tickets.CancellationTimeout) = (TicketTimeoutSeconds, NoWait);
         });
     }
 

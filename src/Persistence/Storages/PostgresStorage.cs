@@ -1,7 +1,6 @@
 using System.Net.Sockets;
 using Hangfire;
 using Hangfire.PostgreSql;
-using Hangfire.PostgreSql.Factories;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
 using Npgsql;
@@ -40,12 +39,15 @@ internal sealed class PostgresStorage : Storage
             // A ticket's lock whose release was lost would keep a worker waiting for ten minutes, and two holders do no harm.
             DistributedLockTimeout = TimeSpan.FromSeconds(20),
         };
-        Tickets = new PostgreSqlStorage(new NpgsqlConnectionFactory(connections.Tickets, options), options);
+        TicketConnections = new(connections.Tickets);
+        Tickets = new PostgreSqlStorage(TicketConnections, options);
     }
 
     public override string Description => $"PostgreSQL at {connections.Place}";
 
     public override JobStorage Tickets { get; }
+
+    public TicketConnections TicketConnections { get; }
 
     public override async Task OpenAsync(CancellationToken cancellation)
     {

@@ -52,21 +52,23 @@ public class SilentConnectionTests
         Assert.Equal([7], (await store.FindAsync("a", job.Id).WaitAsync(Eventually.Deadline))!.Result);
     }
 
+    /// <summary>What is lost is Hangfire's request for a ticket.</summary>
     [Fact]
-    public async Task A_silent_listener_is_replaced()
+    public async Task An_idle_worker_listens_and_takes_jobs_again()
     {
         string database = await PostgresCluster.NewDatabaseAsync();
         using var proxy = ProxyOf(database);
-        await using var service = await TestService.StartAsync($"ConnectionStrings:Postgres={Through(proxy, database)}", "Perp:Role=api");
+        await using var service = await TestService.StartAsync(
+            $"ConnectionStrings:Postgres={Through(proxy, database)};Max Auto Prepare=0", "Perp:Workers=1");
         Task<object?> CountListeners() => PostgresCluster.ExecuteAsync(
             database, "SELECT count(*) FROM pg_stat_activity WHERE datname = current_database() AND query = 'LISTEN perp_jobs'");
         long before = (long)(await Eventually.GetAsync(CountListeners, count => count is > 0L))!;
 
-        proxy.Silence();
+        proxy.SilenceAt("SKIP LOCKED"u8);
 
         await Eventually.GetAsync(CountListeners, count => (long)count! > before);
         await Eventually.GetAsync(() => service.Client.StatusAsync("/readyz"), status => status == HttpStatusCode.OK);
-        Assert.Empty((await service.Client.Grpc.ListJobsAsync(new())).Jobs);
+        Problems.AssertKth3Solved(await service.Client.SolveAsync(Problems.Kth3));
     }
 
     private static SilencingProxy ProxyOf(string database) => new(new NpgsqlConnectionStringBuilder(database).Port);
