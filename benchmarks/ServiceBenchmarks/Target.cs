@@ -45,7 +45,7 @@ internal sealed class Target : IAsyncDisposable
 
     public async Task<long> StoredBytesAsync() => (long)(await ExecuteAsync(deployment is null
         ? "SELECT page_count * page_size FROM pragma_page_count(), pragma_page_size()"
-        : "SELECT sum(pg_total_relation_size(oid))::bigint FROM pg_class WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace"))!;
+        : "SELECT sum(pg_total_relation_size(relid))::bigint FROM pg_stat_user_tables WHERE schemaname = current_schema()"))!;
 
     /// <summary>Copies the first job, with the last line of its history, until there are so many.</summary>
     public async Task GrowAsync(int jobs)

@@ -56,9 +56,11 @@ public sealed class PostgresCluster : IDisposable
         return new NpgsqlConnectionStringBuilder(server) { Database = name }.ToString();
     }
 
+    /// <summary>A connection on which a table's bare name means Perp's, unless the string has a search path.</summary>
     public static async Task<NpgsqlConnection> ConnectAsync(string connectionString)
     {
-        var connection = new NpgsqlConnection($"{connectionString};Pooling=false;GSS Encryption Mode=Disable;Command Timeout=120");
+        var connection = new NpgsqlConnection(
+            $"Search Path=perp_service;{connectionString};Pooling=false;GSS Encryption Mode=Disable;Command Timeout=120");
         await connection.OpenAsync();
         return connection;
     }

@@ -1,5 +1,6 @@
 using System.Net;
 using Perp.Formats;
+using Perp.Persistence.Storages;
 
 namespace Perp.Api.Configuration;
 
@@ -21,6 +22,7 @@ internal sealed class PerpSettings
         string userData =
             Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
         Postgres = configuration.GetConnectionString("Postgres") is { Length: > 0 } postgres ? postgres : null;
+        Schema = section.Text(nameof(Schema), PostgresSchemas.Default);
         DataDirectory = section.Text(nameof(DataDirectory), Path.Combine(userData, "perp"));
         Host = section.Text(nameof(Host), "localhost");
         HttpPort = section.Number(nameof(HttpPort), 5080, 0, 65535);
@@ -44,6 +46,8 @@ internal sealed class PerpSettings
     }
 
     public string? Postgres { get; }
+
+    public string Schema { get; }
 
     public string DataDirectory { get; }
 

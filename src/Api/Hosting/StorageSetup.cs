@@ -20,7 +20,7 @@ internal static class StorageSetup
         }
         else
         {
-            services.AddSingleton<Storage>(_ => new PostgresStorage(settings.Postgres)).AddHostedService<PostgresChores>();
+            services.AddSingleton<Storage>(_ => new PostgresStorage(settings.Postgres, settings.Schema)).AddHostedService<PostgresChores>();
         }
 
         return services.AddSingleton<JobSignals>().AddSingleton<JobStore>().AddSingleton<JobQueue>().AddSingleton<Housekeeping>();

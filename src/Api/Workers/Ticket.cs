@@ -11,6 +11,8 @@ namespace Perp.Api.Workers;
 internal sealed class Ticket(
     ActiveLeases active, JobRunner runner, TicketIssuer tickets, IHostApplicationLifetime lifetime, ILogger<Ticket> logger)
 {
+    public const string Queue = "perp";
+
     /// <returns>The number of jobs attempted, for the dashboard.</returns>
     [JobDisplayName("Solve queued jobs")]
     public int Redeem()

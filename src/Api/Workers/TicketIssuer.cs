@@ -34,10 +34,10 @@ internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, I
             try
             {
                 int wanted = await housekeeping.CountAsync(JobState.Queued, MostWaiting);
-                long waiting = wanted == 0 ? 0 : storage.Tickets.GetMonitoringApi().EnqueuedCount(EnqueuedState.DefaultQueue);
+                long waiting = wanted == 0 ? 0 : storage.Tickets.GetMonitoringApi().EnqueuedCount(Ticket.Queue);
                 for (long issued = waiting; issued < wanted; issued++)
                 {
-                    client.Enqueue<Ticket>(ticket => ticket.Redeem());
+                    client.Create<Ticket>(ticket => ticket.Redeem(), new EnqueuedState(Ticket.Queue));
                 }
 
                 if (waiting >= MostWaiting)

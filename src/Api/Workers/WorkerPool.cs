@@ -16,7 +16,7 @@ internal sealed class WorkerPool(Storage storage, Ticket ticket, PerpSettings se
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        string[] queues = [EnqueuedState.DefaultQueue];
+        string[] queues = [Ticket.Queue];
         var filters = new JobFilterCollection { new ShortMemory() };
         var worker = new Worker(
             queues, new BackgroundJobPerformer(filters, new TicketActivator(ticket), null), new BackgroundJobStateChanger(filters));

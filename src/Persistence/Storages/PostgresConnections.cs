@@ -11,16 +11,23 @@ internal sealed class PostgresConnections
     /// <summary>Long enough to outlast a pause in the load, and short enough to give a burst's connections back.</summary>
     private const int TicketIdleSeconds = 30;
 
+    /// <summary>How often a connection that holds a lock, and has nothing to send, shows that it is alive.</summary>
+    private const int KeepAliveSeconds = 5;
+
     /// <summary>Npgsql's value for giving a connection up at its timeout, without waiting for the server to confirm.</summary>
     private const int NoWait = -1;
 
     private readonly NpgsqlConnectionStringBuilder settings;
 
     /// <exception cref="StorageSetupException">The string is malformed, or its settings are at odds.</exception>
-    public PostgresConnections(string connectionString)
+    public PostgresConnections(string connectionString, PostgresSchemas schemas)
     {
         settings = WithDefaults(connectionString);
         Check(settings);
+        AsGiven = Vary(given => (given.Pooling, given.MaxAutoPrepare, given.KeepAlive) = (false, 0, KeepAliveSeconds));
+
+        // Migrations and queries name no schema, so this alone decides where they go.
+        settings.SearchPath = schemas.Tables;
         Pooled = settings.ToString();
         Fresh = Vary(fresh => (fresh.Pooling, fresh.MaxAutoPrepare) = (false, 0));
         Standing = Vary(standing =>
@@ -39,6 +46,9 @@ internal sealed class PostgresConnections
 
     /// <summary>The server and the database, without secrets.</summary>
     public string Place => $"{settings.Host}:{settings.Port}/{settings.Database}";
+
+    /// <summary>Outside the pool, and with the operator's search path.</summary>
+    public string AsGiven { get; }
 
     /// <summary>For requests and workers.</summary>
     public string Pooled { get; }

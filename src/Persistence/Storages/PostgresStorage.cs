@@ -3,6 +3,7 @@ using Hangfire;
 using Hangfire.PostgreSql;
 using Microsoft.EntityFrameworkCore;
 using Microsoft.EntityFrameworkCore.Infrastructure;
+using Microsoft.EntityFrameworkCore.Migrations;
 using Npgsql;
 using Perp.Persistence.Model;
 
@@ -14,21 +15,20 @@ internal sealed class PostgresStorage : Storage
     /// <summary>The advisory lock under which the schema changes: "perp" in ASCII.</summary>
     private const long SchemaLock = 0x70657270;
 
-    /// <summary>How often an idle connection that holds that lock shows that it is alive.</summary>
-    private const int KeepAliveSeconds = 5;
-
     /// <summary>Keeps a process from hammering a server that refuses connections.</summary>
     private static readonly TimeSpan ReconnectPause = TimeSpan.FromMilliseconds(500);
 
     private readonly PostgresConnections connections;
     private readonly PooledDbContextFactory<PostgresContext> contexts;
 
-    public PostgresStorage(string connectionString)
+    public PostgresStorage(string connectionString, string schema = PostgresSchemas.Default)
     {
-        connections = new(connectionString);
+        Schemas = new(schema);
+        connections = new(connectionString, Schemas);
         contexts = new(ContextOptions(connections.Pooled));
         var options = new PostgreSqlStorageOptions
         {
+            SchemaName = Schemas.Tickets,
             PrepareSchemaIfNecessary = false,
             EnableLongPolling = true,
             QueuePollInterval = TimeSpan.FromSeconds(1),
@@ -43,9 +43,11 @@ internal sealed class PostgresStorage : Storage
         Tickets = new PostgreSqlStorage(TicketConnections, options);
     }
 
-    public override string Description => $"PostgreSQL at {connections.Place}";
+    public override string Description => $"PostgreSQL at {connections.Place}, schema {Schemas.Tables}";
 
     public override JobStorage Tickets { get; }
+
+    public PostgresSchemas Schemas { get; }
 
     public TicketConnections TicketConnections { get; }
 
@@ -54,14 +56,19 @@ internal sealed class PostgresStorage : Storage
         try
         {
             // Hangfire's installer takes no lock of its own. This one ends with the connection.
-            await using var connection = new NpgsqlConnection($"{connections.Fresh};Keepalive={KeepAliveSeconds}");
+            await using var connection = new NpgsqlConnection(connections.AsGiven);
             await connection.OpenAsync(cancellation);
             await using var wait = new NpgsqlCommand($"SELECT pg_advisory_lock({SchemaLock})", connection) { CommandTimeout = 0 };
             await wait.ExecuteNonQueryAsync(cancellation);
-            await using var db = new PostgresContext(
-                new DbContextOptionsBuilder<PostgresContext>().UseNpgsql(connection, npgsql => npgsql.CommandTimeout(0)).Options);
+            await new SchemaMove(connection, Schemas, cancellation).RunAsync();
+            await using var enter = new NpgsqlCommand($"SET search_path = {Schemas.Tables}", connection);
+            await enter.ExecuteNonQueryAsync(cancellation);
+            await using var db = new PostgresContext(new DbContextOptionsBuilder<PostgresContext>()
+                .UseNpgsql(connection, npgsql => npgsql.CommandTimeout(0))
+                .UseNpgsql(npgsql => npgsql.MigrationsHistoryTable(HistoryRepository.DefaultTableName, Schemas.Tables))
+                .Options);
             await MigrateAsync(db, cancellation);
-            PostgreSqlObjectsInstaller.Install(connection);
+            PostgreSqlObjectsInstaller.Install(connection, Schemas.Tickets);
         }
         catch (Exception failure) when (FindOutage(failure) is { } outage)
         {

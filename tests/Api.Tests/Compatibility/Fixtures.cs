@@ -116,7 +116,7 @@ internal sealed class Fixtures(string version)
     private async Task DumpPostgresAsync(TestService service)
     {
         await PostgresCluster.ExecuteAsync(service.Database, "UPDATE jobs SET worker = 'worker:1' WHERE worker IS NOT NULL");
-        string dump = await RunAsync("pg_dump", service.Database, "--no-owner", "--exclude-schema=hangfire");
+        string dump = await RunAsync("pg_dump", service.Database, "--no-owner", "--schema=perp_service");
         var lines = dump.Split('\n')
             .Where(line => line is not ("" or ['-', '-', ..]) && !line.Contains("restrict ", StringComparison.Ordinal));
         await File.WriteAllLinesAsync(PathOf(StorageKind.Postgres, "sql"), lines);

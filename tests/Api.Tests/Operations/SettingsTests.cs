@@ -18,6 +18,7 @@ public class SettingsTests
     [InlineData("needs ConnectionStrings:Postgres", "Perp:Role=worker")]
     [InlineData("Perp:Host must be", "Perp:Host=not an address")]
     [InlineData("Perp:Proxies must be a list of IP addresses", "Perp:Proxies=proxy.test")]
+    [InlineData("Perp:Schema must be", "ConnectionStrings:Postgres=Host=127.0.0.1", "Perp:Schema=perp_a; b")]
     [InlineData("must have the form", "ConnectionStrings:Postgres=postgres://perp:secret@127.0.0.1/perp")]
     [InlineData("Maximum Pool Size of at least", "ConnectionStrings:Postgres=Host=127.0.0.1;Password=secret;Minimum Pool Size=20")]
     [InlineData("ConnectionStrings:Postgres cannot be used", "ConnectionStrings:Postgres=Host=127.0.0.1;Connection Idle Lifetime=1")]

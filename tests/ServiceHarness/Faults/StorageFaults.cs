@@ -16,13 +16,14 @@ public static class StorageFaults
     {
         using var client = deployment.Connect();
         await Eventually.GetAsync(
-            () => PostgresCluster.ExecuteAsync(deployment.Database, "SELECT count(*) FROM hangfire.jobqueue"), tickets => tickets is 0L);
+            () => PostgresCluster.ExecuteAsync(deployment.Database, "SELECT count(*) FROM perp_service_tickets.jobqueue"),
+            tickets => tickets is 0L);
 
         // While this lock is held, a job can be stored but no ticket can.
         string job;
         await using (var connection = await PostgresCluster.ConnectAsync(deployment.Database))
         {
-            await using var hold = new NpgsqlCommand("BEGIN; LOCK TABLE hangfire.job", connection);
+            await using var hold = new NpgsqlCommand("BEGIN; LOCK TABLE perp_service_tickets.job", connection);
             await hold.ExecuteNonQueryAsync();
             job = await client.SubmitAsync(Problems.Kth3);
             await deployment.Api.KillAsync();
