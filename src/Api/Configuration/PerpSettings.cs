@@ -92,7 +92,7 @@ internal sealed class ServiceLimits
         var usual = ReadLimits.Default;
         Documents = new ReadLimits
         {
-            // Neither database stores a value of a gigabyte.
+            // A document must fit one array, as must its text in UTF-16.
             MaxBytes = section.Number(nameof(ReadLimits.MaxBytes), usual.MaxBytes, 1, 900 * MiB),
             MaxVariables = section.Number(nameof(ReadLimits.MaxVariables), usual.MaxVariables, 1),
             MaxRows = section.Number(nameof(ReadLimits.MaxRows), usual.MaxRows, 1),

@@ -57,18 +57,24 @@ internal sealed class JobQueue(Storage storage, JobSignals signals)
     public Task<bool> FinishAsync(Lease lease, IReadOnlyList<IterationRow> lines, Outcome outcome)
     {
         var now = Storage.Now;
-        return EndAsync(lease, outcome.Result?.Length ?? 0, db =>
+        return EndAsync(lease, outcome.Result?.Length ?? 0, async db =>
         {
             if (outcome.Result is not null)
             {
-                db.Add(new ResultRow { JobNumber = lease.Job.Number, Content = outcome.Result });
+                db.Add(new ResultRow { JobNumber = lease.Job.Number, Content = Pieces.Head(outcome.Result) });
             }
 
-            return UpdateAsync(db, lease, lines, set => Release(set)
+            bool held = await UpdateAsync(db, lease, lines, set => Release(set)
                 .SetProperty(job => job.State, outcome.State)
                 .SetProperty(job => job.FinishedAt, now)
                 .SetProperty(job => job.Summary, outcome.Summary)
                 .SetProperty(job => job.Error, outcome.Error));
+            if (held && outcome.Result is not null)
+            {
+                await db.AddTailAsync(lease.Job.Number, PieceOf.Result, outcome.Result);
+            }
+
+            return held;
         });
     }
 

@@ -20,8 +20,10 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
             return await storage.WriteAsync(async db =>
             {
                 db.Add(job);
-                db.Add(problem).Property(row => row.JobNumber).CurrentValue = db.Entry(job).Property(row => row.Number).CurrentValue;
+                var head = db.Add(problem with { Content = Pieces.Head(problem.Content) });
+                head.Property(row => row.JobNumber).CurrentValue = db.Entry(job).Property(row => row.Number).CurrentValue;
                 await db.SaveChangesAsync();
+                await db.AddTailAsync(job.Number, PieceOf.Problem, problem.Content);
 
                 // This locks the client's row, so the count is exact. It comes last, so a large document is not written under the lock.
                 await db.Database.ExecuteSqlAsync($"""
@@ -49,11 +51,11 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
     public Task<int> CountQueuedAsync(string client) => storage.ReadAsync(db => CountQueuedAsync(db, client));
 
     public Task<StoredJob?> FindByKeyAsync(string client, byte[] key) =>
-        storage.ReadAsync(db => Whole(db, db.Jobs.Where(job => job.Client == client && job.IdempotencyKey == key)).FirstOrDefaultAsync());
+        storage.ReadAsync(db => FindWholeAsync(db, db.Jobs.Where(job => job.Client == client && job.IdempotencyKey == key)));
 
     /// <summary>The job with its progress and result.</summary>
     public Task<StoredJob?> FindAsync(string client, Guid id) =>
-        storage.ReadAsync(db => Whole(db, db.Jobs.Where(job => job.Id == id && job.Client == client)).FirstOrDefaultAsync());
+        storage.ReadAsync(db => FindWholeAsync(db, db.Jobs.Where(job => job.Id == id && job.Client == client)));
 
     public Task<JobRow?> FindRowAsync(string client, Guid id) =>
         storage.ReadAsync(db => db.Jobs.FirstOrDefaultAsync(job => job.Id == id && job.Client == client));
@@ -61,11 +63,17 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
     public Task<JobRow?> FindRowAsync(long number) => storage.ReadAsync(db => db.Jobs.FirstOrDefaultAsync(job => job.Number == number));
 
     /// <summary>The size of the job's document, without reading it.</summary>
-    public Task<int> MeasureProblemAsync(long number) => storage.ReadAsync(db =>
-        db.Problems.Where(problem => problem.JobNumber == number).Select(problem => problem.Content.Length).FirstOrDefaultAsync());
+    public Task<int> MeasureProblemAsync(long number) => storage.ReadAsync(async db =>
+    {
+        var lengths = db.Problems.Where(problem => problem.JobNumber == number).Select(problem => problem.Content.Length);
+        return await db.MeasureWholeAsync(number, PieceOf.Problem, await lengths.FirstOrDefaultAsync());
+    });
 
-    public Task<ProblemRow?> FindProblemAsync(long number) =>
-        storage.ReadAsync(db => db.Problems.FirstOrDefaultAsync(problem => problem.JobNumber == number));
+    public Task<ProblemRow?> FindProblemAsync(long number) => storage.ReadAsync(async db =>
+        await db.Problems.FirstOrDefaultAsync(problem => problem.JobNumber == number) is { } head
+        && await db.ReadWholeAsync(number, PieceOf.Problem, head.Content) is { } content
+            ? head with { Content = content }
+            : null);
 
     /// <summary>
     /// The newest jobs with a number below <paramref name="before"/>: a walk along an index, however many jobs there are.
@@ -121,7 +129,18 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
     private static Task<int> CountQueuedAsync(PerpContext db, string client) =>
         db.Jobs.CountAsync(job => job.Client == client && job.State == JobState.Queued);
 
-    private static IQueryable<StoredJob> Whole(PerpContext db, IQueryable<JobRow> jobs) =>
+    private static async Task<StoredJob?> FindWholeAsync(PerpContext db, IQueryable<JobRow> jobs)
+    {
+        var job = await WithParts(db, jobs).FirstOrDefaultAsync();
+        if (job?.Result is null)
+        {
+            return job;
+        }
+
+        return await db.ReadWholeAsync(job.Row.Number, PieceOf.Result, job.Result) is { } result ? job with { Result = result } : null;
+    }
+
+    private static IQueryable<StoredJob> WithParts(PerpContext db, IQueryable<JobRow> jobs) =>
         from job in jobs
         from line in db.Iterations.Where(line => line.JobNumber == job.Number && line.Sequence == job.LastSequence).DefaultIfEmpty()
         from result in db.Results.Where(result => result.JobNumber == job.Number).DefaultIfEmpty()

@@ -1,7 +1,7 @@
 namespace Perp.Persistence.Model;
 
 /// <summary>All that a worker needs to solve a job.</summary>
-internal sealed class ProblemRow
+internal sealed record ProblemRow
 {
     public long JobNumber { get; set; }
 
@@ -23,6 +23,26 @@ internal sealed class ResultRow
     public long JobNumber { get; init; }
 
     /// <summary>A <c>perp.v1.Result</c>.</summary>
+    public required byte[] Content { get; init; }
+}
+
+/// <summary>Which of a job's large values a piece belongs to. The numbers are stored.</summary>
+internal enum PieceOf
+{
+    Problem = 1,
+    Result = 2,
+}
+
+/// <summary>A part of a document or a result that did not fit its own row.</summary>
+internal sealed class PieceRow
+{
+    public long JobNumber { get; init; }
+
+    public PieceOf Kind { get; init; }
+
+    /// <summary>The place of the first byte in the whole value.</summary>
+    public int Start { get; init; }
+
     public required byte[] Content { get; init; }
 }
 

@@ -15,6 +15,8 @@ internal abstract class PerpContext(DbContextOptions options) : DbContext(option
 
     public DbSet<ResultRow> Results => Set<ResultRow>();
 
+    public DbSet<PieceRow> Pieces => Set<PieceRow>();
+
     public DbSet<IterationRow> Iterations => Set<IterationRow>();
 
     public DbSet<ClientRow> Clients => Set<ClientRow>();
@@ -25,6 +27,7 @@ internal abstract class PerpContext(DbContextOptions options) : DbContext(option
         modelBuilder.Entity<ClientRow>().ToTable("clients").HasKey(client => client.Name);
         DescribePart(modelBuilder.Entity<ProblemRow>().ToTable("problems")).HasKey(problem => problem.JobNumber);
         DescribePart(modelBuilder.Entity<ResultRow>().ToTable("results")).HasKey(result => result.JobNumber);
+        DescribePart(modelBuilder.Entity<PieceRow>().ToTable("pieces")).HasKey(piece => new { piece.JobNumber, piece.Kind, piece.Start });
         DescribePart(modelBuilder.Entity<IterationRow>().ToTable("iterations")).HasKey(line => new { line.JobNumber, line.Sequence });
         foreach (var property in modelBuilder.Model.GetEntityTypes().SelectMany(entity => entity.GetProperties()))
         {

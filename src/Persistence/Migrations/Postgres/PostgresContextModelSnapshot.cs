@@ -188,6 +188,30 @@ namespace Perp.Persistence.Migrations.Postgres
                     b.ToTable("jobs", (string)null);
                 });
 
+            modelBuilder.Entity("Perp.Persistence.Model.PieceRow", b =>
+                {
+                    b.Property<long>("JobNumber")
+                        .HasColumnType("bigint")
+                        .HasColumnName("job_number");
+
+                    b.Property<int>("Kind")
+                        .HasColumnType("integer")
+                        .HasColumnName("kind");
+
+                    b.Property<int>("Start")
+                        .HasColumnType("integer")
+                        .HasColumnName("start");
+
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("bytea")
+                        .HasColumnName("content");
+
+                    b.HasKey("JobNumber", "Kind", "Start");
+
+                    b.ToTable("pieces", (string)null);
+                });
+
             modelBuilder.Entity("Perp.Persistence.Model.ProblemRow", b =>
                 {
                     b.Property<long>("JobNumber")
@@ -235,6 +259,15 @@ namespace Perp.Persistence.Migrations.Postgres
                 });
 
             modelBuilder.Entity("Perp.Persistence.Model.IterationRow", b =>
+                {
+                    b.HasOne("Perp.Persistence.Model.JobRow", null)
+                        .WithMany()
+                        .HasForeignKey("JobNumber")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+                });
+
+            modelBuilder.Entity("Perp.Persistence.Model.PieceRow", b =>
                 {
                     b.HasOne("Perp.Persistence.Model.JobRow", null)
                         .WithMany()

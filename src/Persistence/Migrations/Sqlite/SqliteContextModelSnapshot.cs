@@ -181,6 +181,30 @@ namespace Perp.Persistence.Migrations.Sqlite
                     b.ToTable("jobs", (string)null);
                 });
 
+            modelBuilder.Entity("Perp.Persistence.Model.PieceRow", b =>
+                {
+                    b.Property<long>("JobNumber")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("job_number");
+
+                    b.Property<int>("Kind")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("kind");
+
+                    b.Property<int>("Start")
+                        .HasColumnType("INTEGER")
+                        .HasColumnName("start");
+
+                    b.Property<byte[]>("Content")
+                        .IsRequired()
+                        .HasColumnType("BLOB")
+                        .HasColumnName("content");
+
+                    b.HasKey("JobNumber", "Kind", "Start");
+
+                    b.ToTable("pieces", (string)null);
+                });
+
             modelBuilder.Entity("Perp.Persistence.Model.ProblemRow", b =>
                 {
                     b.Property<long>("JobNumber")
@@ -228,6 +252,15 @@ namespace Perp.Persistence.Migrations.Sqlite
                 });
 
             modelBuilder.Entity("Perp.Persistence.Model.IterationRow", b =>
+                {
+                    b.HasOne("Perp.Persistence.Model.JobRow", null)
+                        .WithMany()
+                        .HasForeignKey("JobNumber")
+                        .OnDelete(DeleteBehavior.Cascade)
+                        .IsRequired();
+                });
+
+            modelBuilder.Entity("Perp.Persistence.Model.PieceRow", b =>
                 {
                     b.HasOne("Perp.Persistence.Model.JobRow", null)
                         .WithMany()
