@@ -8,10 +8,12 @@ internal static class ResponseRuns
     public static async Task LatencyAsync(Target target, Sizes sizes, Report report)
     {
         async Task Solve() => Problems.AssertKth3Solved(await target.Clients[0].SolveAsync(Problems.Kth3));
-        report("`POST ?wait` of kth3, the first after a start", $"{await TimeAsync(Solve):0} ms");
+        await target.Clients[0].Http.GetStringAsync("/readyz");
+        double first = await TimeAsync(Solve);
 
         // The pauses let every worker go back to waiting for a ticket, so each request takes the whole way through Hangfire.
         var times = await TimesAsync(Solve, sizes.Requests, TimeSpan.FromMilliseconds(100));
+        report("`POST ?wait` of kth3, the first once ready", $"{first:0} ms, {first / Table.Quantile(times, 0.5):0.0} × the median below");
         report(
             "`POST ?wait` of kth3 when idle: fastest, median, 95th percentile",
             $"{times.Min():0}, {Table.Quantile(times, 0.5):0}, {Table.Quantile(times, 0.95):0} ms");

@@ -23,7 +23,8 @@ internal static class Program
             .AddWorkers(settings)
             .AddMonitoring()
             .AddRpc(settings)
-            .AddOpenApiDocument();
+            .AddOpenApiDocument()
+            .AddHostedService<WarmUp>();
 
         var app = builder.Build();
         app.UseMiddleware<RefusalMiddleware>();

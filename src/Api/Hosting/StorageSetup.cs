@@ -23,8 +23,11 @@ internal static class StorageSetup
             services.AddSingleton<Storage>(_ => new PostgresStorage(settings.Postgres, settings.Schema)).AddHostedService<PostgresChores>();
         }
 
-        return services.AddSingleton<JobSignals>().AddSingleton<JobStore>().AddSingleton<JobQueue>().AddSingleton<Housekeeping>();
+        return services.AddJobTables();
     }
+
+    public static IServiceCollection AddJobTables(this IServiceCollection services) =>
+        services.AddSingleton<JobSignals>().AddSingleton<JobStore>().AddSingleton<JobQueue>().AddSingleton<Housekeeping>();
 
     public static async Task OpenStorageAsync(this WebApplication app)
     {

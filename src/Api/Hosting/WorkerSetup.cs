@@ -13,7 +13,7 @@ internal static class WorkerSetup
     public static IServiceCollection AddWorkers(this IServiceCollection services, PerpSettings settings)
     {
         services.AddHangfire((provider, hangfire) => hangfire.UseLogProvider(ActivatorUtilities.CreateInstance<HangfireLog>(provider)));
-        services.AddSingleton<TicketIssuer>().AddSingleton<ActiveLeases>();
+        services.AddRunners();
         services.AddHostedService(provider =>
         {
             // Asking for Hangfire's configuration is what applies it.
@@ -21,10 +21,14 @@ internal static class WorkerSetup
             return provider.GetRequiredService<TicketIssuer>();
         });
         services.AddHostedService<Sweeper>();
-        return settings.Role == Role.Api
-            ? services
-            : services.AddSingleton<JobRunner>().AddSingleton<Ticket>().AddHostedService<WorkerPool>();
+        return settings.Role == Role.Api ? services : services.AddHostedService<WorkerPool>();
     }
+
+    public static IServiceCollection AddRunners(this IServiceCollection services) => services
+        .AddSingleton<TicketIssuer>()
+        .AddSingleton<ActiveLeases>()
+        .AddSingleton<JobRunner>()
+        .AddSingleton<Ticket>();
 
     public static void MapTicketDashboard(this WebApplication app)
     {

@@ -16,6 +16,9 @@ internal static partial class Log
     [LoggerMessage(3, LogLevel.Information, "Listening. Health and metrics: {Http}")]
     public static partial void ServingHealth(this ILogger logger, Uri? http);
 
+    [LoggerMessage(4, LogLevel.Information, "The first job will be slower, since the warm-up failed: {Reason}")]
+    public static partial void NotWarmedUp(this ILogger logger, string reason);
+
     [LoggerMessage(10, LogLevel.Information, "Job {JobId} accepted from {Client}: {Bytes} bytes, {Variables} variables")]
     public static partial void JobAccepted(this ILogger logger, Guid jobId, string client, int bytes, int variables);
 

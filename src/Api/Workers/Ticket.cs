@@ -13,10 +13,16 @@ internal sealed class Ticket(
 {
     public const string Queue = "perp";
 
+    private readonly TaskCompletionSource first = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>Completes when Hangfire has brought this process its first ticket.</summary>
+    public Task FirstRedeemed => first.Task;
+
     /// <returns>The number of jobs attempted, for the dashboard.</returns>
     [JobDisplayName("Solve queued jobs")]
     public int Redeem()
     {
+        first.TrySetResult();
         int attempted = 0;
         try
         {

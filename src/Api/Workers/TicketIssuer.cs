@@ -26,18 +26,26 @@ internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, I
     /// <summary>Says that jobs may be waiting. Requests merge, and nobody waits for them.</summary>
     public void Request() => requests.Writer.TryWrite(true);
 
+    /// <summary>Issues a ticket that no job needs, unless some are waiting.</summary>
+    public void IssueSpare()
+    {
+        if (CountWaiting() == 0)
+        {
+            Issue();
+        }
+    }
+
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        var client = new BackgroundJobClient(storage.Tickets, new JobFilterCollection());
         await foreach (bool _ in requests.Reader.ReadAllAsync(stoppingToken))
         {
             try
             {
                 int wanted = await housekeeping.CountAsync(JobState.Queued, MostWaiting);
-                long waiting = wanted == 0 ? 0 : storage.Tickets.GetMonitoringApi().EnqueuedCount(Ticket.Queue);
+                long waiting = wanted == 0 ? 0 : CountWaiting();
                 for (long issued = waiting; issued < wanted; issued++)
                 {
-                    client.Create<Ticket>(ticket => ticket.Redeem(), new EnqueuedState(Ticket.Queue));
+                    Issue();
                 }
 
                 if (waiting >= MostWaiting)
@@ -55,4 +63,9 @@ internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, I
             }
         }
     }
+
+    private long CountWaiting() => storage.Tickets.GetMonitoringApi().EnqueuedCount(Ticket.Queue);
+
+    private void Issue() => new BackgroundJobClient(storage.Tickets, new JobFilterCollection())
+        .Create<Ticket>(ticket => ticket.Redeem(), new EnqueuedState(Ticket.Queue));
 }

@@ -4,10 +4,7 @@ using Hangfire.Server;
 using Hangfire.States;
 using Hangfire.Storage;
 using Perp.Api.Configuration;
-using Perp.Api.Resources;
-using Perp.Formats;
 using Perp.Persistence.Storages;
-using Perp.Solver.Engine;
 
 namespace Perp.Api.Workers;
 
@@ -31,17 +28,9 @@ internal sealed class WorkerPool(Storage storage, Ticket ticket, PerpSettings se
         var properties = new Dictionary<string, object> { ["Queues"] = queues, ["WorkerCount"] = settings.Workers };
         using var server =
             new BackgroundProcessingServer(storage.Tickets, [worker.UseBackgroundPool(settings.Workers)], properties, options);
-        WarmUp();
         await Task.Delay(Timeout.Infinite, stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         server.SendStop();
         await server.WaitForShutdownAsync(CancellationToken.None);
-    }
-
-    /// <summary>Has the reader and the solver compiled before the first client needs them.</summary>
-    private static void WarmUp()
-    {
-        var example = ProblemReader.Read(Examples.All[0].Content, DocumentFormat.Json);
-        MpccSolver.Solve(example.Problem, example.Options with { Threads = 1 });
     }
 
     private sealed class TicketActivator(Ticket ticket) : JobActivator

@@ -69,6 +69,19 @@ internal sealed class EmbeddedStorage : Storage
         }
     }
 
+    public override async Task<Storage> OpenScratchAsync()
+    {
+        var definitions = await ReadAsync(db =>
+            db.Database.SqlQuery<string>($"SELECT sql FROM sqlite_schema WHERE name NOT LIKE 'sqlite%' ORDER BY rowid").ToListAsync());
+        var memory = new SqliteConnection("Data Source=:memory:");
+        await memory.OpenAsync();
+        var options = new DbContextOptionsBuilder<SqliteContext>().UseSqlite(memory);
+        var scratch = new ScratchStorage(
+            memory, () => new SqliteContext(options.UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking).Options));
+        await scratch.ReadAsync(db => db.Database.ExecuteSqlRawAsync(string.Join(";\n", definitions)));
+        return scratch;
+    }
+
     public override void Dispose()
     {
         tickets.Dispose();

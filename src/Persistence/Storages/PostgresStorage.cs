@@ -85,6 +85,31 @@ internal sealed class PostgresStorage : Storage
     public override Task<T> WriteUrgentlyAsync<T>(TimeSpan patience, Func<PerpContext, Task<T>> change) =>
         RaceAsync(patience, InTransaction(change));
 
+    /// <summary>With temporary tables alone in the search path, no statement can reach a real one.</summary>
+    public override async Task<Storage> OpenScratchAsync()
+    {
+        var connection = new NpgsqlConnection(connections.Fresh);
+        var options = new DbContextOptionsBuilder<PostgresContext>().UseNpgsql(connection);
+        var scratch = new ScratchStorage(
+            connection, () => new PostgresContext(options.UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking).Options));
+        try
+        {
+            await connection.OpenAsync();
+            await scratch.ReadAsync(db =>
+            {
+                var copies = db.Model.GetEntityTypes().Select(entity => entity.GetTableName())
+                    .Select(table => $"CREATE TEMPORARY TABLE {table} (LIKE {Schemas.Tables}.{table} INCLUDING ALL)");
+                return db.Database.ExecuteSqlRawAsync(string.Join(";\n", copies.Append("SET search_path = pg_temp")));
+            });
+            return scratch;
+        }
+        catch
+        {
+            scratch.Dispose();
+            throw;
+        }
+    }
+
     /// <summary>Repeats some work on a connection of its own until <paramref name="stop"/>, and reconnects whenever that breaks.</summary>
     public async Task KeepConnectedAsync(Func<NpgsqlConnection, Task> work, CancellationToken stop)
     {

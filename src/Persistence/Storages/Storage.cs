@@ -37,7 +37,7 @@ internal abstract class Storage : IDisposable
     public abstract Task OpenAsync(CancellationToken cancellation);
 
     /// <exception cref="StorageUnavailableException">The database is down, full or out of reach.</exception>
-    public Task<T> ReadAsync<T>(Func<PerpContext, Task<T>> query) => UseAsync(CreateContext, query);
+    public virtual Task<T> ReadAsync<T>(Func<PerpContext, Task<T>> query) => UseAsync(CreateContext, query);
 
     /// <summary>Makes a change in one durable transaction.</summary>
     /// <exception cref="StorageUnavailableException">The database is down, full or out of reach.</exception>
@@ -59,6 +59,9 @@ internal abstract class Storage : IDisposable
         await WriteTrialAsync();
         writeFault = null;
     }
+
+    /// <summary>Gives a <see cref="ScratchStorage"/>.</summary>
+    public virtual Task<Storage> OpenScratchAsync() => throw new NotSupportedException();
 
     /// <summary>For failures that come from <see cref="Tickets"/>.</summary>
     public bool IsCausedByOutage(Exception failure) => FindOutage(failure) is not null;
@@ -97,9 +100,9 @@ internal abstract class Storage : IDisposable
 
     protected abstract bool IsOutage(Exception failure);
 
-    protected abstract Outage Classify(Exception outage);
+    protected virtual Outage Classify(Exception outage) => Outage.Unreachable;
 
-    protected abstract Task WriteTrialAsync();
+    protected virtual Task WriteTrialAsync() => Task.CompletedTask;
 
     protected Exception? FindOutage(Exception? failure) =>
         failure is null || IsOutage(failure) ? failure : FindOutage(failure.InnerException);
