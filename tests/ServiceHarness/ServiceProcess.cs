@@ -10,10 +10,12 @@ public enum LogEvent
 {
     Serving = 2,
     ServingHealth = 3,
+    NotWarmedUp = 4,
     AttemptBegan = 11,
     JobEnded = 12,
     JobHandedBack = 13,
     LeaseLost = 14,
+    AwaitingMemory = 18,
     WritesRefused = 23,
     WritesTaken = 24,
     RequestsRefused = 25,

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Net;
+using System.Reflection.PortableExecutable;
 using System.Text.RegularExpressions;
 using Npgsql;
 using YamlDotNet.Core;
@@ -25,6 +26,11 @@ public partial class ContainerTests
     {
         using var image = new Scratch();
         string app = await PublishAsync(image.Path);
+        using (var engine = new PEReader(File.OpenRead($"{app}/Perp.Solver.Engine.dll")))
+        {
+            Assert.True(engine.PEHeaders.CorHeader!.ManagedNativeHeaderDirectory.Size > 0, "The service is not precompiled.");
+        }
+
         Assert.Equal(["USER", "$APP_UID"], Dockerfile.Last(line => line[0] == "USER"));
         Assert.Equal("""ENTRYPOINT ["dotnet", "Perp.Api.dll"]""", string.Join(' ', Dockerfile[^1]));
 
