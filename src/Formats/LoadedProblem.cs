@@ -1,6 +1,6 @@
 using Perp.Formats.Ampl;
 using Perp.Solver.Engine;
-using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Sets;
 using V1 = Perp.Contracts.V1;
 
@@ -43,7 +43,7 @@ internal sealed record LoadedProblem(string Name, string Form, Problem Problem, 
         var (constraints, pairs) = (Problem.Constraints, Problem.Pairs);
         try
         {
-            var evaluator = Problem.Functions.CreateEvaluator();
+            var census = new Census(Problem, Options.MemoryLimitBytes);
             return new V1.ProblemSummary
             {
                 Name = Name,
@@ -51,17 +51,17 @@ internal sealed record LoadedProblem(string Name, string Form, Problem Problem, 
                 Variables = Problem.VariableCount,
                 Constraints = constraints.Count,
                 Equalities = Count(constraints, i => constraints.Lower[i] == constraints.Upper[i]),
-                NonlinearConstraints = Count(constraints, i => !Problem.IsLinearRow(Problem.FirstConstraintRow + i)),
+                NonlinearConstraints = Count(constraints, i => !census.IsLinearRow(Problem.FirstConstraintRow + i)),
                 Pairs = pairs.Count,
                 MixedPairs = Count(pairs, i => pairs.Lower[i] != 0 || pairs.Upper[i] < double.PositiveInfinity),
-                NonlinearPairs = Count(pairs, i => !Problem.IsLinearRow(i) || !Problem.IsLinearRow(pairs.Count + i)),
+                NonlinearPairs = Count(pairs, i => !census.IsLinearRow(i) || !census.IsLinearRow(pairs.Count + i)),
                 Sets = Problem.Sets.Count,
                 Integers = Problem.IntegerCount,
                 Sos = Problem.SosCount,
-                JacobianNonzeros = evaluator.JacobianPattern.Count,
+                JacobianNonzeros = census.JacobianNonzeros,
                 Sense = Problem.Maximize ? "maximize" : "minimize",
-                Objective = ObjectiveKind(),
-                Quadratic = Problem.IsQuadratic,
+                Objective = census.Objective.ToString().ToLowerInvariant(),
+                Quadratic = census.IsQuadratic,
                 Warnings = { Problem.Warnings },
             };
         }
@@ -72,16 +72,4 @@ internal sealed record LoadedProblem(string Name, string Form, Problem Problem, 
     }
 
     private static int Count(Limits list, Func<int, bool> test) => Enumerable.Range(0, list.Count).Count(test);
-
-    /// <summary>The objective is compiled apart from the rows, whose nonlinear terms would hide its own kind.</summary>
-    private string ObjectiveKind()
-    {
-        var compiled = Problem.Functions is ExpressionFunctions written
-            ? GraphCompiler.Compile(written.Graph, Problem.VariableCount, written.ObjectiveNode, [])
-            : (CompiledFunctions)Problem.Functions;
-        return !compiled.IsQuadratic ? "nonlinear"
-            : compiled.Quadratic.Values.Any(value => value != 0) ? "quadratic"
-            : compiled.Linear.Any(value => value != 0) ? "linear"
-            : "constant";
-    }
 }

@@ -141,6 +141,12 @@ public sealed record SolverOptions
     /// </summary>
     internal long MemoryLimitBytes { get; init; } = long.MaxValue;
 
+    /// <summary>
+    /// Is told the bytes of a table or factor larger than any before, and returns when the host has room for it. If the solve is
+    /// cancelled meanwhile, it throws <see cref="OperationCanceledException"/>.
+    /// </summary>
+    internal Action<long>? AwaitMemory { get; init; }
+
     /// <summary>Each option that is out of its range, by its name in a problem document, with the reason.</summary>
     internal IEnumerable<(string Option, string Message)> Errors()
     {

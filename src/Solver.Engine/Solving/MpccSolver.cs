@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Solving;
 
 namespace Perp.Solver.Engine;
@@ -18,9 +19,9 @@ public static class MpccSolver
             null, IProgress<Iteration>? progress = null, CancellationToken cancellationToken = default)
     {
         options ??= new SolverOptions();
-        var stop = new StopSignal(options.TimeLimitSeconds, cancellationToken);
+        var stop = new StopSignal(options.TimeLimitSeconds, cancellationToken) { MemoryGrant = options.AwaitMemory };
         Validate(problem, options);
-        return new SolveSession(problem, options, stop, progress).Run();
+        return LiftedSolve.Run(problem, options, stop, lifted => new SolveSession(lifted, options, stop, progress).Run());
     }
 
     /// <summary>Throws what <see cref="Solve"/> would throw before its first iteration.</summary>
@@ -38,6 +39,6 @@ public static class MpccSolver
                 "options.method", "Only the method auto takes integer variables and special ordered sets; the reference methods do not.");
         }
 
-        MethodCatalog.Find(options.Method).Check(problem, options);
+        MethodCatalog.Find(options.Method).Check(Lifting.None(problem, options.MemoryLimitBytes, StopSignal.Never).Lifted, options);
     }
 }

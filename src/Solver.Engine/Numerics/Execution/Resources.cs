@@ -32,5 +32,9 @@ internal sealed class Resources(WorkTeam team, long memoryLimitBytes)
         Stop.ThrowIfStopped();
     }
 
-    public void RequireMemory(string what, double bytes) => MemoryLimitException.Check(what, bytes, memoryLimitBytes);
+    public void RequireMemory(string what, double bytes)
+    {
+        MemoryLimitException.Check(what, bytes, memoryLimitBytes);
+        Stop.AwaitMemory(bytes);
+    }
 }

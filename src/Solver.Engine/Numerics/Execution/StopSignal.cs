@@ -8,15 +8,37 @@ namespace Perp.Solver.Engine.Numerics.Execution;
 /// </summary>
 internal sealed class StopSignal(double seconds, CancellationToken cancellation)
 {
-    private readonly long started = Stopwatch.GetTimestamp();
+    private readonly Lock waiting = new();
+    private long started = Stopwatch.GetTimestamp();
+    private double grantedBytes;
 
     public static StopSignal Never { get; } = new(double.PositiveInfinity, CancellationToken.None);
 
-    public double ElapsedSeconds => (Stopwatch.GetTimestamp() - started) / (double)Stopwatch.Frequency;
+    /// <inheritdoc cref="SolverOptions.AwaitMemory"/>
+    public Action<long>? MemoryGrant { get; init; }
+
+    public double ElapsedSeconds => (Stopwatch.GetTimestamp() - Volatile.Read(ref started)) / (double)Stopwatch.Frequency;
 
     public bool IsCancelled => cancellation.IsCancellationRequested;
 
     public bool IsStopped => IsCancelled || ElapsedSeconds > seconds;
+
+    /// <summary>Returns when the host has room for a part of this size. The wait does not count towards the time limit.</summary>
+    public void AwaitMemory(double bytes)
+    {
+        if (MemoryGrant is null || bytes <= grantedBytes)
+        {
+            return;
+        }
+
+        lock (waiting)
+        {
+            long began = Stopwatch.GetTimestamp();
+            MemoryGrant((long)bytes);
+            Interlocked.Add(ref started, Stopwatch.GetTimestamp() - began);
+            grantedBytes = Math.Max(grantedBytes, bytes);
+        }
+    }
 
     public void ThrowIfStopped()
     {

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Functions;
 
@@ -44,10 +45,10 @@ internal sealed class Linearisation
 
     public double[] Offsets { get; }
 
-    /// <summary>The lower triangle of ∇²f, or null if the functions give none.</summary>
+    /// <summary>The lower triangle of ∇²f, or null if the functions give none within the memory limit.</summary>
     public RowMatrix? ObjectiveHessian()
     {
-        if (evaluator.HessianPattern is not { } pattern)
+        if (AffordableHessianPattern() is not { } pattern)
         {
             return null;
         }
@@ -57,5 +58,18 @@ internal sealed class Linearisation
         evaluator.Hessian(1, new double[Values.Length], hessian.Values);
         Vectors.ZeroNonFinite(hessian.Values);
         return hessian;
+    }
+
+    /// <summary>A first-order method's point must still be judged where the tables would not fit.</summary>
+    private SparsePattern? AffordableHessianPattern()
+    {
+        try
+        {
+            return evaluator.HessianPattern;
+        }
+        catch (MemoryLimitException)
+        {
+            return null;
+        }
     }
 }

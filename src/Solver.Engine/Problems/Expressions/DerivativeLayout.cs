@@ -9,17 +9,29 @@ namespace Perp.Solver.Engine.Problems.Expressions;
 /// </summary>
 internal sealed class DerivativeLayout
 {
-    public DerivativeLayout(Tape tape, SparsePattern linearRows, SparsePattern quadratic)
-    {
-        (Supports, GradientTargets) = FindSupports(tape);
+    private readonly Lazy<(SparsePattern? Pattern, int[] Targets)> hessian;
 
+    public DerivativeLayout(Tape tape, SparsePattern linearRows, SparsePattern quadratic, TableBudget budget)
+    {
+        (Supports, GradientTargets) = FindSupports(tape, budget);
+
+        long jacobianTerms = linearRows.Count;
+        for (int i = 0; i < linearRows.RowCount; i++)
+        {
+            foreach (int slot in tape.Outputs.Pattern.Row(i))
+            {
+                ExpansionLimit.Check(jacobianTerms);
+                jacobianTerms += Supports.Row(slot).Length;
+            }
+        }
+
+        budget.Spend((double)jacobianTerms * TableBudget.MatrixTermBytes);
         var jacobian = new Coordinates();
         jacobian.Add(linearRows);
         for (int i = 0; i < linearRows.RowCount; i++)
         {
             foreach (int slot in tape.Outputs.Pattern.Row(i))
             {
-                ExpansionLimit.Check(jacobian.Count);
                 foreach (int j in Supports.Row(slot))
                 {
                     jacobian.Add(i, j);
@@ -29,7 +41,11 @@ internal sealed class DerivativeLayout
 
         Jacobian = jacobian.ToPattern(linearRows.RowCount, tape.VariableCount, out int[] jacobianTargets);
         JacobianTargets = jacobianTargets;
-        (Hessian, HessianTargets) = FindHessian(tape, quadratic);
+
+        double terms = CurvedBlocks(tape).Sum(
+            block => (double)Supports.Row(block.A).Length * Supports.Row(block.B).Length / (block.Square ? 2 : 1));
+        HessianBytes = (terms + quadratic.Count) * TableBudget.MatrixTermBytes;
+        hessian = new(() => terms > ExpansionLimit.HessianTerms ? (null, []) : FindHessian(tape, quadratic, budget));
     }
 
     /// <summary>The variables that each slot depends on.</summary>
@@ -42,12 +58,15 @@ internal sealed class DerivativeLayout
     /// <summary>First for the entries of the linear rows, then for the tape's.</summary>
     public int[] JacobianTargets { get; }
 
-    public SparsePattern? Hessian { get; }
+    /// <summary>What the Hessian's tables would take. They are built only when a method asks for them.</summary>
+    public double HessianBytes { get; }
+
+    public SparsePattern? Hessian => hessian.Value.Pattern;
 
     /// <summary>First for the entries of the quadratic matrix, then for the tape's.</summary>
-    public int[] HessianTargets { get; }
+    public int[] HessianTargets => hessian.Value.Targets;
 
-    private static (SparsePattern, int[]) FindSupports(Tape tape)
+    private static (SparsePattern, int[]) FindSupports(Tape tape, TableBudget budget)
     {
         int n = tape.VariableCount;
         List<int> starts = [.. Enumerable.Range(0, n + 1)], columns = [.. Enumerable.Range(0, n)], targets = [], union = [];
@@ -58,6 +77,7 @@ internal sealed class DerivativeLayout
             foreach (int slot in tape.Arguments(k))
             {
                 ExpansionLimit.Check(targets.Count);
+                budget.Spend((double)(starts[slot + 1] - starts[slot]) * TableBudget.GradientTermBytes);
                 for (int e = starts[slot]; e < starts[slot + 1]; e++)
                 {
                     int j = columns[e];
@@ -89,7 +109,7 @@ internal sealed class DerivativeLayout
         return (new SparsePattern(n, [.. starts], [.. columns]), [.. targets]);
     }
 
-    private (SparsePattern?, int[]) FindHessian(Tape tape, SparsePattern quadratic)
+    private static List<(int A, int B, bool Square)> CurvedBlocks(Tape tape)
     {
         List<(int A, int B, bool Square)> blocks = [];
         for (int k = 0; k < tape.Instructions.Length; k++)
@@ -112,26 +132,26 @@ internal sealed class DerivativeLayout
             }
         }
 
-        double terms = blocks.Sum(block => (double)Supports.Row(block.A).Length * Supports.Row(block.B).Length / (block.Square ? 2 : 1));
-        if (terms > ExpansionLimit.HessianTerms)
-        {
-            return (null, []);
-        }
+        return blocks;
+    }
 
-        var hessian = new Coordinates();
-        hessian.Add(quadratic);
-        foreach (var (a, b, square) in blocks)
+    private (SparsePattern?, int[]) FindHessian(Tape tape, SparsePattern quadratic, TableBudget budget)
+    {
+        budget.Spend(HessianBytes);
+        var terms = new Coordinates();
+        terms.Add(quadratic);
+        foreach (var (a, b, square) in CurvedBlocks(tape))
         {
             ReadOnlySpan<int> left = Supports.Row(a), right = Supports.Row(b);
             for (int i = 0; i < left.Length; i++)
             {
                 foreach (int j in square ? right[..(i + 1)] : right)
                 {
-                    hessian.Add(Math.Max(left[i], j), Math.Min(left[i], j));
+                    terms.Add(Math.Max(left[i], j), Math.Min(left[i], j));
                 }
             }
         }
 
-        return (hessian.ToPattern(tape.VariableCount, tape.VariableCount, out int[] targets), targets);
+        return (terms.ToPattern(tape.VariableCount, tape.VariableCount, out int[] targets), targets);
     }
 }

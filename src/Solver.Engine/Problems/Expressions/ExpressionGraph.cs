@@ -50,6 +50,58 @@ internal sealed class ExpressionGraph
         return nodes[node].Op == Op.Constant;
     }
 
+    public bool IsLinearOperation(int node) => nodes[node] switch
+    {
+        { Op: Op.Constant or Op.Add or Op.Subtract or Op.Negate } => true,
+        { Op: Op.Multiply } product => IsConstant(product.First, out _) || IsConstant(product.Second, out _),
+        { Op: Op.Divide } quotient => IsConstant(quotient.Second, out double divisor) && divisor != 0,
+        { Op: Op.Power } power => IsConstant(power.Second, out double exponent) && exponent == 1,
+        _ => false,
+    };
+
+    /// <summary>The arguments of a node, in a buffer of three.</summary>
+    public Span<int> Arguments(int node, Span<int> buffer)
+    {
+        var (op, first, second, third, _) = nodes[node];
+        (buffer[0], buffer[1], buffer[2]) = (first, second, third);
+        int absent = op == Op.Variable ? 0 : buffer.IndexOf(-1);
+        return absent < 0 ? buffer : buffer[..absent];
+    }
+
+    /// <summary>How often each node is an output, or the argument of a node that an output needs.</summary>
+    public int[] CountUses(int[] outputs)
+    {
+        int[] uses = new int[Count];
+        foreach (int output in outputs)
+        {
+            uses[output]++;
+        }
+
+        Span<int> buffer = stackalloc int[3];
+        for (int k = Count - 1; k >= 0; k--)
+        {
+            foreach (int argument in uses[k] > 0 ? Arguments(k, buffer) : [])
+            {
+                uses[argument]++;
+            }
+        }
+
+        return uses;
+    }
+
+    /// <summary>Whether each node is made of linear operations alone.</summary>
+    public bool[] FindAffine()
+    {
+        bool[] affine = new bool[Count];
+        for (int k = 0; k < affine.Length; k++)
+        {
+            var (op, first, second, _, _) = nodes[k];
+            affine[k] = op is Op.Variable or Op.Constant || (IsLinearOperation(k) && affine[first] && (second < 0 || affine[second]));
+        }
+
+        return affine;
+    }
+
     /// <summary>The values of the first <c>values.Length</c> nodes at x.</summary>
     public void Evaluate(ReadOnlySpan<double> x, Span<double> values)
     {

@@ -7,6 +7,7 @@ internal sealed record LinearForm(double Constant, int[] Atoms, double[] Weights
 internal sealed class LinearForms
 {
     private readonly ExpressionGraph graph;
+    private readonly TableBudget budget;
     private readonly LinearForm?[] forms;
     private readonly int[] positionOfAtom;
     private readonly List<int> atoms = [];
@@ -14,50 +15,23 @@ internal sealed class LinearForms
     private readonly Stack<(int Node, double Weight)> pending = new();
     private long totalTerms;
 
-    public LinearForms(ExpressionGraph graph, int[] outputs)
+    public LinearForms(ExpressionGraph graph, int[] outputs, TableBudget budget)
     {
-        this.graph = graph;
+        (this.graph, this.budget) = (graph, budget);
         var nodes = graph.Nodes;
         forms = new LinearForm?[nodes.Length];
         positionOfAtom = new int[nodes.Length];
-        int[] uses = new int[nodes.Length];
-        foreach (int output in outputs)
-        {
-            uses[output]++;
-        }
-
-        for (int k = nodes.Length - 1; k >= 0; k--)
-        {
-            if (uses[k] > 0 && nodes[k].Op != Op.Variable)
-            {
-                foreach (int argument in (ReadOnlySpan<int>)[nodes[k].First, nodes[k].Second, nodes[k].Third])
-                {
-                    if (argument >= 0)
-                    {
-                        uses[argument]++;
-                    }
-                }
-            }
-        }
+        int[] uses = graph.CountUses(outputs);
 
         // Shared sums are collapsed once, arguments first; without that a walk could take exponential time.
         for (int k = 0; k < nodes.Length; k++)
         {
-            if (uses[k] > 1 && IsLinearOperation(k))
+            if (uses[k] > 1 && graph.IsLinearOperation(k))
             {
                 Of(k);
             }
         }
     }
-
-    public bool IsLinearOperation(int node) => graph.Nodes[node] switch
-    {
-        { Op: Op.Constant or Op.Add or Op.Subtract or Op.Negate } => true,
-        { Op: Op.Multiply } product => graph.IsConstant(product.First, out _) || graph.IsConstant(product.Second, out _),
-        { Op: Op.Divide } quotient => graph.IsConstant(quotient.Second, out double divisor) && divisor != 0,
-        { Op: Op.Power } power => graph.IsConstant(power.Second, out double exponent) && exponent == 1,
-        _ => false,
-    };
 
     public bool IsAffine(LinearForm form) => form.Atoms.All(atom => graph.Nodes[atom].Op == Op.Variable);
 
@@ -80,7 +54,7 @@ internal sealed class LinearForms
                     AddAtom(form.Atoms[k], term.Weight * form.Weights[k]);
                 }
             }
-            else if (IsLinearOperation(term.Node))
+            else if (graph.IsLinearOperation(term.Node))
             {
                 constant += Expand(graph.Nodes[term.Node], term.Weight);
             }
@@ -148,6 +122,7 @@ internal sealed class LinearForms
             }
         }
 
+        budget.Spend((double)kept * TableBudget.FormTermBytes);
         var form = new LinearForm(constant, [.. atoms.Slice(0, kept)], [.. weights.Slice(0, kept)]);
         atoms.Clear();
         weights.Clear();

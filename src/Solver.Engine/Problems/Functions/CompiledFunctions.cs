@@ -8,12 +8,12 @@ namespace Perp.Solver.Engine.Problems.Functions;
 /// Q is held as its lower triangle with every diagonal entry (see <see cref="RowMatrix.SymmetricPart"/>).
 /// </summary>
 internal sealed class CompiledFunctions(
-    double constant, double[] linear, RowMatrix quadratic, RowMatrix rows, double[] offsets, Tape? tape = null)
+    double constant, double[] linear, RowMatrix quadratic, RowMatrix rows, double[] offsets, Tape? tape = null, TableBudget? budget = null)
     : IProblemFunctions
 {
     private readonly Lazy<DerivativeLayout>? layout = tape is null
         ? null
-        : new(() => new DerivativeLayout(tape!, rows.Pattern, quadratic.Pattern));
+        : new(() => new DerivativeLayout(tape!, rows.Pattern, quadratic.Pattern, budget ?? TableBudget.Unlimited));
     private bool[]? occurs;
 
     public double Constant => constant;
@@ -35,6 +35,9 @@ internal sealed class CompiledFunctions(
     public bool HasConstantObjective { get; } =
         linear.All(slope => slope == 0) && quadratic.Values.All(entry => entry == 0)
             && tape?.Outputs.Pattern.Row(tape.ObjectiveOutput).IsEmpty != false;
+
+    /// <inheritdoc cref="DerivativeLayout.HessianBytes"/>
+    public double HessianBytes => layout?.Value.HessianBytes ?? 0;
 
     public bool IsLinearRow(int row) => tape is null || tape.Outputs.Pattern.Row(row).IsEmpty;
 

@@ -45,6 +45,7 @@ internal sealed class DifferenceHessianEvaluator : IEvaluator
         const long BytesPerEntry = sizeof(int) + sizeof(double);
         double entries = 0.5 * bounds.Count * (bounds.Count + 1.0);
         MemoryLimitException.Check("A dense Hessian", BytesPerEntry * entries, Math.Min(memoryLimitBytes, BytesPerEntry * Array.MaxLength));
+        stop.AwaitMemory(BytesPerEntry * entries);
         return new DifferenceHessianEvaluator(evaluator, bounds, stop);
     }
 

@@ -6,9 +6,13 @@ namespace Perp.Solver.Engine.Problems.Functions;
 /// Functions given as nodes of a graph: the objective to minimise, and the rows [g | h | constraints].
 /// They are compiled on first use, so reading a problem takes time in proportion to its text.
 /// </summary>
-internal sealed class ExpressionFunctions(ExpressionGraph graph, int variableCount, int objective, int[] rows) : IProblemFunctions
+internal sealed class ExpressionFunctions(ExpressionGraph graph, int variableCount, int objective, int[] rows, TableBudget? budget = null)
+    : IProblemFunctions
 {
-    private readonly Lazy<CompiledFunctions> compiled = new(() => GraphCompiler.Compile(graph, variableCount, objective, rows));
+    private readonly Lazy<CompiledFunctions> compiled =
+        new(() => GraphCompiler.Compile(graph, variableCount, objective, rows, budget ?? TableBudget.Unlimited));
+
+    public int VariableCount => variableCount;
 
     public ExpressionGraph Graph => graph;
 
@@ -23,6 +27,9 @@ internal sealed class ExpressionFunctions(ExpressionGraph graph, int variableCou
     public double Constant => compiled.Value.Constant;
 
     public CompiledFunctions Terms => compiled.Value;
+
+    /// <summary>The same functions, to be compiled anew: a budget belongs to one solve, and a problem to many.</summary>
+    public ExpressionFunctions Within(TableBudget other) => new(graph, variableCount, objective, rows, other);
 
     public bool IsLinearRow(int row) => compiled.Value.IsLinearRow(row);
 

@@ -9,22 +9,24 @@ internal sealed class GraphCompiler
 {
     private readonly ExpressionGraph graph;
     private readonly int variableCount;
+    private readonly TableBudget budget;
     private readonly LinearForms forms;
     private readonly Coordinates quadratic = new(), linearRows = new(), nonlinearAtoms = new();
     private readonly double[] linear;
     private double constant;
 
-    private GraphCompiler(ExpressionGraph graph, int variableCount, int[] outputs)
+    private GraphCompiler(ExpressionGraph graph, int variableCount, int[] outputs, TableBudget budget)
     {
         this.graph = graph;
         this.variableCount = variableCount;
-        forms = new LinearForms(graph, outputs);
+        this.budget = budget;
+        forms = new LinearForms(graph, outputs, budget);
         linear = new double[variableCount];
     }
 
-    public static CompiledFunctions Compile(ExpressionGraph graph, int variableCount, int objective, int[] rows)
+    public static CompiledFunctions Compile(ExpressionGraph graph, int variableCount, int objective, int[] rows, TableBudget budget)
     {
-        var compiler = new GraphCompiler(graph, variableCount, [.. rows, objective]);
+        var compiler = new GraphCompiler(graph, variableCount, [.. rows, objective], budget);
         double[] offsets = Vectors.Build(rows.Length, row => compiler.SplitRow(rows[row], row));
         compiler.SplitObjective(objective, rows.Length);
         return new CompiledFunctions(
@@ -33,12 +35,14 @@ internal sealed class GraphCompiler
             compiler.quadratic.ToMatrix(variableCount, variableCount),
             compiler.linearRows.ToMatrix(rows.Length, variableCount),
             offsets,
-            compiler.nonlinearAtoms.Count == 0 ? null : compiler.RecordTape(rows.Length + 1));
+            compiler.nonlinearAtoms.Count == 0 ? null : compiler.RecordTape(rows.Length + 1),
+            budget);
     }
 
     private double SplitRow(int node, int row)
     {
         var form = forms.Of(node);
+        budget.Spend((double)form.Atoms.Length * TableBudget.MatrixTermBytes);
         for (int k = 0; k < form.Atoms.Length; k++)
         {
             var atom = graph.Nodes[form.Atoms[k]];
@@ -94,6 +98,7 @@ internal sealed class GraphCompiler
             return false;
         }
 
+        budget.Spend((double)a.Atoms.Length * b.Atoms.Length * TableBudget.MatrixTermBytes);
         var nodes = graph.Nodes;
         constant += weight * a.Constant * b.Constant;
         for (int l = 0; l < b.Atoms.Length; l++)
@@ -174,7 +179,7 @@ internal sealed class GraphCompiler
     private (Instruction Instruction, int[] Arguments, double[]? Weights) Translate(int index)
     {
         var node = graph.Nodes[index];
-        if (forms.IsLinearOperation(index))
+        if (graph.IsLinearOperation(index))
         {
             var form = forms.Of(index);
             return (new Instruction(Op.Add, form.Constant), form.Atoms, form.Weights);
