@@ -30,6 +30,9 @@ internal sealed class PerpSettings
         Role = section.Choice(nameof(Role), Role.All);
         Cores = section.Number(nameof(Cores), Environment.ProcessorCount, 1, 1024);
         Workers = section.Number(nameof(Workers), Cores, 1, 1024);
+
+        // What is counted for a job is its largest part. The other half is for the rest, for requests, and for garbage.
+        MemoryBytes = section.Number(nameof(MemoryBytes), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 2, 1);
         ApiKeys = section.Map(nameof(ApiKeys));
         Admins = section.List(nameof(Admins));
         AllowAnonymous = section.Flag(nameof(AllowAnonymous));
@@ -62,6 +65,8 @@ internal sealed class PerpSettings
     public int Cores { get; }
 
     public int Workers { get; }
+
+    public long MemoryBytes { get; }
 
     /// <summary>Each client's key, by the client's name in lower case.</summary>
     public IReadOnlyDictionary<string, string> ApiKeys { get; }

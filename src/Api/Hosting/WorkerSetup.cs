@@ -27,6 +27,7 @@ internal static class WorkerSetup
     public static IServiceCollection AddRunners(this IServiceCollection services) => services
         .AddSingleton<TicketIssuer>()
         .AddSingleton<ActiveLeases>()
+        .AddSingleton<MemoryTurns>()
         .AddSingleton<JobRunner>()
         .AddSingleton<Ticket>();
 

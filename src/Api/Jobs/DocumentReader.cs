@@ -2,6 +2,7 @@ using Perp.Api.Configuration;
 using Perp.Api.Workers;
 using Perp.Formats;
 using Perp.Persistence.Model;
+using Perp.Solver.Engine.Numerics.Execution;
 
 namespace Perp.Api.Jobs;
 
@@ -9,6 +10,9 @@ namespace Perp.Api.Jobs;
 internal sealed class DocumentReader(PerpSettings settings) : IDisposable
 {
     private const int SmallBytes = 256 * 1024, SmallCount = 100_000;
+
+    /// <summary>Any number of requests may each take this much for the tables of a small document.</summary>
+    private const long SmallTableBytes = 8 << 20;
 
     private readonly SemaphoreSlim turns = new(settings.Cores);
     private readonly ReadLimits small = settings.Limits.Documents with
@@ -24,21 +28,23 @@ internal sealed class DocumentReader(PerpSettings settings) : IDisposable
         {
             try
             {
-                return Read(small);
+                return Read(small, Math.Min(SmallTableBytes, settings.Limits.MaxJobMemoryBytes));
             }
-            catch (DocumentException past) when (past.Limit is nameof(ReadLimits.MaxVariables) or nameof(ReadLimits.MaxRows))
+            catch (Exception past) when (past is MemoryLimitException
+                or DocumentException { Limit: nameof(ReadLimits.MaxVariables) or nameof(ReadLimits.MaxRows) })
             {
                 // A few bytes can declare a large problem, which must wait its turn like any other.
             }
         }
 
-        return await InTurnAsync(() => Read(settings.Limits.Documents));
+        return await InTurnAsync(() => Read(settings.Limits.Documents, settings.Limits.MaxJobMemoryBytes));
 
-        T Read(ReadLimits limits)
+        T Read(ReadLimits limits, long tableBytes)
         {
             var content = Gzip.Inflate(submission.Content, limits);
             transfer.Hold(content.Length);
             var loaded = ProblemReader.Read(content, submission.Format, limits, submission.Options);
+            loaded = loaded with { Options = loaded.Options with { MemoryLimitBytes = tableBytes } };
             loaded.CheckSolvable();
             return use(content, loaded);
         }

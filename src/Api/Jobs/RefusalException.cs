@@ -2,6 +2,7 @@ using Grpc.Core;
 using Perp.Api.Configuration;
 using Perp.Formats;
 using Perp.Persistence.Storages;
+using Perp.Solver.Engine.Numerics.Execution;
 
 namespace Perp.Api.Jobs;
 
@@ -58,6 +59,8 @@ internal sealed class RefusalException(Refusal kind, string message) : Exception
         DocumentException { Limit: { } limit } past =>
             Past(limit == nameof(ReadLimits.MaxBytes) ? Refusal.TooLarge : Refusal.Invalid, limit, Describe(past), past.Errors),
         DocumentException malformed => new(Refusal.Invalid, Describe(malformed)) { Errors = malformed.Errors },
+        MemoryLimitException large =>
+            Past(Refusal.Invalid, nameof(ServiceLimits.MaxJobMemoryBytes), large.Message, [new(DocumentError.Whole, large.Message)]),
         StorageUnavailableException { Outage: Outage.Unreachable } down =>
             new(Refusal.Unavailable, $"{down.Summary}. Try again; accepted jobs are safe."),
         StorageUnavailableException unwritable =>

@@ -43,6 +43,9 @@ internal static partial class Log
     [LoggerMessage(17, LogLevel.Information, "Job {JobId} waits to have this process to itself for its last attempt")]
     public static partial void AwaitingSolitude(this ILogger logger, Guid jobId);
 
+    [LoggerMessage(18, LogLevel.Information, "Job {JobId} waits until this process has {MiB} MiB for it")]
+    public static partial void AwaitingMemory(this ILogger logger, Guid jobId, long miB);
+
     [LoggerMessage(20, LogLevel.Warning, "{Reason}")]
     public static partial void StorageDown(this ILogger logger, string reason);
 

@@ -19,11 +19,15 @@ internal sealed class JobRunner(
     JobQueue queue,
     JobSignals signals,
     ActiveLeases active,
+    MemoryTurns memory,
     PerpSettings settings,
     JobMetrics metrics,
     IHostApplicationLifetime lifetime,
     ILogger<JobRunner> logger)
 {
+    /// <summary>What reading a document takes, and its model afterwards, in times its size.</summary>
+    private const long ModelBytesPerByte = 8;
+
     public void Run(Lease lease)
     {
         var job = lease.Job;
@@ -79,13 +83,18 @@ internal sealed class JobRunner(
             logger.AttemptBegan(lease.Job.Id, lease.Attempt);
             return Load(lease, stop) is { } loaded ? new Ending(JobState.Succeeded, Solve(lease, loaded, history, stop)) : null;
         }
-        catch (StorageUnavailableException)
+        catch (Exception failure)
+            when (failure is StorageUnavailableException || (failure is OperationCanceledException && stop.IsCancellationRequested))
         {
             return null;
         }
         catch (Exception failure)
         {
             return new Ending(JobState.Failed, Error: Explain(failure, lease.Job.Id));
+        }
+        finally
+        {
+            memory.Release(lease.Token);
         }
     }
 
@@ -105,9 +114,15 @@ internal sealed class JobRunner(
             return null;
         }
 
+        long modelBytes = ModelBytesPerByte * row.Content.Length;
+        Hold(lease, modelBytes, stop);
         var loaded = StoredProblem.Load(row);
+        loaded = loaded with { Options = loaded.Options with { AwaitMemory = bytes => Hold(lease, modelBytes + bytes, stop) } };
         return row.Start is null ? loaded : loaded with { Problem = loaded.Problem.WithStart(V1.Result.Parser.ParseFrom(row.Start).X) };
     }
+
+    private void Hold(Lease lease, long bytes, CancellationToken stop) =>
+        memory.Hold(lease.Token, bytes, () => logger.AwaitingMemory(lease.Job.Id, bytes >> 20), stop);
 
     private V1.Result Solve(Lease lease, LoadedProblem loaded, HistoryBuffer history, CancellationToken stop)
     {
