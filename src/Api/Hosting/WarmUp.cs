@@ -1,9 +1,10 @@
 using System.Diagnostics.Metrics;
-using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Logging.Console;
 using Perp.Api.Configuration;
 using Perp.Api.Jobs;
 using Perp.Api.Monitoring;
 using Perp.Api.Resources;
+using Perp.Api.Rest;
 using Perp.Api.Workers;
 using Perp.Formats;
 using Perp.Persistence.Storages;
@@ -22,11 +23,16 @@ internal sealed class WarmUp(IServiceProvider host, Storage storage, PerpSetting
     /// <summary>The example is solved in milliseconds; this only keeps a fault from holding up the start.</summary>
     private const double JobPatienceSeconds = 10;
 
+    /// <summary>The runtime compiles what is called by reflection at its second call.</summary>
+    private const int Rounds = 2;
+
     public async Task StartAsync(CancellationToken cancellationToken)
     {
         try
         {
             await RehearseJobAsync(cancellationToken);
+            host.GetRequiredService<JobIntake>();
+            host.GetRequiredService<Watchers>();
             host.GetRequiredService<TicketIssuer>().IssueSpare();
             if (settings.Role != Role.Api)
             {
@@ -48,8 +54,7 @@ internal sealed class WarmUp(IServiceProvider host, Storage storage, PerpSetting
         await using var services = new ServiceCollection()
             .AddSingleton(new PerpSettings(new ConfigurationBuilder().Build()))
             .AddSingleton(host.GetRequiredService<IHostApplicationLifetime>())
-            .AddSingleton<ILoggerFactory>(NullLoggerFactory.Instance)
-            .AddSingleton(typeof(ILogger<>), typeof(NullLogger<>))
+            .AddLogging(logging => logging.AddProvider(new UnheardLog(host.GetServices<ConsoleFormatter>())))
             .AddSingleton<IMeterFactory, UnheardMeters>()
             .AddSingleton<JobMetrics>()
             .AddSingleton(scratch)
@@ -58,21 +63,24 @@ internal sealed class WarmUp(IServiceProvider host, Storage storage, PerpSetting
             .AddRunners()
             .BuildServiceProvider();
 
-        using var transfer = services.GetRequiredService<Transfers>().Begin(nameof(WarmUp));
-        var example = new Submission(Examples.All[0].Content, DocumentFormat.Json, OptionSet.Parse("")) { IdempotencyKey = Examples.First };
-        var job = await services.GetRequiredService<JobIntake>().SubmitAsync(transfer, example);
-        var ended = services.GetRequiredService<Watchers>().WaitAsync(job, JobPatienceSeconds, cancellation);
-        await Task.Run(services.GetRequiredService<Ticket>().Redeem, cancellation);
-        ContractJson.ToUtf8((await ended).ToMessage());
+        for (int round = 0; round < Rounds; round++)
+        {
+            await SolveExampleAsync(services, cancellation);
+        }
     }
 
-    /// <summary>The exporter listens to meters by name, in the whole process.</summary>
-    private sealed class UnheardMeters : IMeterFactory
+    private static async Task SolveExampleAsync(IServiceProvider services, CancellationToken cancellation)
     {
-        private readonly Meter meter = new(nameof(WarmUp));
-
-        public Meter Create(MeterOptions options) => meter;
-
-        public void Dispose() => meter.Dispose();
+        var query = new Query(new DefaultHttpContext { Request = { QueryString = new($"?wait={JobPatienceSeconds}") } }.Request);
+        double wait = query.Seconds("wait");
+        using var transfer = services.GetRequiredService<Transfers>().Begin(nameof(WarmUp));
+        var example = new Submission(Examples.All[0].Content, DocumentFormat.Json, OptionSet.Parse(query.Rest))
+        {
+            IdempotencyKey = Guid.NewGuid().ToString(),
+        };
+        var job = await services.GetRequiredService<JobIntake>().SubmitAsync(transfer, example);
+        var ended = services.GetRequiredService<Watchers>().TryWaitAsync(job, wait, cancellation);
+        await Task.Run(services.GetRequiredService<Ticket>().Redeem, cancellation);
+        ContractJson.ToUtf8((await ended).ToMessage());
     }
 }
