@@ -81,7 +81,8 @@ public sealed class ServiceProcess : IAsyncDisposable
 
     /// <summary>The fields of each such entry, in order; of one job's only, if an id is given.</summary>
     public IEnumerable<JsonNode> Logged(LogEvent kind, string? job = null) =>
-        events.Where(entry => (int?)entry["EventId"] == (int)kind).Select(entry => entry["State"]!)
+        events.Where(entry => (int?)entry["EventId"] == (int)kind && entry.Text("Category").StartsWith("Perp.", StringComparison.Ordinal))
+            .Select(entry => entry["State"]!)
             .Where(state => job is null || (string?)state["JobId"] == job);
 
     public bool Began(string job, int attempt) => Logged(LogEvent.AttemptBegan, job).Any(entry => (int)entry["Attempt"]! == attempt);
