@@ -16,12 +16,16 @@ internal sealed record LoadedProblem(string Name, string Form, Problem Problem, 
     /// <summary>Present for an .nl file.</summary>
     public NlLayout? Layout { get; init; }
 
+    /// <summary>The result to solve again from, if there is one.</summary>
+    public SolveResult? Previous { get; init; }
+
     /// <summary>Null for the matrix form, and for an .nl file without a .col file.</summary>
     public IReadOnlyList<string>? VariableNames => Problem.Variables.Names!;
 
     public ProblemOutline Outline() => new(Name, Form, Problem.Maximize, Problem.Variables, Problem.Constraints, Problem.Pairs)
     {
         HasObjective = !Problem.Functions.HasConstantObjective,
+        Parameters = Problem.Parameters,
     };
 
     /// <exception cref="DocumentException">The chosen method cannot take this problem.</exception>
@@ -39,6 +43,14 @@ internal sealed record LoadedProblem(string Name, string Form, Problem Problem, 
 
     /// <exception cref="DocumentException">The derivatives of the expressions are too large to form.</exception>
     public V1.ProblemSummary Summarize()
+    {
+        // The sizes and the structure are those at the present values.
+        var summary = (this with { Problem = Problem.WithNumbers() }).SummarizeNumbers();
+        summary.Parameters = Problem.Parameters.Count;
+        return summary;
+    }
+
+    private V1.ProblemSummary SummarizeNumbers()
     {
         var (constraints, pairs) = (Problem.Constraints, Problem.Pairs);
         try

@@ -15,7 +15,7 @@ public class FloorTests
             "Presolve",
             "InnerSolvers/BoundConstrained", "InnerSolvers/CoordinateSearch", "InnerSolvers/Newton", "InnerSolvers/InteriorPoint",
             "InnerSolvers/Pivoting",
-            "Judging/Proofs", "Judging",
+            "Judging/Proofs", "Judging", "Perturbation",
             "Methods/Common",
             "Methods/Reference/FirstOrder", "Methods/Reference/Relaxation", "Methods/Reference",
             "Methods/Auto/Local", "Methods/Auto/Tree", "Methods/Auto/Routes", "Methods/Auto/Search", "Methods/Auto",

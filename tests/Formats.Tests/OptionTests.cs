@@ -10,7 +10,7 @@ public class OptionTests
     private const string Every =
         "method=direct_nlp effort=EXHAUSTIVE tolerance=1e-6 time_limit=5 starts=4 seed=-9007199254740993 threads=2 warm-start=yes "
         + "diagnostics=1 relax_integrality=on max_outer_iterations=1e3 beta=.5 beta_final=0.75 rho=0.25 lambda0=10 "
-        + "inner_solver=projectedGradient equality_form=opposite gap_tolerance=0.01";
+        + "inner_solver=projectedGradient equality_form=opposite gap_tolerance=0.01 sensitivities=true";
 
     [Fact]
     public void Every_option_reaches_the_engine()
@@ -27,6 +27,7 @@ public class OptionTests
             Threads = 2,
             WarmStart = true,
             Diagnostics = true,
+            Sensitivities = true,
             MaxOuterIterations = 1000,
             Beta = 0.5,
             BetaFinal = 0.75,

@@ -74,7 +74,7 @@ internal static class Variants
     private static (ExpressionGraph Graph, int Objective, int[] Rows) Copy(
         Problem problem, Func<int, int>? variable = null, Func<double, double>? number = null)
     {
-        var written = problem.Functions as ExpressionFunctions
+        var written = problem.WithNumbers().Functions as ExpressionFunctions
             ?? throw new InvalidDataException("This experiment needs problems written as expressions.");
         var graph = new ExpressionGraph();
         int[] copies = new int[written.Graph.Count];

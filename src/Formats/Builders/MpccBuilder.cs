@@ -2,6 +2,7 @@ using Perp.Formats.Documents;
 using Perp.Formats.Expressions;
 using Perp.Formats.Text;
 using Perp.Solver.Engine;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Expressions;
 using Perp.Solver.Engine.Problems.Functions;
 using Perp.Solver.Engine.Problems.Sets;
@@ -17,11 +18,12 @@ internal sealed class MpccBuilder
     private readonly Scope scope;
     private readonly ExpressionParser parser;
     private readonly int[] rows;
+    private readonly List<MovingLimit> movingLimits = [];
 
     private MpccBuilder(MpccForm form, ReadLimits limits)
     {
         this.form = form;
-        scope = new Scope(graph, form.Variables.Count + form.Definitions.Count);
+        scope = new Scope(graph, form.Variables.Count + form.Parameters.Count + form.Definitions.Count);
         parser = new ExpressionParser(graph, scope, limits);
         rows = new int[(2 * form.Complementarities.Count) + form.Constraints.Count];
     }
@@ -29,6 +31,7 @@ internal sealed class MpccBuilder
     public static Problem Build(MpccForm form, ReadLimits limits, bool relaxIntegrality)
     {
         limits.Variables.Check(form.Variables.Count, "mpcc.variables");
+        limits.Parameters.Check(form.Parameters.Count, "mpcc.parameters");
         limits.Rows.Check((long)form.Constraints.Count + form.Complementarities.Count, "mpcc.constraints");
         return form.Variables.Count > 0
             ? new MpccBuilder(form, limits).Build(relaxIntegrality)
@@ -40,6 +43,7 @@ internal sealed class MpccBuilder
     private Problem Build(bool relaxIntegrality)
     {
         var variables = DeclareVariables(out double[] start);
+        string[] parameters = DeclareParameters(out double[] values);
         Define();
         int objective = ReadObjective();
         var constraints = ReadConstraints();
@@ -50,8 +54,53 @@ internal sealed class MpccBuilder
         faults.ThrowIfAny();
         List<string> warnings = [];
         discrete = relaxIntegrality ? DiscreteBuilder.Relax(discrete, warnings) : discrete;
-        var functions = new ExpressionFunctions(graph, variables.Count, objective, rows);
-        return new Problem(functions, variables, start, constraints, pairs, form.Maximize is not null, sets, warnings, discrete);
+        var whole = new ExpressionFunctions(graph, variables.Count + parameters.Length, objective, rows);
+        var model = parameters.Length == 0 ? null : new Parametrisation(graph, variables.Count, parameters, [.. movingLimits])
+        {
+            Whole = whole,
+            FunctionsAt = new ParametricFunctions(whole, variables.Count, values).At,
+        };
+        constraints = model is null ? constraints : MoveLimits(model, constraints, values);
+        var functions = model?.FunctionsAt(values) ?? whole;
+        return new Problem(functions, variables, start, constraints, pairs, form.Maximize is not null, sets, warnings, discrete)
+        {
+            Parametrisation = model,
+            ParameterValues = values,
+        };
+    }
+
+    private static Limits MoveLimits(Parametrisation model, Limits constraints, double[] values)
+    {
+        try
+        {
+            return model.Move(constraints, values, i => new Place("constraints", i).ToString());
+        }
+        catch (ProblemException fault)
+        {
+            throw new DocumentException(fault.Path, Plain.Escape(fault.Message));
+        }
+    }
+
+    private string[] DeclareParameters(out double[] values)
+    {
+        string[] names = new string[form.Parameters.Count];
+        values = new double[names.Length];
+        for (int k = 0; k < names.Length; k++)
+        {
+            var (parameter, place) = (form.Parameters[k], new Place("parameters", k));
+            names[k] = Names.Canonical(Declare(parameter.Name, place)).ToString();
+            values[k] = parameter.Value ?? double.NaN;
+            if (!double.IsFinite(values[k]))
+            {
+                string cause = parameter.Value is null
+                    ? "needs a value"
+                    : $"must be a finite number, but it is {Numbers.Format(values[k])}";
+                faults.Add($"{place}.value", $"The parameter {Plain.Quote(names[k])} {cause}.");
+            }
+        }
+
+        scope.EndParameters();
+        return names;
     }
 
     private Limits DeclareVariables(out double[] start)
@@ -84,7 +133,8 @@ internal sealed class MpccBuilder
 
         for (int k = 0; k < form.Definitions.Count; k++)
         {
-            scope.DefineNext(Parse(form.Definitions[k].Text, new Place("definitions", k, "expression")));
+            long uses = scope.VariableUses;
+            scope.DefineNext(Parse(form.Definitions[k].Text, new Place("definitions", k, "expression")), scope.VariableUses > uses);
         }
     }
 
@@ -122,7 +172,7 @@ internal sealed class MpccBuilder
             {
                 var (lower, body, upper) = parser.ParseRelation(constraint.Text ?? "");
                 rows[(2 * form.Complementarities.Count) + i] = body;
-                SetInterval(constraints, i, lower, upper, place);
+                SetInterval(constraints, i, LimitOf(lower, i, isUpper: false), LimitOf(upper, i, isUpper: true), place);
             }
             catch (ExpressionException fault)
             {
@@ -131,6 +181,18 @@ internal sealed class MpccBuilder
         }
 
         return constraints;
+    }
+
+    /// <summary>A limit that moves is absent until the parameters' values are put in.</summary>
+    private double LimitOf(RangeEnd end, int constraint, bool isUpper)
+    {
+        if (end.Node is not { } node)
+        {
+            return end.Value;
+        }
+
+        movingLimits.Add(new MovingLimit(constraint, isUpper, node));
+        return isUpper ? double.PositiveInfinity : double.NegativeInfinity;
     }
 
     private Limits ReadPairs(Limits variables)

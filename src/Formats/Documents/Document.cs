@@ -17,6 +17,8 @@ internal sealed class Document
 
 internal sealed class MpccForm
 {
+    public List<ParameterEntry> Parameters { get; set; } = [];
+
     public List<VariableEntry> Variables { get; set; } = [];
 
     public List<NamedText> Definitions { get; set; } = [];
@@ -33,6 +35,8 @@ internal sealed class MpccForm
 
     public List<SosEntry> Sos { get; set; } = [];
 }
+
+internal sealed record ParameterEntry(string? Name, double? Value);
 
 internal sealed record VariableEntry(string? Name, double? Lower = null, double? Upper = null, double? Start = null, bool Integer = false);
 

@@ -4,6 +4,9 @@ using Perp.Solver.Engine.Problems.Expressions;
 
 namespace Perp.Formats.Expressions;
 
+/// <summary>A relation's limit: a number, or the node of a formula in parameters, whose value is not known yet.</summary>
+internal readonly record struct RangeEnd(double Value, int? Node = null);
+
 /// <summary>
 /// Parses expressions into a graph. Sums, products and runs of signs are loops; only nesting recurses, and it is capped.
 /// <code>
@@ -25,17 +28,19 @@ internal sealed class ExpressionParser(ExpressionGraph graph, Scope scope, ReadL
         return lexer.Token == Token.End ? node : throw Unexpected("an operator");
     }
 
-    public (double Lower, int Body, double Upper) ParseRelation(string text)
+    public (RangeEnd Lower, int Body, RangeEnd Upper) ParseRelation(string text)
     {
         Begin(text, "relation");
-        int leftStart = lexer.Start, left = Sum();
+        var left = Side();
         var comparison = Comparison();
         int middle = Sum();
         if (lexer.Token == Token.End)
         {
-            int body = graph.IsConstant(middle, out double subtracted) && subtracted == 0 ? left : graph.Binary(Op.Subtract, left, middle);
+            int body = graph.IsConstant(middle, out double subtracted) && subtracted == 0
+                ? left.Node
+                : graph.Binary(Op.Subtract, left.Node, middle);
             const double None = double.PositiveInfinity;
-            return (comparison == Token.AtMost ? -None : 0, body, comparison == Token.AtLeast ? None : 0);
+            return (new(comparison == Token.AtMost ? -None : 0), body, new(comparison == Token.AtLeast ? None : 0));
         }
 
         int secondStart = lexer.Start;
@@ -44,13 +49,13 @@ internal sealed class ExpressionParser(ExpressionGraph graph, Scope scope, ReadL
             throw lexer.Fault("A range has <= twice or >= twice.", secondStart);
         }
 
-        int rightStart = lexer.Start, right = Sum();
+        var right = Side();
         if (lexer.Token != Token.End)
         {
             throw lexer.IsComparison ? lexer.Fault("A relation has at most two comparisons.") : Unexpected("an operator");
         }
 
-        double first = EndOfRange(left, leftStart), last = EndOfRange(right, rightStart);
+        RangeEnd first = EndOfRange(left), last = EndOfRange(right);
         return comparison == Token.AtMost ? (first, middle, last) : (last, middle, first);
     }
 
@@ -64,9 +69,18 @@ internal sealed class ExpressionParser(ExpressionGraph graph, Scope scope, ReadL
         }
     }
 
-    private double EndOfRange(int node, int start) => graph.IsConstant(node, out double value) && !double.IsNaN(value)
-        ? value
-        : throw lexer.Fault("The ends of a range must be numbers. Write two constraints instead.", start);
+    private (int Node, int Start, bool HasVariables) Side()
+    {
+        var (start, uses) = (lexer.Start, scope.VariableUses);
+        return (Sum(), start, scope.VariableUses > uses);
+    }
+
+    private RangeEnd EndOfRange((int Node, int Start, bool HasVariables) side) => graph.IsConstant(side.Node, out double value) switch
+    {
+        true when !double.IsNaN(value) => new(value),
+        false when !side.HasVariables => new(0, side.Node),
+        _ => throw lexer.Fault("The ends of a range must be numbers or parameters. Write two constraints instead.", side.Start),
+    };
 
     private Token Comparison()
     {

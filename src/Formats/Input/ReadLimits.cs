@@ -19,6 +19,7 @@ internal sealed record ReadLimits
     /// <summary>The size of a document, after decompression too.</summary>
     public long MaxBytes { get; init; } = 256 << 20;
 
+    /// <summary>Parameters are counted apart, against the same number.</summary>
     public int MaxVariables { get; init; } = 5_000_000;
 
     /// <summary>Constraints and pairs together. Definitions and ordered sets are each counted apart, against the same number.</summary>
@@ -37,6 +38,8 @@ internal sealed record ReadLimits
     public Quota Bytes => new(nameof(MaxBytes), Math.Min(MaxBytes, Array.MaxLength), "bytes");
 
     public Quota Variables => new(nameof(MaxVariables), MaxVariables, "variables");
+
+    public Quota Parameters => new(nameof(MaxVariables), MaxVariables, "parameters");
 
     public Quota Rows => new(nameof(MaxRows), MaxRows, "constraints and pairs");
 

@@ -7,7 +7,8 @@ internal sealed class JsonDocumentReader
 {
     private static readonly string[] DocumentKeys = ["name", "mpcc", "qpcc", "options"];
     private static readonly string[] MpccKeys =
-        ["variables", "definitions", "minimize", "maximize", "constraints", "complementarities", "sets", "sos"];
+        ["variables", "definitions", "minimize", "maximize", "constraints", "complementarities", "sets", "sos", "parameters"];
+    private static readonly string[] ParameterKeys = ["name", "value"];
     private static readonly string[] VariableKeys = ["name", "lower", "upper", "start", "integer"];
     private static readonly string[] DefinitionKeys = ["name", "expression"], ConstraintKeys = ["name", "relation"];
     private static readonly string[] PairKeys = ["name", "g", "h", "variable", "lower", "upper"];
@@ -77,6 +78,7 @@ internal sealed class JsonDocumentReader
         {
             switch (key)
             {
+                case "parameters": form.Parameters = values.List(limits.Parameters, ReadParameter); break;
                 case "variables": form.Variables = values.List(limits.Variables, ReadVariable); break;
                 case "definitions": form.Definitions = values.List(limits.Definitions, () => ReadNamedText(DefinitionKeys)); break;
                 case "minimize": form.Minimize = values.Text(); break;
@@ -89,6 +91,18 @@ internal sealed class JsonDocumentReader
         }
 
         return form;
+    }
+
+    private ParameterEntry ReadParameter()
+    {
+        Open("an object with 'name' and 'value'");
+        var parameter = new ParameterEntry(null, null);
+        while (json.NextKey(ParameterKeys) is { } key)
+        {
+            parameter = key == "name" ? parameter with { Name = values.Text() } : parameter with { Value = values.Scalar() };
+        }
+
+        return parameter;
     }
 
     private VariableEntry ReadVariable()

@@ -23,6 +23,7 @@ internal static class JsonDocumentWriter
     }
 
     private static Block Mpcc(MpccForm form) => Fields(
+        ("parameters", Items(form.Parameters, p => Inline(("name", Text(p.Name)), ("value", Number(p.Value))))),
         ("variables", Items(form.Variables, Variable)),
         ("definitions", Items(form.Definitions, d => Inline(("name", Text(d.Name)), ("expression", Text(d.Text))))),
         ("minimize", Text(form.Minimize)),

@@ -80,6 +80,17 @@ internal sealed class JsonWriter
         return Close(']');
     }
 
+    public JsonWriter Figures(IReadOnlyDictionary<string, double> values)
+    {
+        Open('{');
+        foreach (var (name, value) in values)
+        {
+            Key(name).Figure(value);
+        }
+
+        return Close('}');
+    }
+
     public JsonWriter Texts(IEnumerable<string?> values)
     {
         Open('[');

@@ -79,6 +79,13 @@ internal sealed class OptionSet
         return new OptionSet(merged);
     }
 
+    public OptionSet Without(string name)
+    {
+        string?[] rest = [.. values];
+        rest[OptionInfo.IndexOf(name)] = null;
+        return new OptionSet(rest);
+    }
+
     public SolverOptions ApplyTo(SolverOptions options)
     {
         for (int i = 0; i < values.Length; i++)

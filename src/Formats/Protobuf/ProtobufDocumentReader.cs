@@ -29,6 +29,7 @@ internal static class ProtobufDocumentReader
 
     private static MpccForm Read(V1.Mpcc form) => new()
     {
+        Parameters = [.. form.Parameters.Select(p => new ParameterEntry(p.Name, p.HasValue ? p.Value : null))],
         Variables = [.. form.Variables.Select(v =>
             new VariableEntry(v.Name, v.HasLower ? v.Lower : null, v.HasUpper ? v.Upper : null, v.HasStart ? v.Start : null, v.Integer))],
         Definitions = [.. form.Definitions.Select(definition => new NamedText(definition.Name, definition.Expression))],

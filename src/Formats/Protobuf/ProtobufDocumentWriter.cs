@@ -25,6 +25,7 @@ internal static class ProtobufDocumentWriter
     {
         var message = new V1.Mpcc
         {
+            Parameters = { form.Parameters.Select(entry => new V1.Parameter { Name = entry.Name, Value = entry.Value!.Value }) },
             Variables = { form.Variables.Select(ToMessage) },
             Definitions = { form.Definitions.Select(entry => new V1.Definition { Name = entry.Name, Expression = entry.Text }) },
             Constraints = { form.Constraints.Select(entry => new V1.Constraint { Name = entry.Name ?? "", Relation = entry.Text }) },

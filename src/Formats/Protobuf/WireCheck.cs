@@ -108,6 +108,7 @@ internal sealed class WireCheck(ReadLimits limits)
             ("Matrix", _) => limits.Nonzeros,
             ("OrderedSet", _) => limits.OrderedSetMembers,
             (_, "sos") => limits.OrderedSets,
+            ("Mpcc", "parameters") => limits.Parameters,
             ("Mpcc", "definitions") => limits.Definitions,
             ("Mpcc", "constraints" or "complementarities") or ("LinearConstraints" or "LimitedSide" or "SignedSide", _) => limits.Rows,
             _ => limits.Variables,

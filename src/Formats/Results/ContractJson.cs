@@ -103,7 +103,7 @@ internal static class ContractJson
                 var map = (IDictionary)field.Accessor.GetValue(message);
                 foreach (var entry in value.EnumerateObject())
                 {
-                    map[entry.Name] = entry.Value.GetDouble();
+                    map[entry.Name] = ReadValue(entry.Value, field.MessageType.Fields["value"]);
                 }
             }
             else if (field.IsRepeated)

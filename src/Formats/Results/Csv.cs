@@ -15,7 +15,7 @@ internal static class Csv
 
     public const string ResultHeader = "kind,index,name,value,lower,upper,multiplier";
 
-    private const string LineEnd = "\r\n";
+    public const string LineEnd = "\r\n";
 
     public static string Line(Iteration line) => string.Create(
         CultureInfo.InvariantCulture,
@@ -31,7 +31,7 @@ internal static class Csv
         }
     }
 
-    /// <summary>The verdict, then a line for each variable, constraint, g and h.</summary>
+    /// <summary>The verdict, then a line for each variable, constraint, g, h, parameter and sensitivity.</summary>
     public static void WriteResult(TextWriter writer, SolveResult result, ProblemOutline? outline)
     {
         writer.Write(ResultHeader + LineEnd);
@@ -57,6 +57,20 @@ internal static class Csv
         WriteList(writer, "constraint", result.Values.Constraints, result.Multipliers.Constraints, outline?.Constraints);
         WriteList(writer, "g", result.Values.G, result.Multipliers.G, outline?.Pairs);
         WriteList(writer, "h", result.Values.H, result.Multipliers.H, outline?.Pairs);
+        foreach (var (k, (name, value)) in result.Parameters.Index())
+        {
+            writer.Write($"parameter,{k},{Cell(name)},{Cell(value)},,,{LineEnd}");
+        }
+
+        foreach (var (parameter, slopes) in result.Sensitivities?.AsEnumerable() ?? [])
+        {
+            string kind = Cell($"d/d {parameter}");
+            writer.Write($"{kind},,objective,{Cell(slopes.Objective)},,,{LineEnd}");
+            foreach (var (j, slope) in slopes.X?.Index() ?? [])
+            {
+                writer.Write($"{kind},{j},{Cell(outline?.Variables.Names?[j])},{Cell(slope)},,,{LineEnd}");
+            }
+        }
     }
 
     /// <summary>A spreadsheet takes a cell that begins with = + - or @ for a formula, unless an apostrophe comes first.</summary>
@@ -67,7 +81,7 @@ internal static class Csv
         return cell.AsSpan().ContainsAny(",;\"") ? $"\"{cell.Replace("\"", "\"\"", StringComparison.Ordinal)}\"" : cell;
     }
 
-    private static string Cell(double? figure) => figure is double value && double.IsFinite(value) ? Numbers.Format(value) : "";
+    public static string Cell(double? figure) => figure is double value && double.IsFinite(value) ? Numbers.Format(value) : "";
 
     private static void WriteList(
         TextWriter writer, string kind, IReadOnlyList<double?> values, IReadOnlyList<double> multipliers, Limits? list)

@@ -54,6 +54,16 @@ internal static class Messages
             message.Variables[name] = value;
         }
 
+        foreach (var (name, value) in result.Parameters)
+        {
+            message.Parameters[name] = value;
+            if (result.Sensitivities?[name] is { } sensitivity)
+            {
+                var slopes = message.Sensitivities[name] = new V1.Sensitivity { X = { sensitivity.X ?? [] } };
+                sensitivity.Objective.IfPresent(slope => slopes.Objective = slope);
+            }
+        }
+
         return message;
     }
 
@@ -80,6 +90,9 @@ internal static class Messages
             MpccMfcq = d.HasMpccMfcq ? d.MpccMfcq : null,
             Bccq = d.HasBccq ? d.Bccq : null,
         },
+        Parameters = message.Parameters,
+        Sensitivities = message.Sensitivities.Count == 0 ? null
+            : new OrderedDictionary<string, Sensitivity>(message.Sensitivities.Select(ToSensitivity)),
         Method = (SolverMethod)Math.Max((int)message.Method - 1, 0),
         OuterIterations = message.OuterIterations,
         InnerIterations = message.InnerIterations,
@@ -134,6 +147,10 @@ internal static class Messages
         InnerIterations = message.InnerIterations,
         ElapsedSeconds = message.ElapsedSeconds,
     };
+
+    private static KeyValuePair<string, Sensitivity> ToSensitivity(KeyValuePair<string, V1.Sensitivity> entry) => new(
+        entry.Key,
+        new() { Objective = entry.Value.HasObjective ? entry.Value.Objective : null, X = entry.Value.X.Count > 0 ? entry.Value.X : null });
 
     private static V1.Diagnostics ToMessage(ConstraintQualifications diagnostics)
     {

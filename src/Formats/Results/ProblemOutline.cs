@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using Perp.Formats.Json;
 using Perp.Solver.Engine;
 using Perp.Solver.Engine.Problems.Sets;
@@ -9,6 +10,8 @@ internal sealed record ProblemOutline(string Name, string Form, bool Maximize, L
 {
     /// <summary>False if the objective is absent or a constant.</summary>
     public bool HasObjective { get; init; } = true;
+
+    public IReadOnlyDictionary<string, double> Parameters { get; init; } = ReadOnlyDictionary<string, double>.Empty;
 
     /// <summary>For a result whose problem is not at hand. Its limits are NaN: not known.</summary>
     public static ProblemOutline OfNames(SolveResult result, string[]? variableNames)
@@ -33,6 +36,7 @@ internal sealed record ProblemOutline(string Name, string Form, bool Maximize, L
         json.Key("form").Text(Form);
         json.Key("sense").Text(Maximize ? "maximize" : "minimize");
         json.Key("hasObjective").Truth(HasObjective);
+        json.Key("parameters").Figures(Parameters);
         Write(json, "variables", Variables);
         Write(json, "constraints", Constraints);
         Write(json, "pairs", Pairs);

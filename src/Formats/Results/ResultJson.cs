@@ -37,6 +37,7 @@ internal static class ResultJson
         json.Key("stationarity").Text(Name(result.Stationarity));
         json.Key("bStationary").Truth(result.BStationary);
         WriteDiagnostics(json, result.Diagnostics);
+        WriteSensitivities(json, result.Sensitivities);
         json.Key("method").Text(Name(result.Method));
         json.Key("outerIterations").Integer(result.OuterIterations);
         json.Key("innerIterations").Integer(result.InnerIterations);
@@ -58,6 +59,11 @@ internal static class ResultJson
             }
 
             json.Close('}');
+        }
+
+        if (result.Parameters.Count > 0)
+        {
+            json.Key("parameters").Figures(result.Parameters);
         }
 
         json.Key("multipliers").Open('{');
@@ -90,6 +96,24 @@ internal static class ResultJson
         }
 
         json.Close(']');
+    }
+
+    private static void WriteSensitivities(JsonWriter json, IReadOnlyDictionary<string, Sensitivity>? sensitivities)
+    {
+        if (sensitivities is null)
+        {
+            json.Key("sensitivities").Null();
+            return;
+        }
+
+        json.Key("sensitivities").Open('{');
+        foreach (var (name, sensitivity) in sensitivities)
+        {
+            json.Key(name).Open('{').Key("objective").Figure(sensitivity.Objective).Key("x");
+            (sensitivity.X is { } slopes ? json.Figures(slopes) : json.Null()).Close('}');
+        }
+
+        json.Close('}');
     }
 
     private static void WriteDiagnostics(JsonWriter json, ConstraintQualifications? diagnostics)

@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace Perp.Solver.Engine;
 
 /// <summary>What a result promises about its point.</summary>
@@ -120,10 +122,10 @@ public sealed class SolveResult
     public double? Objective { get; internal init; }
 
     /// <summary>No feasible point has a better objective than this, in the problem's own sense. Null if no bound is certified.</summary>
-    public double? Bound { get; internal init; }
+    public double? Bound { get; internal set; }
 
     /// <summary>|objective - bound| / max(1, |objective - its constant term|). Null without a bound or a feasible point.</summary>
-    public double? Gap { get; internal init; }
+    public double? Gap { get; internal set; }
 
     /// <summary>The point, in the order of the variables.</summary>
     public IReadOnlyList<double> X { get; internal init; } = [];
@@ -152,21 +154,27 @@ public sealed class SolveResult
     /// <summary>Present at a feasible point when <see cref="SolverOptions.Diagnostics"/> is set.</summary>
     public ConstraintQualifications? Diagnostics { get; internal init; }
 
+    /// <summary>The value that each parameter had in this solve.</summary>
+    public IReadOnlyDictionary<string, double> Parameters { get; internal set; } = ReadOnlyDictionary<string, double>.Empty;
+
+    /// <summary>The derivatives by each parameter, if there is one and <see cref="SolverOptions.Sensitivities"/> is set.</summary>
+    public IReadOnlyDictionary<string, Sensitivity>? Sensitivities { get; internal set; }
+
     /// <summary>The method that ran.</summary>
     public SolverMethod Method { get; internal init; }
 
     /// <summary>The number of subproblems solved.</summary>
-    public int OuterIterations { get; internal init; }
+    public int OuterIterations { get; internal set; }
 
     /// <summary>The number of steps taken in all subproblems.</summary>
-    public long InnerIterations { get; internal init; }
+    public long InnerIterations { get; internal set; }
 
     /// <summary>The wall-clock time of the solve.</summary>
-    public double SolveSeconds { get; internal init; }
+    public double SolveSeconds { get; internal set; }
 
     /// <summary>Why the run ended, with the figures that caused it.</summary>
-    public string Message { get; internal init; } = "";
+    public string Message { get; internal set; } = "";
 
     /// <summary>What the user should know about the problem or the point.</summary>
-    public IReadOnlyList<string> Warnings { get; internal init; } = [];
+    public IReadOnlyList<string> Warnings { get; internal set; } = [];
 }

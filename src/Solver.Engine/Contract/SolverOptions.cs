@@ -98,7 +98,7 @@ public sealed record SolverOptions
     /// </summary>
     public double? BetaFinal { get; init; }
 
-    /// <summary>The most subproblems in one homotopy run.</summary>
+    /// <summary>The most subproblems in one homotopy run. With 0, the start is judged as it is.</summary>
     public int MaxOuterIterations { get; init; } = 200;
 
     /// <summary>How hard auto looks for a better branch.</summary>
@@ -130,6 +130,9 @@ public sealed record SolverOptions
 
     /// <summary>Also decide which constraint qualifications hold at the final point.</summary>
     public bool Diagnostics { get; init; }
+
+    /// <summary>Also find the derivatives of the objective and of the point by each parameter.</summary>
+    public bool Sensitivities { get; init; }
 
     /// <summary>
     /// How many of <see cref="Threads"/> may work now, at least 1: a host shares its cores among solves that come and go.
@@ -166,7 +169,7 @@ public sealed record SolverOptions
             ("rho", Rho, Rho is null or (> 0 and < 1), Fraction),
             ("lambda0", Lambda0, Lambda0 is null or (> 0 and < double.PositiveInfinity), Positive),
             ("timeLimitSeconds", TimeLimitSeconds, TimeLimitSeconds is > 0 and < double.PositiveInfinity, Positive),
-            ("maxOuterIterations", MaxOuterIterations, MaxOuterIterations >= 1, Count),
+            ("maxOuterIterations", MaxOuterIterations, MaxOuterIterations >= 0, "must be at least 0"),
             ("starts", Starts, Starts >= 1, Count),
             ("threads", Threads, Threads is null or >= 1, Count),
         ];

@@ -31,6 +31,9 @@ internal static class Explanation
                 $"The problem is proven infeasible. {WorstViolations(problem, point)}",
             SolveStatus.Infeasible =>
                 $"No feasible point was found; this verdict is only local, so one may still exist. {WorstViolations(problem, point)}",
+            SolveStatus.LimitReached when options.MaxOuterIterations == 0 => point.IsDefined
+                ? $"It is not feasible. {WorstViolations(problem, point)}"
+                : $"{UndefinedExpression(problem, point)} is undefined there.",
             SolveStatus.LimitReached when point.IsDefined => $"No feasible point was found by then. {WorstViolations(problem, point)}",
             _ => $"{UndefinedExpression(problem, point)} is undefined at every point tried.",
         };
@@ -76,7 +79,11 @@ internal static class Explanation
             (DiscreteChoices.Fraction(point.X[j]), () => $"the integrality of {problem.Variables.Describe("variable", j)}");
         (double Size, Func<string> Name) OfRow(int row) => (Size(row), () => Name(problem, row));
         (double Size, Func<string> Name) OfSet(OrderedSet set, int s) => (set.NearestWindow(point.X).Violation, () => $"ordered set {s}");
+        (double Size, Func<string> Name) OfBounds(double value, int j) => (
+            Violations.OfInterval(value, problem.Variables.Lower[j], problem.Variables.Upper[j]),
+            () => $"the bounds of {problem.Variables.Describe("variable", j)}");
         var worst = Enumerable.Range(0, problem.RowCount).Select(OfRow)
+            .Concat(point.X.Select(OfBounds))
             .Concat(problem.Discrete.Integers.Select(OfInteger))
             .Concat(problem.Discrete.Sets.Select(OfSet))
             .Where(item => item.Size > NamedShare * point.Violation)

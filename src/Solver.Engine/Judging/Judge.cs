@@ -8,7 +8,7 @@ internal sealed record Verdict(
     SolveStatus Status, MethodOutcome Outcome, EvaluatedPoint Point, ActiveSet? Active, Certifier? Certificate, bool OnKink)
 {
     /// <summary>Two starts whose objectives agree to this share have found the same minimum.</summary>
-    private const double Tie = 1e-9;
+    public const double Tie = 1e-9;
 
     /// <summary>The rows that pass the tolerance only because all their terms are tiny.</summary>
     public int[] FaintViolations { get; init; } = [];

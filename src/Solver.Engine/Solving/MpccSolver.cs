@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Perturbation;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Solving;
 
@@ -16,12 +17,28 @@ public static class MpccSolver
     /// <exception cref="ProblemException">An option is out of range, or the method cannot take this problem.</exception>
     public static SolveResult Solve(
         Problem problem, SolverOptions? options =
-            null, IProgress<Iteration>? progress = null, CancellationToken cancellationToken = default)
+            null, IProgress<Iteration>? progress = null, CancellationToken cancellationToken = default) =>
+        Run(problem, null, options ?? new SolverOptions(), progress, cancellationToken);
+
+    /// <summary>
+    /// Solves a problem from the result for other values of its parameters. At effort fast, or with a warm start, it follows the old
+    /// branch if that still has a solution. Otherwise the answer is never worse than that of <see cref="Solve"/>.
+    /// </summary>
+    /// <param name="problem">The problem, such as <see cref="Problem.WithParameter"/> gives.</param>
+    /// <param name="previous">A result of a problem with the same variables.</param>
+    /// <param name="options">Null means the defaults.</param>
+    /// <param name="progress">As for <see cref="Solve"/>.</param>
+    /// <param name="cancellationToken">As for <see cref="Solve"/>.</param>
+    /// <exception cref="ProblemException">As for <see cref="Solve"/>, or the result has another number of variables.</exception>
+    public static SolveResult Resolve(
+        Problem problem,
+        SolveResult previous,
+        SolverOptions? options = null,
+        IProgress<Iteration>? progress = null,
+        CancellationToken cancellationToken = default)
     {
-        options ??= new SolverOptions();
-        var stop = new StopSignal(options.TimeLimitSeconds, cancellationToken) { MemoryGrant = options.AwaitMemory };
-        Validate(problem, options);
-        return LiftedSolve.Run(problem, options, stop, lifted => new SolveSession(lifted, options, stop, progress).Run());
+        ArgumentNullException.ThrowIfNull(previous);
+        return Run(problem, previous, options ?? new SolverOptions(), progress, cancellationToken);
     }
 
     /// <summary>Throws what <see cref="Solve"/> would throw before its first iteration.</summary>
@@ -39,6 +56,29 @@ public static class MpccSolver
                 "options.method", "Only the method auto takes integer variables and special ordered sets; the reference methods do not.");
         }
 
-        MethodCatalog.Find(options.Method).Check(Lifting.None(problem, options.MemoryLimitBytes, StopSignal.Never).Lifted, options);
+        if (options.MaxOuterIterations > 0)
+        {
+            MethodCatalog.Find(options.Method).Check(Lifting.None(problem, options.MemoryLimitBytes, StopSignal.Never).Lifted, options);
+        }
+    }
+
+    private static SolveResult Run(
+        Problem problem, SolveResult? previous, SolverOptions options, IProgress<Iteration>? progress, CancellationToken cancellationToken)
+    {
+        var stop = new StopSignal(options.TimeLimitSeconds, cancellationToken) { MemoryGrant = options.AwaitMemory };
+        Validate(problem, options);
+        SolveResult SolveOnce(Problem version, SolverOptions settings, IProgress<Iteration>? history) =>
+            LiftedSolve.Run(version, settings, stop, lifted => new SolveSession(lifted, settings, stop, history).Run());
+
+        var result = previous is null
+            ? SolveOnce(problem, options, progress)
+            : new Resolving(problem, options, stop, progress, SolveOnce).Run(previous);
+        if (options.Sensitivities)
+        {
+            SensitivityReport.AddTo(result, problem, options, stop);
+        }
+
+        (result.Parameters, result.SolveSeconds) = (problem.Parameters, stop.ElapsedSeconds);
+        return result;
     }
 }

@@ -19,8 +19,7 @@ internal static class ResultBuilder
         double?[] values = Vectors.Build(point.Rows.Length, i => Figures.OrNull(point.Rows[i]));
         var biactive = point.IsFeasible ? verdict.Active?.ListedBiactive ?? [] : [];
         double? ownBound = BoundAt(problem, verdict, bound);
-        double? gap = ownBound is null || !point.IsFeasible ? null
-            : Math.Max(0, point.Objective - bound) / Math.Max(1, Math.Abs(point.Objective - problem.Functions.Constant));
+        double? gap = ownBound is null || !point.IsFeasible ? null : Gap(problem, point.Objective, bound);
         return new SolveResult
         {
             Status = verdict.Status,
@@ -52,6 +51,10 @@ internal static class ResultBuilder
             Warnings = Explanation.Warnings(problem, verdict),
         };
     }
+
+    /// <summary>Both figures are in the sense that is minimised.</summary>
+    public static double Gap(Problem problem, double objective, double bound) =>
+        Math.Max(0, objective - bound) / Math.Max(1, Math.Abs(objective - problem.Functions.Constant));
 
     /// <summary>
     /// In the user's sense. A point that is feasible only within the tolerance may lie a little below the certified bound.

@@ -18,7 +18,25 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
     private long innerIterations;
     private double bound = double.NegativeInfinity;
 
+    public static string StopReason(StopSignal stop, SolverOptions options) =>
+        stop.IsCancelled ? "The run was cancelled." : Invariant($"The time limit of {options.TimeLimitSeconds} s passed.");
+
     public SolveResult Run()
+    {
+        var best = options.MaxOuterIterations == 0 ? JudgeStart() : RunStarts();
+        var diagnostics = Judge.Diagnose(problem, options, best, stop);
+        var effort = new Effort(outerIterations, innerIterations, stop.ElapsedSeconds);
+        return ResultBuilder.Build(problem, options, best, bound, diagnostics, effort);
+    }
+
+    private Verdict JudgeStart()
+    {
+        // Not even the bounds move the point, unless there are callbacks, which are only ever asked within them.
+        double[] start = problem.Functions.Terms is null ? StartingPoints.Numbered(problem, options.Seed, 0) : problem.Start;
+        return Judge.Assess(problem, options, new(start, null, Ending.IterationLimit, "The start was judged as it is."), stop, threads);
+    }
+
+    private Verdict RunStarts()
     {
         var best = Tally(RunStart(0, threads))!;
         using var team = new WorkTeam(threads, StopSignal.Never, options.ThreadAllowance);
@@ -48,9 +66,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
             };
         }
 
-        var diagnostics = Judge.Diagnose(problem, options, best, stop);
-        var effort = new Effort(outerIterations, innerIterations, stop.ElapsedSeconds);
-        return ResultBuilder.Build(problem, options, best, bound, diagnostics, effort);
+        return best;
     }
 
     private static bool IsFinal(Verdict verdict) => verdict.Status == SolveStatus.Unbounded;
@@ -119,8 +135,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
 
     private void Record(Iteration line) => progress?.Report(line with { Sequence = ++sequence });
 
-    private string StopReason() =>
-        stop.IsCancelled ? "The run was cancelled." : Invariant($"The time limit of {options.TimeLimitSeconds} s passed.");
+    private string StopReason() => StopReason(stop, options);
 
     private readonly record struct Attempt(MethodContext Context, Verdict? Verdict);
 }

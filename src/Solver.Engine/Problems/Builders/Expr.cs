@@ -19,11 +19,16 @@ public partial class Expr
 
         Op = op;
         Arguments = arguments;
+        HasVariables = op == Op.Variable || Array.Exists(arguments, argument => argument.HasVariables);
     }
 
     internal Op Op { get; }
 
     internal Expr[] Arguments { get; }
+
+    internal bool HasVariables { get; }
+
+    internal bool IsNumber => Op == Op.Constant && this is not Parameter;
 
     internal double Constant { get; private init; }
 
@@ -68,7 +73,14 @@ public partial class Expr
     public double ValueAt(IReadOnlyList<double> x)
     {
         ArgumentNullException.ThrowIfNull(x);
-        return this is DecisionVariable variable ? x[variable.Index] : GraphWriter.Evaluate(this, x);
+        return this is DecisionVariable variable ? x[variable.Index] : GraphWriter.Evaluate(this, x, null);
+    }
+
+    /// <summary>The value at a result's point, with the parameters that it was solved for.</summary>
+    public double ValueIn(SolveResult result)
+    {
+        ArgumentNullException.ThrowIfNull(result);
+        return GraphWriter.Evaluate(this, result.X, result.Parameters);
     }
 
     /// <summary>Whether this is the same instance.</summary>

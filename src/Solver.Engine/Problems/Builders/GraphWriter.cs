@@ -5,9 +5,9 @@ namespace Perp.Solver.Engine.Problems.Builders;
 
 /// <summary>
 /// Writes <see cref="Expr"/> trees into one flat graph, each instance once and without recursion, since a sum may be a million deep.
-/// Callback k becomes the graph's variable n + k.
+/// The graph's variables are the problem's, then its parameters, and then the callbacks.
 /// </summary>
-internal sealed class GraphWriter(ProblemBuilder? owner, int variableCount)
+internal sealed class GraphWriter(ProblemBuilder? owner, int variableCount, int parameterCount)
 {
     private readonly Dictionary<Expr, int> nodes = new(ReferenceEqualityComparer.Instance);
     private readonly Stack<Expr> pending = new();
@@ -16,9 +16,12 @@ internal sealed class GraphWriter(ProblemBuilder? owner, int variableCount)
 
     public List<CallbackExpr> Callbacks { get; } = [];
 
-    public static double Evaluate(Expr expression, IReadOnlyList<double> x)
+    /// <summary>For a writer without an owner, in whose graph parameters are numbers: the values that win over the declared ones.</summary>
+    private IReadOnlyDictionary<string, double>? Parameters { get; init; }
+
+    public static double Evaluate(Expr expression, IReadOnlyList<double> x, IReadOnlyDictionary<string, double>? parameters)
     {
-        var writer = new GraphWriter(null, x.Count);
+        var writer = new GraphWriter(null, x.Count, 0) { Parameters = parameters };
         int root = writer.Write(expression, "expression");
         double[] point = [.. x, .. new double[writer.Callbacks.Count]], values = new double[writer.Graph.Count];
         CallbackFunctions.Extend(writer.Callbacks, point, new double[x.Count]);
@@ -66,11 +69,17 @@ internal sealed class GraphWriter(ProblemBuilder? owner, int variableCount)
                 return IndexOf(variable, owner, path) < variableCount
                     ? Graph.Variable(variable.Index)
                     : throw new ProblemException(path, $"The point has no value for the variable '{variable.Name}'.");
+            case Parameter parameter when owner is null:
+                return Graph.Constant(Parameters?.GetValueOrDefault(parameter.Name, parameter.Value) ?? parameter.Value);
+            case Parameter parameter:
+                return parameter.Owner == owner
+                    ? Graph.Variable(variableCount + parameter.Index)
+                    : throw new ProblemException(path, $"The parameter '{parameter.Name}' belongs to another builder.");
             case CallbackExpr callback when callback.Indices.Distinct().Count() < callback.Indices.Length:
                 throw new ProblemException(path, "A callback lists one of its variables twice.");
             case CallbackExpr callback:
                 Callbacks.Add(callback);
-                return Graph.Variable(variableCount + Callbacks.Count - 1);
+                return Graph.Variable(variableCount + parameterCount + Callbacks.Count - 1);
             default:
                 return expression.Arguments switch
                 {

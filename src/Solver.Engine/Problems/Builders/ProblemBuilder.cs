@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Problems.Builders;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Functions;
 using Perp.Solver.Engine.Problems.Sets;
 
@@ -21,6 +22,8 @@ namespace Perp.Solver.Engine;
 public sealed class ProblemBuilder
 {
     private readonly List<DecisionVariable> variables = [];
+    private readonly List<Parameter> parameters = [];
+    private readonly List<(int Constraint, bool IsUpper, Expr Formula)> movingLimits = [];
     private readonly HashSet<string> variableNames = [], constraintNames = [], pairNames = [];
     private readonly List<Row> constraints = [], pairs = [];
     private readonly List<Expr> partners = [];
@@ -79,6 +82,23 @@ public sealed class ProblemBuilder
     /// <summary>Adds an unknown that is 0 or 1.</summary>
     public DecisionVariable AddBinaryVariable(string name, double start = 0) => AddIntegerVariable(name, 0, 1, start);
 
+    /// <summary>Adds a named number that can stand wherever a number does in a formula, and can change after the build.</summary>
+    /// <param name="name">A name that no variable and no other parameter has.</param>
+    /// <param name="value">Its value until <see cref="Problem.WithParameter"/> gives it another.</param>
+    public Parameter AddParameter(string name, double value)
+    {
+        string path = $"parameters[{parameters.Count}]";
+        if (string.IsNullOrWhiteSpace(name))
+        {
+            throw new ProblemException($"{path}.name", "A parameter needs a name.");
+        }
+
+        InputChecks.Finite($"{path}.value", value, $"The parameter '{name}'");
+        Claim(variableNames, name, path);
+        parameters.Add(new Parameter(this, parameters.Count, name, value));
+        return parameters[^1];
+    }
+
     /// <summary>Sets the objective, in place of any earlier one. Without one, any feasible point solves the problem.</summary>
     public void Minimize(Expr objective)
     {
@@ -101,6 +121,14 @@ public sealed class ProblemBuilder
         string path = $"constraints[{constraints.Count}]";
         var (body, lower, upper) = relation.AsConstraint(path);
         Claim(constraintNames, name, path);
+        foreach (var (isUpper, end) in (ReadOnlySpan<(bool, Expr?)>)[(false, relation.Ends.Lower), (true, relation.Ends.Upper)])
+        {
+            if (end is { IsNumber: false })
+            {
+                movingLimits.Add((constraints.Count, isUpper, end));
+            }
+        }
+
         constraints.Add(new Row(body, lower, upper, name));
         return constraints.Count - 1;
     }
@@ -155,7 +183,7 @@ public sealed class ProblemBuilder
             throw new ProblemException("variables", "A problem needs at least one variable.");
         }
 
-        var writer = new GraphWriter(this, n);
+        var writer = new GraphWriter(this, n, parameters.Count);
         int goal = maximize ? writer.Write(-objective, "maximize") : writer.Write(objective, "minimize");
         int[] rows =
         [
@@ -163,17 +191,44 @@ public sealed class ProblemBuilder
             .. partners.Select((h, i) => writer.Write(h, $"complementarities[{i}].h")),
             .. constraints.Select((constraint, i) => writer.Write(constraint.Body, $"constraints[{i}]")),
         ];
-        var formulas = new ExpressionFunctions(writer.Graph, n + writer.Callbacks.Count, goal, rows);
+        var formulas = new ExpressionFunctions(writer.Graph, n + parameters.Count + writer.Callbacks.Count, goal, rows);
+        IProblemFunctions whole =
+            writer.Callbacks.Count == 0 ? formulas : new CallbackFunctions(formulas, n + parameters.Count, writer.Callbacks);
+        var model = parameters.Count == 0 ? null : Parametrise(writer, formulas, whole);
+        double[] values = [.. parameters.Select(parameter => parameter.Value)];
         var bounds = LimitsOf([.. variables.Select(variable => new Row(variable, variable.Lower, variable.Upper, variable.Name))]);
         return new Problem(
-            writer.Callbacks.Count == 0 ? formulas : new CallbackFunctions(formulas, n, writer.Callbacks),
+            model?.FunctionsAt(values) ?? whole,
             bounds,
             [.. variables.Select(variable => variable.Start)],
             LimitsOf(constraints),
             LimitsOf(pairs),
             maximize,
             sets.For(bounds),
-            discrete: orderedSets.With(integers, "variables", n));
+            discrete: orderedSets.With(integers, "variables", n))
+        {
+            Parametrisation = model,
+            ParameterValues = values,
+        };
+    }
+
+    /// <summary>Callbacks come after the parameters in the graph, so formulas that hold any are written anew for each value.</summary>
+    private Parametrisation Parametrise(GraphWriter writer, ExpressionFunctions formulas, IProblemFunctions whole)
+    {
+        var (n, callbacks) = (variables.Count, writer.Callbacks);
+        IProblemFunctions WithCallbacks(double[] values) => new CallbackFunctions(
+            ParametricFunctions.Substitute(formulas, n + callbacks.Count, (graph, j) =>
+                j >= n && j < n + values.Length ? graph.Constant(values[j - n]) : graph.Variable(j < n ? j : j - values.Length)),
+            n,
+            callbacks);
+
+        MovingLimit[] ends = [.. movingLimits.Select(
+            end => new MovingLimit(end.Constraint, end.IsUpper, writer.Write(end.Formula, $"constraints[{end.Constraint}]")))];
+        return new Parametrisation(writer.Graph, n, [.. parameters.Select(parameter => parameter.Name)], ends)
+        {
+            Whole = whole,
+            FunctionsAt = callbacks.Count == 0 ? new ParametricFunctions(formulas, n, []).At : WithCallbacks,
+        };
     }
 
     private static Limits LimitsOf(List<Row> rows) =>

@@ -38,6 +38,16 @@ public sealed class Relation
     /// <summary>Completes the range <c>upper &gt;= body &gt;= lower</c>.</summary>
     public static Relation operator >=(Relation start, double lower) => Chain(start, Sense.AtLeast, lower);
 
+    /// <summary>Completes a range whose upper end is a formula in parameters.</summary>
+    public static Relation operator <=(Relation start, Expr upper) => Chain(start, Sense.AtMost, upper);
+
+    /// <summary>Completes a range whose lower end is a formula in parameters.</summary>
+    public static Relation operator >=(Relation start, Expr lower) => Chain(start, Sense.AtLeast, lower);
+
+    /// <summary>The ends of a range. Those of any other relation are null.</summary>
+    internal (Expr? Lower, Expr? Upper) Ends =>
+        before is null ? (null, null) : sense == Sense.AtMost ? (before.left, right) : (right, before.left);
+
     /// <summary>1 where the relation holds, and 0 elsewhere.</summary>
     internal Expr AsTest()
     {
@@ -66,18 +76,18 @@ public sealed class Relation
             };
         }
 
-        if (before.before is not null || before.sense != sense || before.left.Op != Op.Constant)
+        if (before.before is not null || before.sense != sense || before.left.HasVariables || right.HasVariables)
         {
             throw new ProblemException(path, "A range is number <= expression <= number, or the same with >= twice.");
         }
 
-        var (lower, upper) = sense == Sense.AtMost
-            ? InputChecks.Interval(path, before.left.Constant, right.Constant)
-            : InputChecks.Interval(path, right.Constant, before.left.Constant);
+        var (lower, upper) = InputChecks.Interval(path, ValueOf(Ends.Lower!), ValueOf(Ends.Upper!));
         return (left, lower, upper);
     }
 
-    private static Relation Chain(Relation start, Sense sense, double limit)
+    private static double ValueOf(Expr end) => end.IsNumber ? end.Constant : end.ValueAt([]);
+
+    private static Relation Chain(Relation start, Sense sense, Expr limit)
     {
         ArgumentNullException.ThrowIfNull(start);
         return new Relation(start.right, sense, limit, start);

@@ -21,7 +21,7 @@ internal sealed class Linearisation
 
         // A linear row's constant is read at 0, where it suffers no cancellation. Callbacks are only ever asked within the bounds.
         double[] origin = new double[x.Length];
-        if (problem.Functions is not (CompiledFunctions or ExpressionFunctions))
+        if (problem.Functions is not (CompiledFunctions or ExpressionFunctions or ParametricFunctions))
         {
             problem.Variables.Project(origin);
         }

@@ -104,6 +104,10 @@ public sealed partial class Problem
 
         return start.All(double.IsFinite)
             ? new Problem(Functions, Variables, [.. start], Constraints, Pairs, Maximize, Sets, Warnings, Discrete)
+            {
+                Parametrisation = Parametrisation,
+                ParameterValues = ParameterValues,
+            }
             : throw new ProblemException("start", "Every value of the start must be finite.");
     }
 

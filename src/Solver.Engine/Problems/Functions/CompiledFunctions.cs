@@ -11,7 +11,7 @@ internal sealed class CompiledFunctions(
     double constant, double[] linear, RowMatrix quadratic, RowMatrix rows, double[] offsets, Tape? tape = null, TableBudget? budget = null)
     : IProblemFunctions
 {
-    private readonly Lazy<DerivativeLayout>? layout = tape is null
+    private Lazy<DerivativeLayout>? layout = tape is null
         ? null
         : new(() => new DerivativeLayout(tape!, rows.Pattern, quadratic.Pattern, budget ?? TableBudget.Unlimited));
     private bool[]? occurs;
@@ -60,6 +60,10 @@ internal sealed class CompiledFunctions(
             (rowValues[i], largestTerms[i]) = (IsLinearRow(i) ? sum : rowValues[i], largest);
         }
     }
+
+    /// <summary>Other figures in the same patterns and on the same tape, whose derivatives need not be laid out again.</summary>
+    public CompiledFunctions With(double level, double[] slopes, RowMatrix curvature, RowMatrix matrix, double[] shifts, Tape? code) =>
+        new(level, slopes, curvature, matrix, shifts, code) { layout = layout };
 
     public bool IsInObjectiveOrNonlinear(int variable) => (occurs ??= FindOccurrences())[variable];
 

@@ -1,0 +1,111 @@
+using Perp.Solver.Engine.Contract;
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Problems.Definition;
+using Perp.Solver.Engine.Problems.Functions;
+
+namespace Perp.Solver.Engine.Perturbation;
+
+/// <summary>Adds the sensitivities to a result, and a warning for each reason why some are missing.</summary>
+internal static class SensitivityReport
+{
+    /// <summary>After a stop, the time that they may still take.</summary>
+    private const double GraceSeconds = 0.25;
+
+    /// <summary>The most derivatives of variables in one result, which then takes some hundreds of megabytes as JSON.</summary>
+    private const long MostFigures = 10_000_000;
+
+    private const int MostNames = 3;
+
+    public static void AddTo(SolveResult result, Problem problem, SolverOptions options, StopSignal stop)
+    {
+        if (problem.Parametrisation is not { Names: var names })
+        {
+            result.Warnings = [.. result.Warnings, "There are no sensitivities, because the problem has no parameters."];
+            return;
+        }
+
+        var found = Array.ConvertAll(names, _ => (Value: new Sensitivity(), Reason: (string?)null));
+        string? failure;
+        try
+        {
+            using var team = new WorkTeam(1, stop.IsStopped ? new StopSignal(GraceSeconds, CancellationToken.None) : stop);
+            failure = Differentiate(result, problem, options.Tolerance, new Resources(team, options.MemoryLimitBytes), found);
+        }
+        catch (Exception limit) when (limit is OperationCanceledException or MemoryLimitException or ProblemException)
+        {
+            failure = limit is OperationCanceledException ? "the run was stopped" : "they need more memory than the limit";
+        }
+
+        result.Sensitivities =
+            new OrderedDictionary<string, Sensitivity>(names.Zip(found, (name, own) => KeyValuePair.Create(name, own.Value)));
+        var warnings =
+            from k in Enumerable.Range(0, names.Length)
+            where found[k].Value.X is null
+            group names[k] by (found[k].Value.Objective is null, Reason: found[k].Reason ?? failure) into same
+            let what = same.Key.Item1 ? "The objective and x have" : "x has"
+            select $"{what} no sensitivity to {List([.. same])}, because {same.Key.Reason}.";
+        result.Warnings = [.. result.Warnings, .. warnings];
+    }
+
+    /// <summary>Fills in what it finds, and returns why it found nothing at all, or null.</summary>
+    private static string? Differentiate(
+        SolveResult result, Problem problem, double tolerance, Resources resources, (Sensitivity Value, string? Reason)[] found)
+    {
+        if (result.Stationarity != Stationarity.S)
+        {
+            return result.Status == SolveStatus.Solved
+                ? "the point is not strongly stationary at its biactive pairs"
+                : "the problem is not solved";
+        }
+
+        var model = problem.Parametrisation!;
+        var point = new EvaluatedPoint(problem, [.. result.X], tolerance);
+        var whole = model.Whole.CreateEvaluator();
+        if (whole.HessianPattern is null || ActiveSet.At(problem, point) is not { IsComplete: true } active)
+        {
+            return whole.HessianPattern is null
+                ? "the functions give no second derivatives"
+                : Describe(problem, new(null, null, Obstacle.Rough));
+        }
+
+        var y = result.Multipliers;
+        var derivatives = new SolutionDerivatives(
+            problem,
+            problem.Sets.Count == 0 ? whole : new SetRowsEvaluator(whole, problem.Sets),
+            point,
+            active,
+            [.. y.Bounds, .. y.G, .. y.H, .. y.Constraints, .. y.Sets],
+            resources);
+        bool isNearKink = model.Whole.IsOnKink([.. point.X, .. problem.ParameterValues], ActiveSet.Distance);
+        bool fits = (long)found.Length * point.X.Length <= MostFigures;
+        for (int k = 0; k < found.Length; k++)
+        {
+            resources.Stop.ThrowIfStopped();
+            bool isOnKink = isNearKink && (problem.Functions as ParametricFunctions)?.IsOnKink(point.X, ActiveSet.Distance, k) != false;
+            var own = isOnKink ? new Derivatives(null, null, Obstacle.Rough) : derivatives.By(k);
+            found[k].Value = new Sensitivity
+            {
+                Objective = Figures.OrNull(problem.Maximize ? -own.Objective : own.Objective),
+                X = fits && own.X is not null ? Array.ConvertAll(own.X, slope => slope + 0.0) : null,
+            };
+            found[k].Reason = own.X is null ? Describe(problem, own) : "there are too many variables and parameters to list them all";
+        }
+
+        return null;
+    }
+
+    private static string Describe(Problem problem, Derivatives own) => (own.Obstacle, own.WeakSlot - problem.VariableCount) switch
+    {
+        (Obstacle.Singular, _) => "the system is singular: the solution is not isolated, or the active limits depend on each other",
+        (Obstacle.Rough, _) => "a function or a limit has a kink or no derivative at the solution",
+        (_, < 0) => $"{problem.Variables.Describe("variable", own.WeakSlot)} is on a bound that it leaves in one direction only",
+        (_, var row) when row < problem.FirstConstraintRow =>
+            $"{problem.DescribePair(row % problem.PairCount)} is biactive, and the two directions lead to different branches",
+        (_, var row) => $"{problem.DescribeRow(row)} is on a limit that it leaves in one direction only",
+    };
+
+    private static string List(string[] names) =>
+        string.Join(", ", names.Take(MostNames).Select(name => $"'{name}'"))
+        + (names.Length > MostNames ? $" and {names.Length - MostNames} more" : "");
+}

@@ -1,0 +1,147 @@
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Perturbation;
+using Perp.Solver.Engine.Presolve;
+
+namespace Perp.Solver.Engine.Solving;
+
+/// <summary>
+/// Solves a problem from the result for other data. That follows the old branch, which may no longer be the best. So unless the user
+/// asks for speed or to stay near, the problem is then solved as if there were no old result, and the better answer wins.
+/// </summary>
+internal sealed class Resolving(
+    Problem problem,
+    SolverOptions options,
+    StopSignal stop,
+    IProgress<Iteration>? progress,
+    Func<Problem, SolverOptions, IProgress<Iteration>, SolveResult> solve) : IProgress<Iteration>
+{
+    private const string Stage = "warm start";
+
+    private int sequence;
+
+    public SolveResult Run(SolveResult previous)
+    {
+        var near = problem.WithStart(previous.X);
+        if (options.MaxOuterIterations == 0)
+        {
+            return solve(near, options, this);
+        }
+
+        bool isUseless = previous.Status is SolveStatus.Unbounded or SolveStatus.EvaluationError;
+        var warm = isUseless ? null : FollowBranch(previous) ?? SolveNear(near);
+        if (warm is not null && (IsEnough(warm) || stop.IsStopped))
+        {
+            return warm;
+        }
+
+        var cold = solve(problem, options with { WarmStart = false }, this);
+        var best = warm is not null && Beats(warm, cold) ? Crown(warm, cold) : cold;
+        best.OuterIterations = int.CreateSaturating((long)cold.OuterIterations + (warm?.OuterIterations ?? 0));
+        best.InnerIterations = cold.InnerIterations + (warm?.InnerIterations ?? 0);
+        return best;
+    }
+
+    /// <summary>The lines of both runs make one history.</summary>
+    public void Report(Iteration value) => progress?.Report(value with { Sequence = ++sequence });
+
+    private static bool IsFeasible(SolveResult result) => result.Status is SolveStatus.Solved or SolveStatus.Feasible;
+
+    private bool IsEnough(SolveResult warm)
+    {
+        bool staysNear = options.Effort == SearchEffort.Fast || (options.WarmStart && options.Effort != SearchEffort.Exhaustive);
+        return warm.Proven || warm.Status == SolveStatus.Unbounded
+            || (warm.Status == SolveStatus.Solved && (problem.Functions.HasConstantObjective || (staysNear && options.Starts == 1)));
+    }
+
+    /// <summary>Null if Newton's method on the old active set does not end in a solution that leaves nothing to descend along.</summary>
+    private SolveResult? FollowBranch(SolveResult previous)
+    {
+        var y = previous.Multipliers;
+        bool fits = (y.Bounds.Count, y.G.Count, y.Constraints.Count, y.Sets.Count)
+            == (problem.VariableCount, problem.PairCount, problem.ConstraintCount, problem.Sets.Count);
+        if (!fits || previous.Status != SolveStatus.Solved || options.Method != SolverMethod.Auto
+            || problem.Functions.Terms?.CreateEvaluator().HessianPattern is null)
+        {
+            return null;
+        }
+
+        // A copy borrows the units, so that a cold solve of the problem itself is the same whatever was solved before.
+        var judged = problem.WithStart(problem.Start);
+        Equilibration.Lend(problem.Neighbour ?? problem, judged);
+        using var team = new WorkTeam(1, stop);
+        var resources = new Resources(team, options.MemoryLimitBytes);
+        MethodOutcome? outcome;
+        try
+        {
+            outcome = new BranchNewton(judged, previous, options.Tolerance).Run(RowScales.VariableSizes(judged, [.. previous.X]), resources);
+        }
+        catch (Exception limit) when (limit is OperationCanceledException or MemoryLimitException)
+        {
+            return null;
+        }
+
+        if (outcome is null || Judge.Assess(judged, options, outcome, stop, 1)
+            is not { Status: SolveStatus.Solved, Certificate.BStationary: true, OnKink: false, FaintViolations: [] } verdict)
+        {
+            return null;
+        }
+
+        var diagnostics = Judge.Diagnose(judged, options, verdict, stop);
+        var result = ResultBuilder.Build(judged, options, verdict, double.NegativeInfinity, diagnostics, new(1, resources.Iterations, 0));
+        ReportLine(result, resources.Iterations);
+        return result;
+    }
+
+    private SolveResult? SolveNear(Problem near)
+    {
+        try
+        {
+            return solve(near, options with { WarmStart = true, Effort = SearchEffort.Fast, Starts = 1 }, this);
+        }
+        catch (ProblemException) when (options.Method != SolverMethod.Auto)
+        {
+            // A reference method may refuse a start, and the user did not choose this one.
+            return null;
+        }
+    }
+
+    /// <summary>Of two equal answers the warm one wins, so that a sweep does not jump among them.</summary>
+    private bool Beats(SolveResult warm, SolveResult cold)
+    {
+        if (cold.Proven || cold.Status == SolveStatus.Unbounded || !IsFeasible(warm) || !IsFeasible(cold))
+        {
+            return !cold.Proven && cold.Status != SolveStatus.Unbounded && IsFeasible(warm);
+        }
+
+        double gain = (problem.Maximize ? -1 : 1) * (cold.Objective - warm.Objective) ?? 0;
+        double margin = Verdict.Tie * Math.Max(1, Math.Abs(cold.Objective ?? 0));
+        return warm.Warnings.Count <= cold.Warnings.Count && gain > (warm.Status == SolveStatus.Solved ? -margin : margin);
+    }
+
+    /// <summary>The cold run's bound holds for all points, and its stop is the stop of the whole.</summary>
+    private SolveResult Crown(SolveResult warm, SolveResult cold)
+    {
+        if (cold.Bound is { } bound && warm.Objective is { } objective)
+        {
+            double sense = problem.Maximize ? -1 : 1;
+            warm.Bound = sense * Math.Min(sense * bound, sense * objective);
+            warm.Gap = ResultBuilder.Gap(problem, sense * objective, sense * bound);
+        }
+
+        warm.Message = stop.IsStopped ? $"{SolveSession.StopReason(stop, options)} {warm.Message}".Trim() : warm.Message;
+        ReportLine(warm, 0);
+        return warm;
+    }
+
+    private void ReportLine(SolveResult result, long innerIterations) => Report(new Iteration
+    {
+        Stage = Stage,
+        Objective = result.Objective,
+        Bound = result.Bound,
+        Violation = result.Violation,
+        StationarityResidual = result.StationarityResidual,
+        InnerIterations = innerIterations,
+        ElapsedSeconds = stop.ElapsedSeconds,
+    });
+}
