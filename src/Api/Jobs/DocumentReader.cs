@@ -1,6 +1,7 @@
 using Perp.Api.Configuration;
 using Perp.Api.Workers;
 using Perp.Formats;
+using Perp.Formats.Ampl;
 using Perp.Persistence.Model;
 using Perp.Solver.Engine.Numerics.Execution;
 
@@ -43,7 +44,13 @@ internal sealed class DocumentReader(PerpSettings settings) : IDisposable
         {
             var content = Gzip.Inflate(submission.Content, limits);
             transfer.Hold(content.Length);
-            var loaded = ProblemReader.Read(content, submission.Format, limits, submission.Options);
+            var loaded = ProblemReader.Read(content, submission.Format, limits, submission.Options, NlNames.None, out var document);
+            if (submission.Parameters.Count > 0)
+            {
+                loaded = loaded.With(submission.Parameters);
+                content = ParameterValues.Rewrite(document!, submission.Format, loaded.Problem);
+            }
+
             loaded = loaded with { Options = loaded.Options with { MemoryLimitBytes = tableBytes } };
             loaded.CheckSolvable();
             return use(content, loaded);

@@ -7,6 +7,7 @@ using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
 using Perp.Api.Workers;
 using Perp.Formats;
+using Perp.Formats.Text;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Model;
 using Perp.Persistence.Storages;
@@ -22,6 +23,9 @@ internal sealed record Submission(ReadOnlyMemory<byte> Content, DocumentFormat F
     public string IdempotencyKey { get; init; } = "";
 
     public string StartFrom { get; init; } = "";
+
+    /// <summary>Values that are written into the document before it is stored.</summary>
+    public IReadOnlyList<KeyValuePair<string, double>> Parameters { get; init; } = [];
 }
 
 /// <summary>Checks problems and turns them into jobs. A job is accepted when its row is committed; its ticket can come later.</summary>
@@ -38,17 +42,48 @@ internal sealed class JobIntake(
             return summary;
         });
 
-    public async Task<StoredJob> SubmitAsync(Transfer transfer, Submission submission)
+    public Task<StoredJob> SubmitAsync(Transfer transfer, Submission submission) =>
+        AcceptAsync(transfer, submission.IdempotencyKey, () => Fingerprint(submission), async () =>
+        {
+            var point = submission.StartFrom == "" ? null : await FindStartAsync(transfer.Client, submission.StartFrom);
+            return (submission, point is null ? null : new Origin(point, StaysNear: true));
+        });
+
+    /// <summary>The new job has its own copy of the document, with the new values in it, and of the point.</summary>
+    public Task<StoredJob> ResolveAsync(Transfer transfer, Resolution request) =>
+        AcceptAsync(transfer, request.IdempotencyKey, () => Fingerprint(request), async () =>
+        {
+            var old = (Guid.TryParse(request.JobId, out var id) ? await store.FindAsync(transfer.Client, id) : null)
+                ?? throw RefusalException.NoSuchJob();
+            transfer.Hold(await store.MeasureProblemAsync(old.Row.Number));
+            var problem = await store.FindProblemAsync(old.Row.Number) ?? throw RefusalException.NoSuchJob();
+            var point = request.StartFrom != "" ? await FindStartAsync(transfer.Client, request.StartFrom)
+                : old.Result is null ? null
+                : V1.Result.Parser.ParseFrom(old.Result);
+
+            // To stay near its own start was asked of the old job alone, and would hide a better branch from this one.
+            var options = OptionSet.Parse(problem.Options).Without("warmStart").With(request.Options);
+            var submission = new Submission(problem.Content, MediaTypes.Find(problem.MediaType)!.Value, options)
+            {
+                Name = request.Name == "" ? old.Row.Name : request.Name,
+                Parameters = request.Parameters,
+            };
+            return (submission, point is null ? null : new Origin(point, StaysNear: false));
+        });
+
+    /// <summary>A retry is answered before anything else is looked at, since the jobs that it names may be gone by now.</summary>
+    private async Task<StoredJob> AcceptAsync(
+        Transfer transfer, string idempotencyKey, Func<byte[]> fingerprintOf, Func<Task<(Submission, Origin?)>> gather)
     {
         string client = transfer.Client;
-        byte[]? key = submission.IdempotencyKey == "" ? null : SHA256.HashData(Encoding.UTF8.GetBytes(submission.IdempotencyKey));
-        byte[]? fingerprint = key is null ? null : Fingerprint(submission);
+        byte[]? key = idempotencyKey == "" ? null : SHA256.HashData(Encoding.UTF8.GetBytes(idempotencyKey));
+        byte[]? fingerprint = key is null ? null : fingerprintOf();
         if (key is not null && await store.FindByKeyAsync(client, key) is { } earlier)
         {
             return Repeat(earlier, fingerprint);
         }
 
-        var source = submission.StartFrom == "" ? null : await FindStartAsync(client, submission.StartFrom);
+        var (submission, source) = await gather();
         var (problem, name, variables) = await reader.ReadAsync(submission, transfer, (content, loaded) =>
             (ToRow(submission, content, loaded, source), ChooseName(submission, loaded), loaded.Problem.VariableCount));
         var job = new JobRow
@@ -99,6 +134,13 @@ internal sealed class JobIntake(
         return hash.GetHashAndReset();
     }
 
+    private static byte[] Fingerprint(Resolution request)
+    {
+        var values = request.Parameters.Select(entry => $"{entry.Key}={Numbers.Format(entry.Value)}").Order(StringComparer.Ordinal);
+        string[] parts = [request.JobId, request.Options.ToString(), request.Name, request.StartFrom, .. values];
+        return SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(parts));
+    }
+
     /// <summary>
     /// The checksum and length of the inflated bytes. The header holds the time of compression, which a retry may change.
     /// </summary>
@@ -109,16 +151,22 @@ internal sealed class JobIntake(
         : throw RefusalException.At(
             Refusal.KeyReused, "Idempotency-Key", $"This key was used for a different request, job {earlier.Row.Id}.");
 
-    private static ProblemRow ToRow(Submission submission, ReadOnlyMemory<byte> content, LoadedProblem loaded, V1.Result? source)
+    private static ProblemRow ToRow(Submission submission, ReadOnlyMemory<byte> content, LoadedProblem loaded, Origin? source)
     {
         // The time limit may come from this process's own limits, so it is written down for the worker.
-        var implied = OptionSet.Parse($"timeLimitSeconds={loaded.Options.TimeLimitSeconds:R}{(source is null ? "" : " warmStart=true")}");
+        bool staysNear = source is { StaysNear: true };
+        var implied = OptionSet.Parse($"timeLimitSeconds={loaded.Options.TimeLimitSeconds:R}{(staysNear ? " warmStart=true" : "")}");
+        var start = source is null ? null : new V1.Result
+        {
+            X = { StartOf(loaded, source.Result) },
+            Status = staysNear ? V1.ResultStatus.Unspecified : source.Result.Status,
+        };
         return new ProblemRow
         {
             MediaType = MediaTypes.Of(submission.Format),
             Content = MemoryMarshal.TryGetArray(content, out var part) && part.Array?.Length == part.Count ? part.Array : content.ToArray(),
             Options = implied.With(submission.Options).ToString(),
-            Start = source is null ? null : new V1.Result { X = { StartOf(loaded, source) } }.ToByteArray(),
+            Start = start?.ToByteArray(),
         };
     }
 
@@ -148,4 +196,7 @@ internal sealed class JobIntake(
         Refusal.TooMany,
         nameof(ServiceLimits.MaxQueuedJobs),
         $"You have {settings.Limits.MaxQueuedJobs:N0} jobs queued, which is the limit.");
+
+    /// <summary>Another job's result, as the start to stay near, or else as the one to solve again from.</summary>
+    private sealed record Origin(V1.Result Result, bool StaysNear);
 }

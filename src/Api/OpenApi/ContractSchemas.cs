@@ -21,6 +21,13 @@ internal sealed class ContractSchemas : IDocumentFilter
 
     public static OpenApiSchema Text(string? format = null) => new() { Type = JsonSchemaType.String, Format = format };
 
+    /// <summary>The body of a request to solve again.</summary>
+    public static OpenApiSchema NewValues()
+    {
+        var field = V1.ResolveJobRequest.Descriptor.Fields[V1.ResolveJobRequest.ParametersFieldNumber];
+        return ObjectOf((field.JsonName, Describe(field), ContractComments.Of(field)));
+    }
+
     /// <summary>One value of a field that is not a message of ours.</summary>
     public static OpenApiSchema Of(FieldDescriptor field) => field.FieldType switch
     {
@@ -41,7 +48,7 @@ internal sealed class ContractSchemas : IDocumentFilter
         {
             if (schemas.TryAdd(message.Name, Describe(message)))
             {
-                foreach (var field in message.Fields.InDeclarationOrder().Where(IsOurMessage))
+                foreach (var field in message.Fields.InDeclarationOrder().Select(ValueOf).Where(IsOurMessage))
                 {
                     pending.Enqueue(field.MessageType);
                 }
@@ -50,6 +57,9 @@ internal sealed class ContractSchemas : IDocumentFilter
 
         schemas[ProblemDetails] = DescribeProblemDetails();
     }
+
+    /// <summary>The field itself, or the values of a map.</summary>
+    private static FieldDescriptor ValueOf(FieldDescriptor field) => field.IsMap ? field.MessageType.Fields["value"] : field;
 
     private static bool IsOurMessage(FieldDescriptor field) =>
         field is { FieldType: FieldType.Message, IsMap: false } && field.MessageType != Timestamp.Descriptor;
@@ -77,7 +87,7 @@ internal sealed class ContractSchemas : IDocumentFilter
     private static OpenApiSchema Describe(FieldDescriptor field)
     {
         var schema =
-            field.IsMap ? MapOf(Of(field.MessageType.Fields["value"]))
+            field.IsMap ? MapOf(Element(ValueOf(field)))
             : field.IsRepeated ? ArrayOf(Element(field))
             : IsOurMessage(field)
                 ? new OpenApiSchema { Type = JsonSchemaType.Object, AllOf = [new OpenApiSchemaReference(field.MessageType.Name)] }
@@ -86,7 +96,8 @@ internal sealed class ContractSchemas : IDocumentFilter
         {
             schema.Type = null;
         }
-        else if (field.HasPresence || field.JsonName == "nextPageToken")
+        else if (field.HasPresence || field.JsonName is "nextPageToken" or "sensitivities"
+            || field.ContainingType == V1.Sensitivity.Descriptor)
         {
             schema.Type |= JsonSchemaType.Null;
         }

@@ -36,9 +36,29 @@ internal static class RouteDescriptions
     /// <summary>The body is a problem document, and the query may hold its name and options.</summary>
     public static RouteHandlerBuilder TakesProblem(this RouteHandlerBuilder route) => route
         .Query<string>("name", "A label that wins over the document's name.")
+        .Edit(AddOptions)
         .Edit(AddProblem)
         .Refuses(413, "The document is too large.")
         .Refuses(415, "The Content-Type is missing or unknown.");
+
+    /// <summary>The body is new values of parameters, and the query may hold a name and options.</summary>
+    public static RouteHandlerBuilder TakesParameters(this RouteHandlerBuilder route) => route
+        .Query<string>("name", "A label that wins over the old job's.")
+        .Edit(AddOptions)
+        .Edit(operation => operation.RequestBody = new OpenApiRequestBody
+        {
+            Description = "The values that change. The other parameters keep those of the old job.",
+            Content = new Dictionary<string, OpenApiMediaType>
+            {
+                [MediaTypes.Json] = new()
+                {
+                    Schema = ContractSchemas.NewValues(),
+                    Example = JsonNode.Parse("""{ "parameters": { "demand": 40 } }"""),
+                },
+            },
+        })
+        .Refuses(413, "The values or the old job's document are too large.")
+        .Refuses(415, "The Content-Type is not JSON's.");
 
     public static RouteHandlerBuilder Answers(
         this RouteHandlerBuilder route, int status, string description, MessageDescriptor? message, params string[] otherTypes) =>
@@ -54,14 +74,17 @@ internal static class RouteDescriptions
     private static OpenApiParameter Parameter(string name, ParameterLocation place, string description, OpenApiSchema schema) =>
         new() { Name = name, In = place, Description = description, Schema = schema };
 
-    private static void AddProblem(OpenApiOperation operation)
+    private static void AddOptions(OpenApiOperation operation)
     {
         foreach (var option in V1.Options.Descriptor.Fields.InDeclarationOrder())
         {
             operation.Parameters!.Add(
                 Parameter(option.JsonName, ParameterLocation.Query, ContractComments.Of(option), ContractSchemas.Of(option)));
         }
+    }
 
+    private static void AddProblem(OpenApiOperation operation)
+    {
         var content = Content(V1.ProblemDocument.Descriptor, [MediaTypes.Nl]);
         content[MediaTypes.Json].Examples = Examples.All.ToDictionary(
             example => example.Name, IOpenApiExample (example) => new OpenApiExample { Value = JsonNode.Parse(example.Content) });

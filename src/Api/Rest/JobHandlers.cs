@@ -3,6 +3,7 @@ using Perp.Api.Access;
 using Perp.Api.Configuration;
 using Perp.Api.Jobs;
 using Perp.Formats;
+using Perp.Formats.Json;
 using Perp.Persistence.Jobs;
 using V1 = Perp.Contracts.V1;
 
@@ -20,11 +21,21 @@ internal static class JobHandlers
     {
         var query = new Query(context.Request);
         double wait = query.Seconds("wait");
-        var job = await AcceptAsync(context, query, intake, transfers, settings);
-        job = await watchers.TryWaitAsync(job, wait, context.RequestAborted);
-        context.Response.StatusCode = wait > 0 && job.Row.IsFinished ? StatusCodes.Status200OK : StatusCodes.Status202Accepted;
-        context.Response.Headers.Location = $"/v1/jobs/{job.Row.Id}";
-        await context.AnswerAsync(job.ToMessage(), ContractJson.ToUtf8);
+        await AnswerAcceptedAsync(context, await AcceptAsync(context, query, intake, transfers, settings), watchers, wait);
+    }
+
+    public static async Task ResolveAsync(
+        HttpContext context, string id, JobIntake intake, Watchers watchers, Transfers transfers, PerpSettings settings)
+    {
+        var query = new Query(context.Request);
+        double wait = query.Seconds("wait");
+        StoredJob job;
+        using (var transfer = transfers.Begin(context.Client()))
+        {
+            job = await intake.ResolveAsync(transfer, await ReceiveValuesAsync(context, id, query, transfer, settings));
+        }
+
+        await AnswerAcceptedAsync(context, job, watchers, wait);
     }
 
     public static async Task ValidateAsync(HttpContext context, JobIntake intake, Transfers transfers, PerpSettings settings)
@@ -141,6 +152,35 @@ internal static class JobHandlers
     {
         await jobs.DeleteAsync(context.Client(), id);
         context.Response.StatusCode = StatusCodes.Status204NoContent;
+    }
+
+    private static async Task AnswerAcceptedAsync(HttpContext context, StoredJob job, Watchers watchers, double wait)
+    {
+        job = await watchers.TryWaitAsync(job, wait, context.RequestAborted);
+        context.Response.StatusCode = wait > 0 && job.Row.IsFinished ? StatusCodes.Status200OK : StatusCodes.Status202Accepted;
+        context.Response.Headers.Location = $"/v1/jobs/{job.Row.Id}";
+        await context.AnswerAsync(job.ToMessage(), ContractJson.ToUtf8);
+    }
+
+    private static async Task<Resolution> ReceiveValuesAsync(
+        HttpContext context, string id, Query query, Transfer transfer, PerpSettings settings)
+    {
+        var (name, startFrom, options) = (query.Text("name"), query.Text("startFrom"), OptionSet.Parse(query.Rest));
+        var content = await RequestBody.ReadAsync(context, transfer, settings.Limits.Documents.MaxBytes);
+        if (!content.IsEmpty && MediaTypes.Find(context.Request.ContentType) != DocumentFormat.Json)
+        {
+            throw RefusalException.At(
+                Refusal.UnsupportedMedia, "Content-Type", $"The values come as JSON; with curl, add -H 'Content-Type: {MediaTypes.Json}'.");
+        }
+
+        content = Gzip.Inflate(content, settings.Limits.Documents);
+        transfer.Hold(content.Length);
+        return new Resolution(id, JsonParameterReader.Read(content, settings.Limits.Documents), options)
+        {
+            Name = name,
+            IdempotencyKey = context.Request.Headers[IdempotencyKey].ToString(),
+            StartFrom = startFrom,
+        };
     }
 
     /// <summary>A method of its own, so that a request that goes on to wait no longer holds its document.</summary>

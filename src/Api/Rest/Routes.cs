@@ -22,21 +22,32 @@ internal static class Routes
     {
         routes.MapPost("/jobs", JobHandlers.SubmitAsync)
             .Describe("SubmitJob", "Solve a problem", "Stores the problem and queues it. Options in the query win over the document's.")
-            .Query<double>("wait", Wait, example: 30)
-            .Query<string>("startFrom", "The id of a job whose result becomes the warm start.")
-            .Header(JobHandlers.IdempotencyKey, "Any text. A retry with the same key returns the same job.")
-            .TakesProblem()
-            .Answers(200, "The finished job, if it ended within the wait.", V1.Job.Descriptor)
-            .Answers(202, "The accepted job. Location is its address.", V1.Job.Descriptor)
-            .Refuses(409, "The job of startFrom has no result.")
-            .Refuses(422, "The idempotency key was used for a different request.")
-            .Refuses(429, "You have too many jobs queued. Retry-After says when to try again.");
+            .MakesJob("The id of a job whose result becomes the warm start.")
+            .TakesProblem();
+
+        routes.MapPost("/jobs/{id}/resolve", JobHandlers.ResolveAsync)
+            .Describe(
+                "ResolveJob",
+                "Solve a job's problem again",
+                "A new job with other values of the parameters. It has the old job's options, starts at its point, and outlives it.")
+            .MakesJob("The id of a job whose point is taken in place of the old job's.")
+            .TakesParameters();
 
         routes.MapPost("/problems/validate", JobHandlers.ValidateAsync)
             .Describe("ValidateProblem", "Check a problem", "Reads a problem as a submission would, and neither stores nor solves it.")
             .TakesProblem()
             .Answers(200, "The problem's sizes and structure.", V1.ProblemSummary.Descriptor);
     }
+
+    private static RouteHandlerBuilder MakesJob(this RouteHandlerBuilder route, string startFrom) => route
+        .Query<double>("wait", Wait, example: 30)
+        .Query<string>("startFrom", startFrom)
+        .Header(JobHandlers.IdempotencyKey, "Any text. A retry with the same key returns the same job.")
+        .Answers(200, "The finished job, if it ended within the wait.", V1.Job.Descriptor)
+        .Answers(202, "The accepted job. Location is its address.", V1.Job.Descriptor)
+        .Refuses(409, "The job of startFrom has no result.")
+        .Refuses(422, "The idempotency key was used for a different request.")
+        .Refuses(429, "You have too many jobs queued. Retry-After says when to try again.");
 
     private static void MapJobs(RouteGroupBuilder jobs)
     {
@@ -59,12 +70,12 @@ internal static class Routes
             .Refuses(409, "The job has no result.");
 
         jobs.MapGet("/{id}/problem", JobHandlers.GetProblemAsync)
-            .Describe("GetProblem", "Read a job's problem", "The document as it was submitted, inflated.")
+            .Describe("GetProblem", "Read a job's problem", "The document as it was submitted, inflated, or with the values of a resolve.")
             .Answers(200, "The document.", V1.ProblemDocument.Descriptor, MediaTypes.Nl);
 
         jobs.MapGet("/{id}/outline", JobHandlers.GetOutlineAsync)
             .Describe("GetOutline", "Read a problem's names and limits", "The same for every format, in the order of the result's vectors.")
-            .Answers(200, "The names and limits of the variables, constraints and pairs.", null, MediaTypes.Json);
+            .Answers(200, "The names and limits of the variables, constraints and pairs, and the parameters.", null, MediaTypes.Json);
 
         jobs.MapGet("/{id}/iterations", JobHandlers.ListIterationsAsync)
             .Describe("ListIterations", "Read a job's history", "JSON comes in pages, and CSV whole.")

@@ -17,6 +17,7 @@ internal sealed class SolverMethods : IServiceMethodProvider<SolverService>
         var raw = RawRequest.Marshaller;
         Unary(nameof(SolverService.SubmitJob), raw, (service, request, call) => service.SubmitJob(request, call));
         Unary(nameof(SolverService.ValidateProblem), raw, (service, request, call) => service.ValidateProblem(request, call));
+        Unary(nameof(SolverService.ResolveJob), Of<V1.ResolveJobRequest>(), (service, request, call) => service.ResolveJob(request, call));
         Unary(nameof(SolverService.GetJob), Of<V1.GetJobRequest>(), (service, request, call) => service.GetJob(request, call));
         Unary(nameof(SolverService.ListJobs), Of<V1.ListJobsRequest>(), (service, request, call) => service.ListJobs(request, call));
         Unary(

@@ -2,18 +2,31 @@ using Grpc.Core;
 using Microsoft.AspNetCore.Http.Features;
 using Perp.Api.Access;
 using Perp.Api.Jobs;
+using Perp.Formats;
 using Perp.Persistence.Jobs;
 using V1 = Perp.Contracts.V1;
 
 namespace Perp.Api.Rpc;
 
 /// <summary>The calls of <c>perp.v1.Solver</c>: each identifies the caller, delegates and maps.</summary>
-internal sealed class SolverService(JobIntake intake, JobService jobs, Watchers watchers)
+internal sealed class SolverService(JobIntake intake, JobService jobs, Watchers watchers, Transfers transfers)
 {
     public async Task<V1.Job> SubmitJob(RawRequest request, ServerCallContext call) => (await AcceptAsync(request, call)).ToMessage();
 
     public Task<V1.ProblemSummary> ValidateProblem(RawRequest request, ServerCallContext call) =>
         intake.ValidateAsync(Transfer(call), request.Take());
+
+    public async Task<V1.Job> ResolveJob(V1.ResolveJobRequest request, ServerCallContext call)
+    {
+        using var transfer = transfers.Begin(Client(call));
+        var resolution = new Resolution(request.Id, [.. request.Parameters], Messages.ToOptions(request.Options))
+        {
+            Name = request.Name,
+            IdempotencyKey = request.IdempotencyKey,
+            StartFrom = request.StartFrom,
+        };
+        return (await intake.ResolveAsync(transfer, resolution)).ToMessage();
+    }
 
     public async Task<V1.Job> GetJob(V1.GetJobRequest request, ServerCallContext call) => request.WaitSeconds >= 0
         ? (await jobs.GetAsync(Client(call), request.Id, request.WaitSeconds, call.CancellationToken)).ToMessage()

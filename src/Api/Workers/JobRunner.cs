@@ -118,7 +118,7 @@ internal sealed class JobRunner(
         Hold(lease, modelBytes, stop);
         var loaded = StoredProblem.Load(row);
         loaded = loaded with { Options = loaded.Options with { AwaitMemory = bytes => Hold(lease, modelBytes + bytes, stop) } };
-        return row.Start is null ? loaded : loaded with { Problem = loaded.Problem.WithStart(V1.Result.Parser.ParseFrom(row.Start).X) };
+        return StoredProblem.WithStart(loaded, row);
     }
 
     private void Hold(Lease lease, long bytes, CancellationToken stop) =>
@@ -132,7 +132,10 @@ internal sealed class JobRunner(
             ThreadAllowance = () => active.ThreadsFor(lease),
             MemoryLimitBytes = settings.Limits.MaxJobMemoryBytes,
         };
-        return Messages.ToMessage(MpccSolver.Solve(loaded.Problem, options, history, stop), loaded.VariableNames);
+        var result = loaded.Previous is { } previous
+            ? MpccSolver.Resolve(loaded.Problem, previous, options, history, stop)
+            : MpccSolver.Solve(loaded.Problem, options, history, stop);
+        return Messages.ToMessage(result, loaded.VariableNames);
     }
 
     private string Explain(Exception failure, Guid job)

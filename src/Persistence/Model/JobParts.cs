@@ -13,7 +13,10 @@ internal sealed record ProblemRow
     /// <summary>The options that win over the document's, as <c>key=value</c> words.</summary>
     public required string Options { get; init; }
 
-    /// <summary>A copy of another job's point, as a <c>perp.v1.Result</c> that holds only x: that job may be deleted meanwhile.</summary>
+    /// <summary>
+    /// A copy of another job's point, since that job may be deleted meanwhile. It is a <c>perp.v1.Result</c> that holds only x, and the
+    /// status too if this job solves the other's problem again.
+    /// </summary>
     public byte[]? Start { get; init; }
 }
 

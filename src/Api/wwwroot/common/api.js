@@ -81,6 +81,10 @@ export const validate = (problem, query) => read(`/v1/problems/validate?${query}
 /** @type {(problem: Blob, query: URLSearchParams, idempotencyKey: string) => Promise<Job>} */
 export const submit = (problem, query, key) => read(`/v1/jobs?${query}`, posting(problem, { 'Idempotency-Key': key }));
 
+/** @type {(id: string, parameters: Record<string, string>, query: URLSearchParams) => Promise<Job>} */
+export const resolveJob = (id, parameters, query) =>
+  read(`${jobUrl(id)}/resolve?${query}`, posting(new Blob([JSON.stringify({ parameters })], { type: 'application/json' })));
+
 /** @param {string} id */
 export const cancelJob = (id) => send(`${jobUrl(id)}/cancel`, { method: 'POST' });
 

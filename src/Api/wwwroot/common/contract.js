@@ -46,6 +46,7 @@
  * @property {boolean | null} bStationary
  * @property {number[]} biactivePairs
  * @property {Record<'mpccLicq' | 'mpccMfcq' | 'bccq', boolean | null> | null} [diagnostics]
+ * @property {Record<string, { objective: Figure, x: number[] | null }> | null} sensitivities
  * @property {string} method
  * @property {number} outerIterations
  * @property {number} innerIterations
@@ -55,7 +56,15 @@
  */
 
 /** @typedef {{ names: (string | null)[], lower: Figure[], upper: Figure[] }} Limits */
-/** @typedef {{ hasObjective: boolean, variables: Limits, constraints: Limits, pairs: Limits }} Outline */
+
+/**
+ * @typedef {object} Outline
+ * @property {boolean} hasObjective
+ * @property {Record<string, number>} parameters
+ * @property {Limits} variables
+ * @property {Limits} constraints
+ * @property {Limits} pairs
+ */
 
 /**
  * @typedef {object} Summary

@@ -21,6 +21,7 @@ export class OptionsForm {
     h('label', {}, 'Starts', h('input', { name: 'starts', inputmode: 'numeric', placeholder: UNSET })),
     h('label', { class: 'whole' }, 'Gap tolerance', h('input', { name: 'gapTolerance', inputmode: 'decimal', placeholder: UNSET })),
     h('label', { class: 'check' }, h('input', { type: 'checkbox', name: 'diagnostics', value: 'true' }), 'Check constraint qualifications'),
+    h('label', { class: 'check' }, h('input', { type: 'checkbox', name: 'sensitivities', value: 'true' }), 'Find sensitivities'),
     this.#warmStart,
   );
 

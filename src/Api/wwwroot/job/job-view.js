@@ -5,6 +5,7 @@ import { Banner } from '../common/notices.js';
 import { badge, standing } from '../common/standing.js';
 import { jobActions } from './actions.js';
 import { follow } from './follow.js';
+import { parameterForm } from './parameters.js';
 import { Plots } from './plots.js';
 import { historySheet, resultSheets } from './sheets.js';
 import { Tables } from './tables.js';
@@ -86,7 +87,10 @@ class JobPage {
   }
 
   /** @param {Outline} outline */
-  onOutline({ hasObjective }) {
+  onOutline({ hasObjective, parameters }) {
+    if (this.#job && Object.keys(parameters).length > 0) {
+      this.#verdict.after(parameterForm(this.#job, parameters, this.banner));
+    }
     this.#plots.hasObjective = hasObjective;
     this.#redraw();
     if (!hasObjective && this.#job) {

@@ -7,6 +7,8 @@ import { activityColumn, nameColumn, numberColumn } from './data-table.js';
 /** @import { Figure, Iteration, Limits, Outline, Result } from '../common/contract.js' */
 /** @import { Sheet } from './data-table.js' */
 
+const MOST_SLOPES = 12;
+
 /** @param {Figure} value */
 const rough = (value) => figure(value, 3);
 
@@ -21,7 +23,22 @@ export function resultSheets(result, { variables, constraints, pairs }) {
     limitSheet('Variables', (i) => `x[${i}]`, variables, x, multipliers.bounds, result),
     limitSheet('Constraints', (i) => `constraint ${i}`, constraints, values.constraints, multipliers.constraints, result),
     pairSheet(pairs, result),
+    ...sensitivitySheets(variables, result),
   ];
+}
+
+/**
+ * A column for each of the first parameters by which x has a derivative. The result's downloads hold them all.
+ * @param {Limits} variables
+ * @param {Result} result
+ * @returns {Sheet[]}
+ */
+function sensitivitySheets(variables, result) {
+  const columns = Object.entries(result.sensitivities ?? {})
+    .flatMap(([name, { x }]) => (x ? [numberColumn(`By ${plain(name)}`, (i) => x[i])] : []))
+    .slice(0, MOST_SLOPES);
+  const sheet = { title: 'Sensitivities', size: () => result.x.length, columns: [names(variables, (i) => `x[${i}]`), ...columns] };
+  return columns.length > 0 ? [sheet] : [];
 }
 
 /**
