@@ -11,13 +11,15 @@ namespace Perp.Cli.Commands;
 /// <summary>Where results go: words or JSON lines on standard output, and JSON or CSV in a file.</summary>
 internal sealed class ResultOutput : IDisposable
 {
-    public static readonly Flag Json = new("json", null, "Print JSON, one line for each file or job");
+    public static readonly Flag Json = new("json", null, "Print JSON, one line for each file, job or value of a sweep");
     public static readonly Flag File = new("output", "FILE", "Also write the result to a file: CSV for .csv, or else JSON", 'o');
 
     private readonly Screen screen;
     private readonly string? path;
     private readonly bool isCsv, isBatch;
     private StreamWriter? file;
+    private SweepTable? sweepTable;
+    private SweepCsv? sweepCsv;
     private bool hasBegun;
 
     public ResultOutput(Arguments arguments, Screen screen, List<string> inputs)
@@ -53,10 +55,25 @@ internal sealed class ResultOutput : IDisposable
         }
     }
 
+    /// <summary>The results from here to <see cref="EndSweep"/> are the lines of one table.</summary>
+    public void BeginSweep(LoadedProblem loaded, string parameter)
+    {
+        var (names, hasSlopes) = (loaded.VariableNames!, loaded.Options.Sensitivities);
+        sweepTable = IsReadable ? new SweepTable(screen, parameter, names, hasSlopes) : null;
+        sweepCsv = isCsv ? new SweepCsv(OpenFile()!, parameter, names, hasSlopes) : null;
+        sweepCsv?.WriteHeader();
+    }
+
+    public void EndSweep() => sweepTable?.End();
+
     public void Write(SolveResult result, LoadedProblem loaded)
     {
         WriteFile(result, loaded.Outline(), loaded.VariableNames);
-        if (IsReadable)
+        if (sweepTable is not null)
+        {
+            sweepTable.Write(result);
+        }
+        else if (IsReadable)
         {
             ResultView.Show(screen, result, loaded.Outline());
         }
@@ -73,7 +90,11 @@ internal sealed class ResultOutput : IDisposable
             return;
         }
 
-        if (isCsv)
+        if (sweepCsv is not null)
+        {
+            sweepCsv.Write(result);
+        }
+        else if (isCsv)
         {
             Csv.WriteResult(writer, result, outline);
         }

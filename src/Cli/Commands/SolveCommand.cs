@@ -15,6 +15,9 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
     private static readonly Flag Quiet = new("quiet", null, "Show no iterations on a terminal", 'q');
     private static readonly Flag StartFrom = new("start-from", "ID", "With --server, warm-start from that job's result");
 
+    private readonly List<KeyValuePair<string, double>> values = ParameterFlags.Values(arguments);
+    private readonly Sweep? sweep = ParameterFlags.SweepOf(arguments);
+
     public static Command Create() => new(
         "solve",
         ["FILE... [flags]"],
@@ -22,11 +25,12 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
         + "'-', or no file, reads standard input. Flags win over a file's options. Ctrl-C stops and prints the best point so far.",
         [
             ResultOutput.Json, ResultOutput.File, Verbose, Quiet, ServiceClient.Server, ServiceClient.ApiKey, StartFrom,
-            .. Arguments.OptionFlags,
+            ParameterFlags.Set, ParameterFlags.Sweep, .. Arguments.OptionFlags,
         ],
         [
             "perp solve model.json",
             "perp solve model.nl --effort thorough --time-limit 60 --output result.csv",
+            "perp solve model.json --set price=3 --sweep demand=100:150:11 --output sweep.csv",
             "perp solve --json a.json b.json.gz > results.jsonl",
             "perp generate qpec 20 80 | perp solve --server http://localhost:5080",
         ],
@@ -71,12 +75,44 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
     private ExitCode Solve(string path, Interrupt interrupt)
     {
         var file = Files.Open(path);
-        var loaded = file.Load(options);
+        var loaded = file.Load(options, out var document).With(sweep is null ? values : [.. values, new(sweep.Name, sweep.Values[0])]);
+        if (solver is RemoteSolver && (sweep is not null || values.Count > 0))
+        {
+            file = file with { Content = ParameterValues.Rewrite(document!, file.Format, loaded.Problem) };
+        }
+
         output.Begin(loaded);
-        bool showsIterations = !arguments.Has(Quiet) && (arguments.Has(Verbose) || (screen.IsTerminal && output.IsReadable));
-        var table = showsIterations ? new IterationTable(screen, toError: !output.IsReadable) : null;
-        var result = interrupt.During(token => solver.Solve(file, loaded, options, table, token));
+        SolveResult SolveFirst() => interrupt.During(token => solver.Solve(file, loaded, options, History(), token));
+        return sweep is null ? Write(SolveFirst(), loaded) : Sweep(sweep, loaded, SolveFirst, interrupt);
+    }
+
+    /// <summary>An interrupt ends the sweep after the solve that it has stopped.</summary>
+    private ExitCode Sweep(Sweep swept, LoadedProblem loaded, Func<SolveResult> solveFirst, Interrupt interrupt)
+    {
+        output.BeginSweep(loaded, ParameterValues.NameOf(swept.Name));
+        var worst = Write(solveFirst(), loaded);
+        foreach (double value in swept.Values.Skip(1).TakeWhile(_ => !interrupt.Happened))
+        {
+            loaded = loaded.With([new(swept.Name, value)]);
+            var code = Write(interrupt.During(token => solver.Resolve(loaded, History(), token)), loaded);
+            worst = code > worst ? code : worst;
+        }
+
+        output.EndSweep();
+        return interrupt.Happened ? ExitCode.NotSolved : worst;
+    }
+
+    private ExitCode Write(SolveResult result, LoadedProblem loaded)
+    {
         output.Write(result, loaded);
         return result.Status == SolveStatus.Solved ? ExitCode.Success : ExitCode.NotSolved;
+    }
+
+    /// <summary>A sweep's own table has standard output to itself.</summary>
+    private IterationTable? History()
+    {
+        bool isBesideResult = output.IsReadable && sweep is null;
+        bool isShown = !arguments.Has(Quiet) && (arguments.Has(Verbose) || (screen.IsTerminal && isBesideResult));
+        return isShown ? new IterationTable(screen, toError: !isBesideResult) : null;
     }
 }

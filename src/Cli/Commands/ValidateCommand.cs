@@ -65,6 +65,11 @@ internal static class ValidateCommand
         screen.Field("name", $"{summary.Name} ({summary.Form})");
         screen.Field("objective", summary.Objective == "constant" ? "none" : $"{summary.Sense}, {summary.Objective}");
         screen.Field("variables", Variables(summary));
+        if (summary.Parameters > 0)
+        {
+            screen.Field("parameters", $"{summary.Parameters}");
+        }
+
         screen.Field(
             "constraints",
             $"{summary.Constraints} ({Plain.Count(summary.Equalities, "equation")}, {summary.NonlinearConstraints} nonlinear)");

@@ -13,6 +13,7 @@ namespace Perp.Cli.Parsing;
 internal sealed class Arguments
 {
     private readonly Dictionary<string, string> values = [];
+    private readonly List<(Flag Flag, string Value)> repeated = [];
 
     public Arguments(ReadOnlySpan<string> words, Flag[] flags)
     {
@@ -63,11 +64,18 @@ internal sealed class Arguments
 
     public void Set(Flag flag, string value)
     {
-        if (!values.TryAdd(flag.Name, value))
+        if (flag.IsRepeatable)
+        {
+            repeated.Add((flag, value));
+        }
+        else if (!values.TryAdd(flag.Name, value))
         {
             throw new CommandException($"--{flag.Name} is given twice.");
         }
     }
+
+    /// <summary>The values of a repeatable flag, in their order.</summary>
+    public IEnumerable<string> All(Flag flag) => repeated.Where(given => given.Flag == flag).Select(given => given.Value);
 
     public bool Has(Flag flag) => this[flag] is not null && Read(flag, OptionKind.Switch) == "true";
 

@@ -10,11 +10,24 @@ namespace Perp.Cli.Remote;
 internal sealed class RemoteSolver(string server, string? apiKey, string? startFrom, Screen screen) : ISolver
 {
     private readonly ServiceClient client = new(server, apiKey);
+    private string? lastJob;
+    private OptionSet lastOverrides = OptionSet.Empty;
 
     public SolveResult Solve(
         ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token)
     {
-        string id = client.Submit(file, loaded.Name, overrides, startFrom, token).Id;
+        lastOverrides = overrides;
+        return Follow(client.Submit(file, loaded.Name, overrides, startFrom, token).Id, progress, token);
+    }
+
+    public SolveResult Resolve(LoadedProblem loaded, IProgress<Iteration>? progress, CancellationToken token) =>
+        Follow(client.Resolve(lastJob!, loaded.Problem.Parameters, lastOverrides, token).Id, progress, token);
+
+    public void Dispose() => client.Dispose();
+
+    private SolveResult Follow(string id, IProgress<Iteration>? progress, CancellationToken token)
+    {
+        lastJob = id;
         screen.Error($"job {id}", Style.Faint);
         using var onCancel = token.Register(() => Cancel(id));
         var job = client.Watch(id, line => progress?.Report(Messages.ToIteration(line)));
@@ -23,8 +36,6 @@ internal sealed class RemoteSolver(string server, string? apiKey, string? startF
             : throw new CommandException(
                 $"Job {id} is {ContractJson.Name(job.State)} and has no result. {job.Error}".TrimEnd(), ExitCode.NotSolved);
     }
-
-    public void Dispose() => client.Dispose();
 
     private void Cancel(string id)
     {

@@ -4,6 +4,8 @@ using System.Text.Json;
 using Perp.Cli.Failures;
 using Perp.Cli.Parsing;
 using Perp.Formats;
+using Perp.Formats.Ampl;
+using Perp.Formats.Json;
 using V1 = Perp.Contracts.V1;
 
 namespace Perp.Cli.Remote;
@@ -18,17 +20,14 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
 
     private readonly ServiceConnection connection = new(server, apiKey);
 
-    /// <summary>One idempotency key covers all tries, so that a lost answer never makes a second job.</summary>
-    public V1.Job Submit(ProblemFile file, string name, OptionSet options, string? startFrom, CancellationToken token)
+    public V1.Job Submit(ProblemFile file, string name, OptionSet options, string? startFrom, CancellationToken token) =>
+        Create(Upload("v1/jobs", file, name, options, startFrom), token);
+
+    public V1.Job Resolve(string id, IReadOnlyDictionary<string, double> parameters, OptionSet options, CancellationToken token)
     {
-        string key = Guid.NewGuid().ToString("N");
-        var upload = Upload("v1/jobs", file, name, options, startFrom);
-        return connection.Call(ContractJson.ReadJob, () =>
-        {
-            var request = upload();
-            request.Headers.Add("Idempotency-Key", key);
-            return request;
-        }, token);
+        byte[] body = new JsonWriter().Open('{').Key("parameters").Figures(parameters).Close('}').ToUtf8();
+        var file = new ProblemFile("", body, DocumentFormat.Json, NlNames.None, ReadLimits.Local);
+        return Create(Upload($"{JobRoute(id)}/resolve", file, "", options, null), token);
     }
 
     public V1.ProblemSummary Validate(ProblemFile file, string name, OptionSet options) =>
@@ -101,6 +100,18 @@ internal sealed class ServiceClient(string server, string? apiKey) : IDisposable
 
     private static string Route(string path, params (string Key, string? Value)[] query) => $"{path}?{string.Join('&',
         query.Where(pair => pair.Value is not null).Select(pair => $"{pair.Key}={Uri.EscapeDataString(pair.Value!)}"))}".TrimEnd('?');
+
+    /// <summary>One idempotency key covers all tries, so that a lost answer never makes a second job.</summary>
+    private V1.Job Create(Func<HttpRequestMessage> upload, CancellationToken token)
+    {
+        string key = Guid.NewGuid().ToString("N");
+        return connection.Call(ContractJson.ReadJob, () =>
+        {
+            var request = upload();
+            request.Headers.Add("Idempotency-Key", key);
+            return request;
+        }, token);
+    }
 
     private Func<HttpRequestMessage> Upload(string path, ProblemFile file, string name, OptionSet options, string? startFrom)
     {

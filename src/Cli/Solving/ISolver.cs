@@ -8,13 +8,21 @@ internal interface ISolver : IDisposable
 {
     /// <summary>Cancellation ends the solve early, with the best point so far as its result.</summary>
     SolveResult Solve(ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token);
+
+    /// <summary>Solves the last problem again with the parameters of this one, from the last result.</summary>
+    SolveResult Resolve(LoadedProblem loaded, IProgress<Iteration>? progress, CancellationToken token);
 }
 
 internal sealed class LocalSolver : ISolver
 {
+    private SolveResult? last;
+
     public SolveResult Solve(
         ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token) =>
-        MpccSolver.Solve(loaded.Problem, loaded.Options, progress, token);
+        last = MpccSolver.Solve(loaded.Problem, loaded.Options, progress, token);
+
+    public SolveResult Resolve(LoadedProblem loaded, IProgress<Iteration>? progress, CancellationToken token) =>
+        last = MpccSolver.Resolve(loaded.Problem, last!, loaded.Options, progress, token);
 
     public void Dispose()
     {

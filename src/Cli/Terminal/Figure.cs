@@ -7,6 +7,9 @@ internal static class Figure
 {
     public static string Precise(double? value) => Format(value, "g10");
 
+    /// <summary>For tables with many columns.</summary>
+    public static string Short(double? value) => Format(value, "g6");
+
     /// <summary>For violations and residuals, where the magnitude is what counts.</summary>
     public static string Rough(double? value) => value == 0 ? "0" : Format(value, "0.0e+00");
 

@@ -8,7 +8,7 @@ namespace Perp.Cli.Terminal;
 /// <summary>A result in words: the verdict, its figures, and the first variables and pairs.</summary>
 internal static class ResultView
 {
-    private const int MostRows = 20;
+    private const int MostRows = 20, MostSlopes = 4;
 
     /// <summary>How near a limit counts as on it, as for the multipliers.</summary>
     private const double Active = 1e-6;
@@ -67,10 +67,25 @@ internal static class ResultView
         }
 
         var (variables, pairs, g, h) = (outline.Variables, outline.Pairs, result.Values.G, result.Values.H);
-        List(screen, ["variable", "value", "bound"], result.X.Count, j =>
-            [variables.Names?[j] ?? $"x[{j}]", Figure.Precise(result.X[j]), Side(variables, j, result.X[j]) ?? ""]);
+        var slopes = result.Sensitivities?.Where(slope => slope.Value.X is not null).Take(MostSlopes).ToArray() ?? [];
+        ListParameters(screen, result);
+        List(screen, ["variable", "value", "bound", .. slopes.Select(slope => $"d/d {slope.Key}")], result.X.Count, j =>
+        [
+            variables.Names?[j] ?? $"x[{j}]", Figure.Precise(result.X[j]), Side(variables, j, result.X[j]) ?? "",
+            .. slopes.Select(slope => Figure.Short(slope.Value.X![j])),
+        ]);
         List(screen, ["pair", "g", "h", "active"], g.Count, i =>
             [pairs.Names?[i] ?? $"{i}", Figure.Precise(g[i]), Figure.Precise(h[i]), ActiveSide(pairs, i, g[i], h[i])]);
+    }
+
+    private static void ListParameters(Screen screen, SolveResult result)
+    {
+        var (parameters, slopes) = (result.Parameters.Take(MostRows).ToArray(), result.Sensitivities);
+        List(screen, ["parameter", "value", slopes is null ? "" : "d objective"], result.Parameters.Count, k =>
+        [
+            parameters[k].Key, Figure.Precise(parameters[k].Value),
+            slopes is null ? "" : Figure.Precise(slopes[parameters[k].Key].Objective),
+        ]);
     }
 
     /// <summary>A gap tolerance that is wider than the default proves less.</summary>

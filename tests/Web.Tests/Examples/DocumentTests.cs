@@ -45,7 +45,7 @@ public sealed class DocumentTests(Site site)
         [
             (Problems.Example("power"), 60, 4800),
             (bigM, 150, 4500),
-            (bigM.Replace("\"expression\": \"100\"", "\"expression\": \"210\"", StringComparison.Ordinal), 60, 4800),
+            (bigM.Replace("\"value\": 100", "\"value\": 210", StringComparison.Ordinal), 60, 4800),
         ];
         foreach (var (document, offer, profit) in forms)
         {
