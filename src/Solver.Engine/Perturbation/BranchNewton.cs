@@ -54,8 +54,9 @@ internal sealed class BranchNewton
     }
 
     /// <summary>A local minimum for the new data, as far as the method can tell, or null.</summary>
-    public MethodOutcome? Run(double[] sizes, Resources resources)
+    public MethodOutcome? Run(Resources resources)
     {
+        double[] sizes = RowScales.VariableSizes(problem, equations.Point);
         for (int round = 0; round < MostActiveSets && Converge(sizes, resources) is { } system; round++)
         {
             if (!ChangeActiveSet())

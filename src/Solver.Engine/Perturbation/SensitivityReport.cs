@@ -95,11 +95,13 @@ internal static class SensitivityReport
         return null;
     }
 
-    private static string Describe(Problem problem, Derivatives own) => (own.Obstacle, own.WeakSlot - problem.VariableCount) switch
+    private static string Describe(Problem problem, Derivatives own) => (own.Obstacle, own.Slot - problem.VariableCount) switch
     {
-        (Obstacle.Singular, _) => "the system is singular: the solution is not isolated, or the active limits depend on each other",
+        (Obstacle.Singular, < 0) => "the system is singular: the solution jumps, or the active limits depend on each other",
+        (Obstacle.Singular, var row) => $"{problem.DescribePair(row)} is biactive, and the system is singular",
+        (Obstacle.NotIsolated, _) => "the system is singular: what is active does not determine the solution",
         (Obstacle.Rough, _) => "a function or a limit has a kink or no derivative at the solution",
-        (_, < 0) => $"{problem.Variables.Describe("variable", own.WeakSlot)} is on a bound that it leaves in one direction only",
+        (_, < 0) => $"{problem.Variables.Describe("variable", own.Slot)} is on a bound that it leaves in one direction only",
         (_, var row) when row < problem.FirstConstraintRow =>
             $"{problem.DescribePair(row % problem.PairCount)} is biactive, and the two directions lead to different branches",
         (_, var row) => $"{problem.DescribeRow(row)} is on a limit that it leaves in one direction only",

@@ -14,15 +14,18 @@ internal enum Obstacle
     /// <summary>A biactive pair or a limit without a multiplier would be left in one direction, and crossed in the other.</summary>
     ChangeOfActiveSet,
 
-    /// <summary>The active limits depend on each other, or the solution can move without changing the objective.</summary>
+    /// <summary>No change of x keeps all that is active and the optimality conditions.</summary>
     Singular,
+
+    /// <summary>Many do, since the solution can move without changing the objective.</summary>
+    NotIsolated,
 
     /// <summary>One of the problem's functions has no derivative at the solution.</summary>
     Rough,
 }
 
-/// <summary>The derivatives of the minimised objective and of x by one parameter, as far as they exist.</summary>
-internal readonly record struct Derivatives(double? Objective, double[]? X, Obstacle Obstacle, int WeakSlot = -1);
+/// <summary>The derivatives of the minimised objective and of x by one parameter, as far as they exist, and the slot in the way.</summary>
+internal readonly record struct Derivatives(double? Objective, double[]? X, Obstacle Obstacle, int Slot = -1);
 
 /// <summary>
 /// Differentiates the optimality conditions of a strongly stationary point by the parameters (Fiacco's theorem, on the final branch):
@@ -51,13 +54,13 @@ internal sealed class SolutionDerivatives
     private readonly Sign[] signs;
     private readonly double[] x, sizes, slotSizes;
     private readonly int[] weak;
-    private readonly int n;
+    private readonly int n, firstBiactive;
     private readonly Lazy<Factored> strong, tight;
 
     public SolutionDerivatives(Problem problem, IEvaluator whole, EvaluatedPoint point, ActiveSet active, double[] y, Resources resources)
     {
         (this.problem, this.resources, x, n, signs) = (problem, resources, point.X, problem.VariableCount, active.StrongSigns());
-        sizes = RowScales.VariableSizes(problem, x);
+        (firstBiactive, sizes) = (active.Biactive is [var pair, ..] ? pair.G : -1, RowScales.VariableSizes(problem, x));
         slotSizes = Vectors.Build(y.Length, k => k < n ? sizes[k] : RowScales.Of(active.Jacobian, k - n, sizes, point));
         bool IsWeak(int k) => signs[k] is Sign.Negative or Sign.Positive
             && Math.Abs(y[k]) * slotSizes[k] <= WeakShare * active.Balance.ObjectiveSize;
@@ -99,7 +102,7 @@ internal sealed class SolutionDerivatives
 
         if (Follow(strong.Value, errors, parameter, unitMove) is not { } change)
         {
-            return new(regardless, null, Obstacle.Singular);
+            return new(regardless, null, Obstacle.Singular, firstBiactive);
         }
 
         double negligible = ZeroShare * (unitMove + Length(change));
@@ -113,7 +116,7 @@ internal sealed class SolutionDerivatives
             return new(isSqueezed ? objective : regardless, null, Obstacle.ChangeOfActiveSet, left);
         }
 
-        return strong.Value.IsIsolated ? new(objective, change[..n], Obstacle.None) : new(objective, null, Obstacle.Singular);
+        return strong.Value.IsIsolated ? new(objective, change[..n], Obstacle.None) : new(objective, null, Obstacle.NotIsolated);
     }
 
     private static RowMatrix? LimitSlopes(Parametrisation model, double[] point)

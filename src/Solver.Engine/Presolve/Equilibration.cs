@@ -75,15 +75,12 @@ internal sealed class Equilibration
     }
 
     /// <summary>The frame that the problem's own figures ask for.</summary>
-    public static Frame Of(Problem problem) => Known.GetValue(problem, _ =>
+    public static Frame Of(Problem problem) => Known.GetValue(problem.UnitsFrom ?? problem, static problem =>
     {
         var data = AtStart(problem);
         var frame = data.Choose(new double[problem.VariableCount]);
         return Remoteness.IsFarWithNearLimits(problem, data.x, frame) ? Around(problem, data.x, frame) : frame;
     });
-
-    /// <summary>Spares a problem the fit by giving it the frame of one with nearly the same figures.</summary>
-    public static void Lend(Problem owner, Problem borrower) => Known.TryAdd(borrower, Of(owner));
 
     /// <summary>The frame with every unit as the figures have it, however near the user's own that is.</summary>
     public static Frame Fully(Problem problem) => AtStart(problem).Choose(new double[problem.VariableCount], keepsUnits: false);

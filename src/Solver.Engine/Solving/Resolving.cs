@@ -1,7 +1,6 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Perturbation;
-using Perp.Solver.Engine.Presolve;
 
 namespace Perp.Solver.Engine.Solving;
 
@@ -22,14 +21,19 @@ internal sealed class Resolving(
 
     public SolveResult Run(SolveResult previous)
     {
-        var near = problem.WithStart(previous.X);
+        if (previous.X.Count != problem.VariableCount)
+        {
+            throw new ProblemException(
+                "previous", $"The previous result has {previous.X.Count} values, but the problem has {problem.VariableCount} variables.");
+        }
+
         if (options.MaxOuterIterations == 0)
         {
-            return solve(near, options, this);
+            return solve(problem.WithStart(previous.X), options, this);
         }
 
         bool isUseless = previous.Status is SolveStatus.Unbounded or SolveStatus.EvaluationError;
-        var warm = isUseless ? null : FollowBranch(previous) ?? SolveNear(near);
+        var warm = isUseless ? null : FollowBranch(previous) ?? SolveNear(problem.WithStart(previous.X));
         if (warm is not null && (IsEnough(warm) || stop.IsStopped))
         {
             return warm;
@@ -66,15 +70,13 @@ internal sealed class Resolving(
             return null;
         }
 
-        // A copy borrows the units, so that a cold solve of the problem itself is the same whatever was solved before.
-        var judged = problem.WithStart(problem.Start);
-        Equilibration.Lend(problem.Neighbour ?? problem, judged);
+        var judged = problem.InBorrowedUnits();
         using var team = new WorkTeam(1, stop);
         var resources = new Resources(team, options.MemoryLimitBytes);
         MethodOutcome? outcome;
         try
         {
-            outcome = new BranchNewton(judged, previous, options.Tolerance).Run(RowScales.VariableSizes(judged, [.. previous.X]), resources);
+            outcome = new BranchNewton(judged, previous, options.Tolerance).Run(resources);
         }
         catch (Exception limit) when (limit is OperationCanceledException or MemoryLimitException)
         {

@@ -22,7 +22,10 @@ public sealed partial class Problem
     internal double[] ParameterValues { get; init; } = [];
 
     /// <summary>An earlier version of the problem with nearly the same values, whose units suit this one too.</summary>
-    internal Problem? Neighbour { get; private init; }
+    private Problem? Neighbour { get; init; }
+
+    /// <summary>The problem whose units this one has, if they are not its own.</summary>
+    internal Problem? UnitsFrom { get; private set; }
 
     /// <summary>The same problem with another value of one parameter. It is not compiled again.</summary>
     /// <exception cref="ProblemException">There is no such parameter, the value is not finite, or it leaves a range empty.</exception>
@@ -61,6 +64,14 @@ public sealed partial class Problem
     internal Problem WithNumbers() => Functions is ParametricFunctions parametric
         ? new Problem(parametric.WithNumbers(), Variables, Start, Constraints, Pairs, Maximize, Sets, Warnings, Discrete)
         : this;
+
+    /// <summary>A copy that is spared the fit of its units. The problem itself keeps its own, whatever was solved before it.</summary>
+    internal Problem InBorrowedUnits()
+    {
+        var copy = (Problem)MemberwiseClone();
+        copy.UnitsFrom = Neighbour ?? this;
+        return copy;
+    }
 
     private bool IsNear(double[] values)
     {
