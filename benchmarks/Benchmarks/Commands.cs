@@ -104,10 +104,18 @@ internal static class Commands
     {
         var suites = Choices("--suites", "The suites to run.", Suite.Names, ["macmpec", "qpec", "bound"]);
         var largest = Largest(500);
-        Option[] options = [Problems, Generator, suites, Only, Smallest, largest, Threads, TimeLimit];
-        return Command("warm", "Iterations of a warm start after a 1 % change in the data, against a cold solve.", options, given =>
-            Console.WriteLine(
-                WarmStartExperiment.Measure(given.GetRequiredValue(suites).SelectMany(Source(given, largest).Load), Settings(given))));
+        var examples = Option("--examples", "A folder of documents, of which those with parameters are solved again.", "examples");
+        Option[] options = [examples, Problems, Generator, suites, Only, Smallest, largest, Threads, TimeLimit];
+        return Command("warm", "The time of solving again after a 1 % change, and with --problems the iterations.", options, given =>
+        {
+            var models = ResolveExperiment.Models(given.GetRequiredValue(examples));
+            Console.WriteLine(ResolveExperiment.Measure(models, given.GetValue(Threads)));
+            if (given.GetValue(Problems) is not null)
+            {
+                Console.WriteLine(
+                    WarmStartExperiment.Measure(given.GetRequiredValue(suites).SelectMany(Source(given, largest).Load), Settings(given)));
+            }
+        });
     }
 
     private static Option<int> Largest(int fallback) =>
