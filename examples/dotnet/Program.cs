@@ -18,10 +18,13 @@ switch (args)
     case ["callbacks"]:
         FromCallbacks.Run(new HistoryPrinter(), cancellation.Token);
         return 0;
+    case ["parameters"]:
+        WithParameters.Run(new HistoryPrinter(), cancellation.Token);
+        return 0;
     case ["grpc", var address]:
         await OverGrpc.RunAsync(address, cancellation.Token);
         return 0;
     default:
-        Console.Error.WriteLine("Give one of: operators, matrices, callbacks, grpc http://localhost:5081");
+        Console.Error.WriteLine("Give one of: operators, matrices, callbacks, parameters, grpc http://localhost:5081");
         return 2;
 }

@@ -12,6 +12,7 @@ public class SampleTests
     [InlineData("operators", "Solved: 0.500 at y = 1.000")]
     [InlineData("matrices", "Solved: -1.000 at y = 1.000")]
     [InlineData("callbacks", "Solved: 2.000 at y = 2.000")]
+    [InlineData("parameters", "Solved: 0.600, slope 1.000")]
     public async Task A_sample_prints_its_history_and_the_answer(string sample, string answer) =>
         AssertPrinted(answer, await RunAsync(sample));
 
@@ -32,7 +33,7 @@ public class SampleTests
         string[] blocks =
             File.ReadAllText(Path.Combine(Scratch.Repository, "docs", "dotnet.md")).ReplaceLineEndings("\n").Split("```csharp")[1..];
 
-        Assert.Equal(4, blocks.Length);
+        Assert.Equal(5, blocks.Length);
         foreach (string[] usingsAndBody in blocks.Select(block => block.Split("```")[0].Split("\n\n", 2)))
         {
             Assert.Contains(
