@@ -33,6 +33,8 @@ public class MutationTests
     [InlineData("discrete", 8)]
     [InlineData("discrete.pb", 9)]
     [InlineData("discrete.nl", 10)]
+    [InlineData("parameters", 11)]
+    [InlineData("parameters.pb", 12)]
     public async Task A_mutated_file_is_read_or_refused(string kind, int seed)
     {
         var (clean, format) = kind switch
@@ -43,6 +45,8 @@ public class MutationTests
             "qpcc.pb" => (AsProtobuf(Samples.Qpcc), DocumentFormat.Protobuf),
             "text.nl" => (Bytes(Samples.Nl), DocumentFormat.Nl),
             "binary.nl" => (new RandomNl(1).Write(NlEncoding.LittleEndian), DocumentFormat.Nl),
+            "parameters" => (Bytes(Samples.Parametric), DocumentFormat.Json),
+            "parameters.pb" => (AsProtobuf(Samples.Parametric), DocumentFormat.Protobuf),
             "discrete" => (Bytes(Samples.DiscreteMpcc), DocumentFormat.Json),
             "discrete.pb" => (AsProtobuf(Samples.DiscreteQpcc), DocumentFormat.Protobuf),
             "discrete.nl" => (Bytes(NlDiscreteTests.Sample), DocumentFormat.Nl),

@@ -24,6 +24,7 @@ public class ResultTests
         BStationary = false,
         BiactivePairs = [0],
         Diagnostics = new() { MpccLicq = false, Bccq = true },
+        Parameters = new Dictionary<string, double> { ["p"] = 2 },
         Method = SolverMethod.Ll2SecondOrder,
         OuterIterations = 7,
         InnerIterations = 5_000_000_000,
@@ -37,10 +38,10 @@ public class ResultTests
     {
         const string Expected = """
             {"status":"limitReached","proven":false,"objective":0.5,"bound":0.375,"gap":0.125,
-            "x":[0,1e-300],"variables":{"a":0,"λ[1]":1e-300},
+            "x":[0,1e-300],"variables":{"a":0,"λ[1]":1e-300},"parameters":{"p":2},
             "multipliers":{"constraints":[-2],"g":[1],"h":[0],"bounds":[0,3],"sets":[4]},"values":{"constraints":[null],"g":[0],"h":[1.5]},
             "biactivePairs":[0],"violation":0,"stationarityResidual":null,"stationarity":"M","bStationary":false,
-            "diagnostics":{"mpccLicq":false,"mpccMfcq":null,"bccq":true},"method":"ll2SecondOrder","outerIterations":7,
+            "diagnostics":{"mpccLicq":false,"mpccMfcq":null,"bccq":true},"sensitivities":null,"method":"ll2SecondOrder","outerIterations":7,
             "innerIterations":5000000000,"solveSeconds":0.25,"message":"λ <= 1","warnings":["careful"]}
             """;
         var message = Messages.ToMessage(Full, ["a", "λ[1]"]);

@@ -42,11 +42,17 @@ public class CompatibilityTests
             string running = jobs.Single(job => job.Name == "running").Id;
             await client.ProgressAsync(running);
             Assert.Equal((await client.CancelAsync(running)).LastSequence(), (await client.HistoryAsync(running)).Count);
+
+            // With a demand of 34 the toll example's revenue is (34 + 10)²/8.
+            foreach (var resolved in jobs.Where(job => job.Name == "resolved"))
+            {
+                Assert.Equal(242, (double)(await client.WaitAsync(resolved.Id))["result"]!["objective"]!, 1e-6);
+            }
         }
     }
 
     [Theory, BothStorages]
-    public async Task A_result_of_the_first_release_has_no_proof_and_no_bound_whatever_its_message_says(StorageKind storage)
+    public async Task A_result_of_the_first_release_has_no_proof_bound_or_sensitivities_whatever_its_message_says(StorageKind storage)
     {
         await using var service = await TestService.PrepareAsync(storage);
         await new Fixtures("1.0.0").RestoreAsync(storage, service);
@@ -57,7 +63,7 @@ public class CompatibilityTests
         Assert.False(claimed.Result.Proven);
         Assert.False(claimed.Result.HasBound || claimed.Result.HasGap);
         string result = (await service.Client.GetAsync($"/v1/jobs/{claimed.Id}/result")).ToJsonString();
-        Assert.Matches("\"proven\":false,.*\"bound\":null,\"gap\":null", result);
+        Assert.Matches("\"proven\":false,.*\"bound\":null,\"gap\":null.*\"sensitivities\":null", result);
         var history = await service.Client.Grpc.ListIterationsAsync(new() { Id = claimed.Id });
         Assert.Equal([false], history.Iterations.Select(line => line.HasBound).Distinct());
     }

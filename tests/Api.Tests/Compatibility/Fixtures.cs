@@ -64,7 +64,7 @@ internal sealed class Fixtures(string version)
         }
     }
 
-    /// <summary>A job of each format and state, and one with a bound. The running one is handed back when the service stops.</summary>
+    /// <summary>A job of each format and state, one with a bound and one with sensitivities. The running one is handed back.</summary>
     private static async Task<JsonObject> PopulateAsync(TestService service)
     {
         const string Endless = "method=ll1&rho=0.9999999&maxOuterIterations=2000000000";
@@ -77,6 +77,7 @@ internal sealed class Fixtures(string version)
             client.PostAsync(PerpClient.Body(Documents.Kth3.ToByteArray(), Documents.Protobuf), "wait=120&name=λ%00"));
         await PerpClient.ReadAsync(client.PostAsync(PerpClient.Body(Documents.Utf8(Documents.Kth3Nl), Documents.Nl), "wait=120"));
         await client.SolveAsync(Problems.Example("power-big-m"), "effort=exhaustive&gapTolerance=1e-4");
+        string toll = (await client.SolveAsync(Problems.Example("toll"), "effort=fast&sensitivities=true")).Text("id");
         string cancelled = await client.SubmitAsync(Problems.Kth3, Endless);
         await client.ProgressAsync(cancelled);
         await client.CancelAsync(cancelled);
@@ -92,6 +93,7 @@ internal sealed class Fixtures(string version)
 
         await client.ProgressAsync(await client.SubmitAsync(Problems.Kth3, $"{Endless}&name=running"));
         await client.SubmitAsync(Problems.Kth3, $"startFrom={first}&name=queued");
+        await client.Grpc.ResolveJobAsync(new() { Id = toll, Name = "resolved", Parameters = { ["demand"] = 34 } });
         return answers;
     }
 

@@ -14,7 +14,7 @@ public class OpenApiTests
         await using var service = await TestService.StartAsync();
         var document = await service.Client.GetAsync(Document);
         var described = Descendants(document).OfType<JsonObject>().SelectMany(node =>
-            (node["properties"]?.AsObject().Select(field => field.Value) ?? []).Concat(node["parameters"]?.AsArray() ?? [])).ToList();
+            (node["properties"]?.AsObject().Select(field => field.Value) ?? []).Concat(node["parameters"] as JsonArray ?? [])).ToList();
         Assert.InRange(described.Count, 150, int.MaxValue);
         Assert.All(described, field => Assert.False(string.IsNullOrEmpty((string?)field!["description"]), field!.GetPath()));
         Assert.Equal(HttpStatusCode.OK, await service.Client.StatusAsync("/swagger/index.html"));
@@ -34,7 +34,7 @@ public class OpenApiTests
         foreach (var problem in examples.Select(example => example.Value!["value"]!))
         {
             AssertFits("ProblemDocument", problem);
-            var job = await client.SolveAsync(problem.ToJsonString(), "diagnostics=true");
+            var job = await client.SolveAsync(problem.ToJsonString(), "diagnostics=true&sensitivities=true");
             Assert.Equal("solved", job["result"]!.Text("status"));
             AssertFits("Job", job);
             AssertFits("ListIterationsResponse", await client.GetAsync($"/v1/jobs/{job["id"]}/iterations"));

@@ -20,6 +20,19 @@ internal static class Samples
         }
         """;
 
+    public const string Parametric = """
+        {
+          "mpcc": {
+            "parameters": [{ "name": "price", "value": 3 }, { "name": "cap[north, 1]", "value": 2.5 }],
+            "variables": ["x", "y"],
+            "definitions": [{ "name": "twice", "expression": "2*cap[north,1]" }],
+            "maximize": "price*y - x^2 - y^2",
+            "constraints": [{ "name": "band", "relation": "-cap[north,1] <= x + y <= twice" }],
+            "complementarities": [{ "g": "x", "h": "y - price" }]
+          }
+        }
+        """;
+
     public const string Qpcc = """
         {
           "qpcc": {
