@@ -20,7 +20,7 @@ internal sealed class BranchSystem
     private readonly int[] slots;
     private readonly double[] scales;
     private readonly RowMatrix lower;
-    private readonly SparseLu lu;
+    private readonly SymmetricLu lu;
     private readonly Resources resources;
 
     /// <param name="equations">Evaluated at the point.</param>
@@ -31,21 +31,17 @@ internal sealed class BranchSystem
     {
         (n, this.resources) = (equations.VariableCount, resources);
         slots = Vectors.Where(equations.Targets.Length, k => equations.IsHeld(k) == k >= n);
-        freeCount = slots.Count(slot => slot < n);
+        freeCount = slots.AsSpan().IndexOfAnyInRange(n, int.MaxValue) is >= 0 and var firstRow ? firstRow : slots.Length;
         scales = Scales(equations, hessian, sizes);
         lower = Assemble(equations, hessian);
         IsDefined = Vectors.AllFinite(lower.Values) && Vectors.AllFinite(scales);
-        lu = new SparseLu(slots.Length, resources);
-        if (IsDefined)
-        {
-            lu.Factor(Columns());
-        }
+        lu = new SymmetricLu(IsDefined ? lower : RowMatrix.Zero(0, 0), resources);
     }
 
     /// <summary>False if a derivative is missing, and then nothing else may be asked.</summary>
     public bool IsDefined { get; }
 
-    public bool IsRegular => lu.Rank == slots.Length;
+    public bool IsRegular => lu.ColumnsWithoutPivot.IsEmpty;
 
     /// <summary>The step that cancels the errors to first order, as far as one does.</summary>
     /// <param name="errors">One for each slot.</param>
@@ -160,30 +156,6 @@ internal sealed class BranchSystem
         }
 
         return new RowMatrix(new SparsePattern(slots.Length, starts, [.. columns]), [.. values]);
-    }
-
-    private SparseVectors Columns()
-    {
-        var (upper, columns) = (lower.Transposed(), new SparseVectors());
-        void Add(RowMatrix triangle, int first, int end)
-        {
-            for (int e = first; e < end; e++)
-            {
-                if (triangle.Values[e] != 0)
-                {
-                    columns.Add(triangle.Pattern.Columns[e], triangle.Values[e]);
-                }
-            }
-        }
-
-        for (int k = 0; k < slots.Length; k++)
-        {
-            Add(lower, lower.Pattern.RowStarts[k], lower.Pattern.RowStarts[k + 1] - 1);
-            Add(upper, upper.Pattern.RowStarts[k], upper.Pattern.RowStarts[k + 1]);
-            columns.Close();
-        }
-
-        return columns;
     }
 
     private bool IsDiagonallyDominant()
