@@ -133,9 +133,9 @@ public class ResultTests
             [
                 "variable,0,\"a[1,2]\",0,0,1,0", "variable,1,b,1e-300,0,,3",
                 """constraint,0,"'=HYPERLINK(""x""),<b>\u000A\u0000\u001B\u2028\",,0,0,-2""",
-                "g,0,,0,0,5,1", "h,0,,1.5,,,0", "",
+                "g,0,,0,0,5,1", "h,0,,1.5,,,0", "parameter,0,p,2,,,", "",
             ],
-            lines[^6..]);
+            lines[^7..]);
     }
 
     [Theory]

@@ -14,7 +14,8 @@ public class OpenApiTests
         await using var service = await TestService.StartAsync();
         var document = await service.Client.GetAsync(Document);
         var described = Descendants(document).OfType<JsonObject>().SelectMany(node =>
-            (node["properties"]?.AsObject().Select(field => field.Value) ?? []).Concat(node["parameters"] as JsonArray ?? [])).ToList();
+            (node["properties"]?.AsObject().Select(field => field.Value) ?? [])
+                .Concat(node["operationId"] is null ? [] : node["parameters"]?.AsArray() ?? [])).ToList();
         Assert.InRange(described.Count, 150, int.MaxValue);
         Assert.All(described, field => Assert.False(string.IsNullOrEmpty((string?)field!["description"]), field!.GetPath()));
         Assert.Equal(HttpStatusCode.OK, await service.Client.StatusAsync("/swagger/index.html"));

@@ -48,6 +48,28 @@ public class SensitivityTests
         Assert.Empty(result.Warnings);
     }
 
+    /// <summary>
+    /// A string that is pushed down by p has u″ = p, and so the height p t (t - 1)/2. Its first equation is written twice.
+    /// </summary>
+    [Fact]
+    public void A_large_singular_system_gives_them_too()
+    {
+        const int Steps = 60;
+        var model = new ProblemBuilder();
+        var (u, p) = (model.AddVariables("u", Steps - 1), model.AddParameter("p", 2));
+        Expr At(int k) => k is 0 or Steps ? 0 : u[k - 1];
+        model.Minimize(u[(Steps / 2) - 1]);
+        foreach (int k in Enumerable.Range(1, Steps - 1).Append(1))
+        {
+            model.AddConstraint(At(k - 1) - (2 * At(k)) + At(k + 1) == p / (Steps * Steps));
+        }
+
+        var slopes = MpccSolver.Solve(model.Build(), Fast).Sensitivities!["p"];
+
+        Assert.Equal(-0.125, slopes.Objective!.Value, 1e-6);
+        Assert.Equal(Enumerable.Range(1, Steps - 1).Select(k => k * (k - Steps) / (2.0 * Steps * Steps)), slopes.X!, Near);
+    }
+
     [Fact]
     public void A_biactive_pair_that_stays_so_leaves_them()
     {
