@@ -59,6 +59,11 @@ internal static class SensitivityReport
                 : "the problem is not solved";
         }
 
+        if (!Lifting.IsModest(problem))
+        {
+            return "the model's long sums make its second derivatives too large. Give each a variable and an equation";
+        }
+
         var model = problem.Parametrisation!;
         var point = new EvaluatedPoint(problem, [.. result.X], tolerance);
         var whole = model.Whole.CreateEvaluator();

@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Perturbation;
+using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Solving;
 
@@ -64,7 +65,7 @@ internal sealed class Resolving(
         var y = previous.Multipliers;
         bool fits = (y.Bounds.Count, y.G.Count, y.Constraints.Count, y.Sets.Count)
             == (problem.VariableCount, problem.PairCount, problem.ConstraintCount, problem.Sets.Count);
-        if (!fits || previous.Status != SolveStatus.Solved || options.Method != SolverMethod.Auto
+        if (!fits || previous.Status != SolveStatus.Solved || options.Method != SolverMethod.Auto || !Lifting.IsModest(problem)
             || problem.Functions.Terms?.CreateEvaluator().HessianPattern is null)
         {
             return null;
@@ -128,7 +129,9 @@ internal sealed class Resolving(
         {
             double sense = problem.Maximize ? -1 : 1;
             warm.Bound = sense * Math.Min(sense * bound, sense * objective);
-            warm.Gap = ResultBuilder.Gap(problem, sense * objective, sense * bound);
+
+            // A lifted problem's constant term is not at hand, and the cold run's gap is that of a point that is no better.
+            warm.Gap = Lifting.IsModest(problem) ? ResultBuilder.Gap(problem, sense * objective, sense * bound) : cold.Gap;
         }
 
         warm.Message = stop.IsStopped ? $"{SolveSession.StopReason(stop, options)} {warm.Message}".Trim() : warm.Message;

@@ -96,6 +96,25 @@ public class ResolveTests
         Assert.Equal(-1, result.Objective!.Value, 1e-8);
     }
 
+    /// <summary>Σ x² + (Σ x - p)² is least where each x is p/(n + 1). Written out, its Hessian would take hundreds of megabytes.</summary>
+    [Theory]
+    [InlineData(64L << 20)]
+    [InlineData(long.MaxValue)]
+    public void A_wide_sum_with_a_parameter_is_solved_again_without_being_written_out(long memory)
+    {
+        const int Count = 3000;
+        var model = new ProblemBuilder();
+        var (x, p) = (model.AddVariables("x", Count), model.AddParameter("p", Count + 1));
+        model.Minimize(Expr.Sum([.. x.Select(Expr.Square)]) + Expr.Square(Expr.Sum(x) - p));
+        var (problem, options) = (model.Build(), Fast with { MemoryLimitBytes = memory, Sensitivities = true });
+
+        var result = MpccSolver.Resolve(problem.WithParameter("p", 2 * (Count + 1)), MpccSolver.Solve(problem, options), options);
+
+        Assert.Equal(SolveStatus.Solved, result.Status);
+        Assert.All(result.X, value => Assert.Equal(2, value, 1e-5));
+        Assert.Contains("long sums", Assert.Single(result.Warnings), StringComparison.Ordinal);
+    }
+
     [Fact]
     public void A_result_of_another_size_is_refused()
     {

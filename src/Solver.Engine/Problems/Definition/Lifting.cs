@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Expressions;
@@ -23,14 +24,28 @@ internal sealed record Lifting(Problem Written, Problem Lifted, WideSum[] Sums)
 
     private const string SumName = "(a long sum)";
 
+    private static readonly ConditionalWeakTable<ExpressionFunctions, StrongBox<bool>> Modesty = [];
+
+    /// <summary>
+    /// Whether the problem needs no lifting, even with its parameters as variables. The answer is found once for all their values.
+    /// </summary>
+    public static bool IsModest(Problem problem) =>
+        (problem.Parametrisation?.Whole ?? problem.Functions) is not ExpressionFunctions whole
+        || Modesty.GetValue(whole, static whole => new(
+            LiftedFunctions.FindSums(whole, false) is []
+            || CompileWithin(whole, new(ModestBytes + (ModestBytesPerNode * whole.Graph.Count), StopSignal.Never)) is not null)).Value;
+
     /// <summary>The problem as it is written, within the limit.</summary>
     public static Lifting None(Problem problem, long limitBytes, StopSignal stop) =>
-        problem.Functions is ExpressionFunctions written && limitBytes < long.MaxValue
+        limitBytes < long.MaxValue && problem.WithNumbers().Functions is ExpressionFunctions written
             ? Unlifted(problem, written.Within(new TableBudget(limitBytes, stop)))
             : new(problem, problem, []);
 
     public static Lifting Of(Problem problem, long modestBytes, long limitBytes, StopSignal stop)
     {
+        // The tables that all values of the parameters share belong to no one solve, so they cannot count against its limit.
+        bool needsNumbers = problem.Parametrisation is not null && (limitBytes < long.MaxValue || !IsModest(problem));
+        problem = needsNumbers ? problem.WithNumbers() : problem;
         if (problem.Functions is not ExpressionFunctions written || LiftedFunctions.FindSums(written, false) is not [_, ..] sums)
         {
             return None(problem, limitBytes, stop);
