@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Perp.Benchmarks.Bilevel;
 using Perp.Benchmarks.Comparison;
 using Perp.Benchmarks.Experiments;
 using Perp.Benchmarks.Kernels;
@@ -12,18 +13,19 @@ internal static class Commands
 {
     private static readonly Option<string?> Problems = Option<string?>("--problems", "A folder with SUITE/index.csv for each suite.", null);
     private static readonly Option<string?> Generator =
-        Option<string?>("--generator", "The script that makes the listed qpec, bound and obstacle problems.", null);
+        Option<string?>("--generator", "The script that makes the listed qpec, bound, obstacle and bilevel problems.", null);
     private static readonly Option<string> Only = Option("--only", "Only problems whose name matches this regular expression.", "");
     private static readonly Option<int> Smallest = Option("--min-variables", "Only problems with at least this many variables.", 0);
     private static readonly Option<int?> Threads = Option<int?>("--threads", "Perp's threads. Default: all cores.", null);
     private static readonly Option<double?> TimeLimit =
         Option<double?>("--time-limit", "Seconds for a run of Perp. Default: 60, and 900 on obstacle.", null);
     private static readonly Option<string> Output =
-        Option("--output", "The folder of runs.csv, tables.md and the profiles.", "benchmark-results");
+        Option("--output", "The folder of the stored runs, tables.md and the profiles.", "benchmark-results");
 
     public static Command Kernels()
     {
-        var parts = Choices("--parts", "What to measure.", ["dense", "sparse", "lbfgsb"], ["dense", "sparse", "lbfgsb"]);
+        string[] all = ["dense", "sparse", "lbfgsb"];
+        var parts = Choices("--parts", "What to measure.", all, all);
         return Command("kernels", "Factorisations beside OpenBLAS, MathNet and CSparse, and L-BFGS-B beside liblbfgsb.", [parts], given =>
         {
             foreach (string part in given.GetRequiredValue(parts))
@@ -82,6 +84,29 @@ internal static class Commands
         });
     }
 
+    public static Command Bilevel()
+    {
+        string[] usual = [ProofContest.Perp, .. ProofContest.OrTools];
+        var solvers = Choices("--solvers", "Perp, OR-Tools' MIP solvers, and that of --script.", [.. usual, ProofContest.External], usual);
+        var cap = Positive("--cap", "Seconds for each run.", 30);
+        var big = Positive("--big-m", "The peers' bound on both sides of each pair.", 1000);
+        var tuningBig = Positive("--tuning-big-m", "The same for problems whose names begin with tuning.", 30);
+        var peers = Option("--mip-peers", "The program built from benchmarks/MipPeers.", "artifacts/mip-peers/Perp.MipPeers.dll");
+        var script = Option<string?>("--script", "A further big-M peer, run as SCRIPT M SECONDS FILE.", null);
+        Option[] options = [Problems, Generator, Only, solvers, cap, big, tuningBig, peers, script, Output];
+        return Command("bilevel", "Proofs of linear bilevel optima, beside big-M formulations on MIP solvers.", options, given =>
+        {
+            var contest = new ProofContest(
+                given.GetValue(cap), given.GetValue(big), given.GetValue(tuningBig), given.GetRequiredValue(peers), given.GetValue(script));
+            bool addsScript = contest.Script is not null && given.GetResult(solvers) is not { Implicit: false };
+            string[] chosen = addsScript ? [.. usual, ProofContest.External] : given.GetRequiredValue(solvers);
+            var log = new ProofLog(given.GetRequiredValue(Output));
+            contest.Run(given.GetValue(Problems), given.GetValue(Generator), given.GetRequiredValue(Only), chosen, log);
+            var runs = log.Read();
+            Console.WriteLine(runs.Count > 0 ? $"{ProofReport.Summary(runs)}\n{ProofReport.Times(runs)}" : "No problem was run.");
+        });
+    }
+
     public static Command Worker()
     {
         var command = Command(IpoptWorker.CommandName, "Runs Ipopt for compare.", [], _ => IpoptWorker.Serve(Console.In, Console.Out));
@@ -129,6 +154,19 @@ internal static class Commands
 
     private static Option<T> Option<T>(string name, string description, T fallback) =>
         new(name) { Description = description, DefaultValueFactory = _ => fallback };
+
+    private static Option<double> Positive(string name, string description, double fallback)
+    {
+        var option = Option(name, description, fallback);
+        option.Validators.Add(given =>
+        {
+            if (given.Tokens is [var token] && !(double.TryParse(token.Value, out double value) && double.IsFinite(value) && value > 0))
+            {
+                given.AddError($"{name} must be a positive number.");
+            }
+        });
+        return option;
+    }
 
     private static Option<string[]> Choices(string name, string description, string[] allowed, string[] fallback)
     {

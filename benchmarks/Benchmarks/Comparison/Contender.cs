@@ -11,6 +11,8 @@ internal sealed record Answer(string Status, double[]? X, long Iterations)
 {
     /// <summary>The time of a solver in another process, by its own clock.</summary>
     public double? Seconds { get; init; }
+
+    public bool IsProven { get; init; }
 }
 
 /// <summary>Null limits take each suite's default.</summary>
@@ -76,7 +78,7 @@ internal static class Contender
         try
         {
             var result = MpccSolver.Solve(problem, options);
-            return new Answer(CamelCase(result.Status), [.. result.X], result.InnerIterations);
+            return new Answer(CamelCase(result.Status), [.. result.X], result.InnerIterations) { IsProven = result.Proven };
         }
         catch (ProblemException)
         {

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Perp.Formats;
 using Perp.Solver.Engine;
@@ -47,18 +46,8 @@ internal sealed class ProblemSource(string? folder, string? generator, string on
         return problem.WithStart([.. problem.Start.Select(_ => random.Uniform(-50, 50))]);
     }
 
-    private LoadedProblem Generate(string name)
-    {
-        var command = new ProcessStartInfo(generator ?? throw new InvalidDataException($"{name} needs --generator."), name.Split('-'));
-        command.RedirectStandardOutput = true;
-        using var process = Process.Start(command)!;
-        using var document = new MemoryStream();
-        process.StandardOutput.BaseStream.CopyTo(document);
-        process.WaitForExit();
-        return process.ExitCode == 0
-            ? ProblemReader.Read(document.ToArray(), DocumentFormat.Json, ReadLimits.Local)
-            : throw new InvalidDataException($"{generator} failed on {name}.");
-    }
+    private LoadedProblem Generate(string name) =>
+        ProblemReader.Read(GeneratorScript.Run(generator, name), DocumentFormat.Json, ReadLimits.Local);
 
     /// <summary>The names begin with "own", since these are not the problems of the same sizes and seed in an index.</summary>
     private IEnumerable<Instance> Own(string suite) =>
