@@ -24,7 +24,7 @@ internal static class Commands
 
     public static Command Kernels()
     {
-        string[] all = ["dense", "sparse", "lbfgsb"];
+        string[] all = ["dense", "sparse", "lu", "lbfgsb"];
         var parts = Choices("--parts", "What to measure.", all, all);
         return Command("kernels", "Factorisations beside OpenBLAS, MathNet and CSparse, and L-BFGS-B beside liblbfgsb.", [parts], given =>
         {
@@ -34,6 +34,7 @@ internal static class Commands
                 {
                     "dense" => DenseKernels.Measure(),
                     "sparse" => SparseKernels.Measure(),
+                    "lu" => SparseLuKernels.Measure(),
                     _ => LbfgsbEvaluations.Measure(),
                 });
             }
