@@ -13,6 +13,7 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
 {
     private static readonly Flag Verbose = new("verbose", null, "Show the iterations when piped too; with --json, on standard error");
     private static readonly Flag Quiet = new("quiet", null, "Show no iterations on a terminal", 'q');
+    private static readonly Flag Progress = new("progress", null, "Write the iterations to standard error as JSON, one a line");
     private static readonly Flag StartFrom = new("start-from", "ID", "With --server, warm-start from that job's result");
 
     private readonly List<KeyValuePair<string, double>> values = ParameterFlags.Values(arguments);
@@ -24,8 +25,8 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
         "Solve .json, .pb and .nl files, gzipped or not.\n"
         + "'-', or no file, reads standard input. Flags win over a file's options. Ctrl-C stops and prints the best point so far.",
         [
-            ResultOutput.Json, ResultOutput.File, Verbose, Quiet, ServiceClient.Server, ServiceClient.ApiKey, StartFrom,
-            ParameterFlags.Set, ParameterFlags.Sweep, .. Arguments.OptionFlags,
+            ResultOutput.Json, ResultOutput.File, Verbose, Quiet, Progress, ServiceClient.Server, ServiceClient.ApiKey, StartFrom,
+            ParameterFlags.Set, ParameterFlags.Sweep, EarlierResult.Resolve, .. Arguments.OptionFlags,
         ],
         [
             "perp solve model.json",
@@ -40,10 +41,15 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
     {
         var files = Files.Inputs(arguments, "solve");
         var options = arguments.Options();
+        if (arguments[EarlierResult.Resolve] is not null && arguments[ServiceClient.Server] is not null)
+        {
+            throw new CommandException("--resolve solves on this machine. With --server, name a job in --start-from.");
+        }
+
         using var output = new ResultOutput(arguments, screen, files);
         using ISolver solver = arguments[ServiceClient.Server] is { } server
             ? new RemoteSolver(server, arguments[ServiceClient.ApiKey], arguments[StartFrom], screen)
-            : arguments[StartFrom] is null ? new LocalSolver()
+            : arguments[StartFrom] is null ? new LocalSolver(EarlierResult.Read(arguments))
             : throw new CommandException("--start-from names a job, so it needs --server.");
         return new SolveCommand(arguments, screen, options, output, solver).SolveAll(files);
     }
@@ -109,8 +115,13 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
     }
 
     /// <summary>A sweep's own table has standard output to itself.</summary>
-    private IterationTable? History()
+    private IProgress<Iteration>? History()
     {
+        if (arguments.Has(Progress))
+        {
+            return new IterationLines(screen);
+        }
+
         bool isBesideResult = output.IsReadable && sweep is null;
         bool isShown = !arguments.Has(Quiet) && (arguments.Has(Verbose) || (screen.IsTerminal && isBesideResult));
         return isShown ? new IterationTable(screen, toError: !isBesideResult) : null;
