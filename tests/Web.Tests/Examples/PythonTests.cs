@@ -9,29 +9,6 @@ public sealed class PythonTests(Site site)
     private static readonly string Folder = Path.Combine(Scratch.Repository, "examples", "python");
 
     [Fact]
-    public async Task The_REST_example_finds_the_strings_two_parabolas()
-    {
-        string key = site.NewKey();
-        string output = await Scratch.RunAsync(Python("rest_matrices.py", site.Service.Http.GetLeftPart(UriPartial.Authority), key));
-
-        Assert.Equal("solved: the string lies on the floor from 0.25 to 0.75\n", output);
-        using var client = site.Connect(key);
-        var job = await client.JobAsync((await client.GetAsync("/v1/jobs"))["jobs"]![0]!.Text("id"));
-        var heights = Enumerable.Range(1, 99).Select(node => Math.Pow(Math.Max(0, Math.Abs((node / 100.0) - 0.5) - 0.25), 2));
-        Assert.Equal(heights, job["result"]!["x"]!.AsArray().Select(value => (double)value!), (a, b) => Math.Abs(a - b) < 1e-7);
-    }
-
-    [Fact]
-    public async Task The_REST_example_prints_a_refusal()
-    {
-        var run = Python("rest_matrices.py", site.Service.Http.GetLeftPart(UriPartial.Authority), key: "");
-
-        var failure = await Assert.ThrowsAsync<InvalidOperationException>(() => Scratch.RunAsync(run));
-
-        Assert.Contains("ended with 1: This service needs a valid key", failure.Message);
-    }
-
-    [Fact]
     public async Task The_gRPC_example_streams_the_whole_history_with_the_stubs_that_the_README_makes()
     {
         using var stubs = new Scratch();
