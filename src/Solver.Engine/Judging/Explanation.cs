@@ -12,6 +12,9 @@ internal static class Explanation
     /// <summary>A violation below this share of the largest is not worth naming.</summary>
     private const double NamedShare = 1e-3;
 
+    /// <summary>With a wider gap than this, a proven point is not called an optimum.</summary>
+    private const double TightGap = 1e-4;
+
     private const string KinkWarning = "The point lies on a kink of abs, min, max or if, where the test for smooth functions "
         + "cannot show stationarity. It may still be a minimum.";
 
@@ -21,6 +24,8 @@ internal static class Explanation
         double objective = problem.Maximize ? -point.Objective : point.Objective;
         string finding = verdict.Status switch
         {
+            SolveStatus.Solved when ending == Ending.ProvenOptimal && options.GapTolerance > TightGap =>
+                Invariant($"No point is better by more than the gap tolerance of {options.GapTolerance}."),
             SolveStatus.Solved when ending == Ending.ProvenOptimal =>
                 "The search ruled out every other branch, so this is a global optimum to within the tolerances.",
             SolveStatus.Solved => "",

@@ -52,9 +52,12 @@ internal sealed class Resolving(
 
     private static bool IsFeasible(SolveResult result) => result.Status is SolveStatus.Solved or SolveStatus.Feasible;
 
+    /// <summary>No small change of the data moves an integer, so the old branch is no answer to a request for speed alone.</summary>
     private bool IsEnough(SolveResult warm)
     {
-        bool staysNear = options.Effort == SearchEffort.Fast || (options.WarmStart && options.Effort != SearchEffort.Exhaustive);
+        bool staysNear = options.WarmStart
+            ? options.Effort != SearchEffort.Exhaustive
+            : options.Effort == SearchEffort.Fast && problem.Discrete.IsEmpty;
         return warm.Proven || warm.Status == SolveStatus.Unbounded
             || (warm.Status == SolveStatus.Solved && (problem.Functions.HasConstantObjective || (staysNear && options.Starts == 1)));
     }

@@ -95,6 +95,7 @@ public class BoundTests
         var rough = MpccSolver.Solve(knapsack.Build(asPairs: false), Exhaustive with { GapTolerance = 0.01 });
 
         Assert.True(rough.Proven && rough.OuterIterations < exact.OuterIterations && rough.Bound >= knapsack.Maximum());
+        Assert.Equal("No point is better by more than the gap tolerance of 0.01.", rough.Message);
         Assert.InRange(rough.Gap!.Value, 1e-6, 0.01);
         Assert.Equal((rough.Bound!.Value - rough.Objective!.Value) / rough.Objective.Value, rough.Gap.Value, 1e-12);
     }

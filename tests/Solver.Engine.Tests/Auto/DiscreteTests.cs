@@ -38,6 +38,58 @@ public class DiscreteTests
         Assert.Equal(isNonlinear ? Math.Exp(2) : 2, result.Objective!.Value, 1e-7);
     }
 
+    /// <summary>Each variable starts at a stationary point, and its best value is at the end that is further away.</summary>
+    [Theory]
+    [InlineData(2, 16)]
+    [InlineData(4, 256)]
+    public void A_nonconvex_objective_is_not_left_at_its_start(int power, double maximum)
+    {
+        var model = new ProblemBuilder();
+        model.Maximize(Expr.Pow(model.AddIntegerVariable("k", -3, 4), power));
+
+        var result = MpccSolver.Solve(model.Build());
+
+        Assert.Equal((SolveStatus.Solved, maximum, false), (result.Status, result.Objective, result.Proven));
+    }
+
+    [Theory]
+    [InlineData(2, true)]
+    [InlineData(3, false)]
+    public void An_equation_in_unbounded_integers_needs_its_divisor(int total, bool hasSolution)
+    {
+        var model = new ProblemBuilder();
+        model.AddConstraint((6 * model.AddIntegerVariable("a")) - (4 * model.AddIntegerVariable("b")) == total);
+
+        var result = MpccSolver.Solve(model.Build());
+
+        Assert.Equal((hasSolution ? SolveStatus.Solved : SolveStatus.Infeasible, !hasSolution), (result.Status, result.Proven));
+    }
+
+    /// <summary>Propagation pushes the bounds of a and b up for ever, and no branching ends.</summary>
+    [Fact]
+    public void A_tree_without_an_end_uses_up_its_work_and_claims_nothing()
+    {
+        var model = new ProblemBuilder();
+        model.AddConstraint(model.AddIntegerVariable("a") - model.AddIntegerVariable("b") == model.AddVariable("z", 0.2, 0.4));
+
+        var result = MpccSolver.Solve(model.Build(), new SolverOptions { Effort = SearchEffort.Fast });
+
+        Assert.Equal((SolveStatus.LimitReached, false), (result.Status, result.Proven));
+        Assert.Contains("work for this effort was used up", result.Message);
+    }
+
+    [Fact]
+    public void Solving_again_at_effort_fast_lets_the_integers_move()
+    {
+        var model = new ProblemBuilder();
+        model.Minimize(Expr.Square(model.AddIntegerVariable("k", 0, 9) - model.AddParameter("p", 0)));
+        var (problem, fast) = (model.Build(), new SolverOptions { Effort = SearchEffort.Fast });
+
+        var result = MpccSolver.Resolve(problem.WithParameter("p", 7), MpccSolver.Solve(problem, fast), fast);
+
+        Assert.Equal(7, result.X[0]);
+    }
+
     [Fact]
     public void No_whole_number_between_two_rows_is_proven_and_named()
     {

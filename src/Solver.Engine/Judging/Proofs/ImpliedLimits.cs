@@ -47,6 +47,7 @@ internal sealed class ImpliedLimits
         for (int row = 0; row < problem.RowCount; row++)
         {
             ShareWithParallelRows(row);
+            IsContradictory |= data.MissesEveryMultiple(row);
         }
 
         for (int pass = 0; pass < MostPasses && pending.Count > 0 && !IsContradictory; pass++)
@@ -319,13 +320,13 @@ internal sealed class ImpliedLimits
         }
 
         bound = Math.Clamp(bound, Lower[j], Upper[j]);
-        if (data.IsInteger[j])
+        bool isProgress = Math.Abs(bound - old) > Progress * Math.Min(Upper[j] - Lower[j], Math.Abs(bound));
+        if (data.IsInteger[j] && isProgress)
         {
             Add(new Choice(j, isUpper, bound));
             return;
         }
 
-        bool isProgress = Math.Abs(bound - old) > Progress * Math.Min(Upper[j] - Lower[j], Math.Abs(bound));
         Set(j, isUpper, bound);
         if (isProgress)
         {

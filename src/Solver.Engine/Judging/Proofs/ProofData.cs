@@ -51,4 +51,31 @@ internal sealed class ProofData
 
     /// <summary>The ordered sets that each variable is in, with its place there; null for none.</summary>
     public List<(OrderedSet Set, int Place)>?[] SetsOfVariables { get; }
+
+    /// <summary>
+    /// A row of whole coefficients on integers takes only the multiples of their greatest common divisor. Whether none of those lies within
+    /// its limits, which no branching could show where the integers have no bounds.
+    /// </summary>
+    public bool MissesEveryMultiple(int row)
+    {
+        var columns = Linear.Jacobian.Pattern.Row(row);
+        var values = Linear.Jacobian.RowValues(row);
+        double divisor = 0;
+        for (int e = 0; e < columns.Length; e++)
+        {
+            if (!IsLinearRow[row] || !IsInteger[columns[e]] || !double.IsInteger(values[e]))
+            {
+                return false;
+            }
+
+            for (double rest = Math.Abs(values[e]); rest > 0;)
+            {
+                (divisor, rest) = (rest, divisor % rest);
+            }
+        }
+
+        var (lower, upper, offset) = (Problem.RowLower[row], Problem.RowUpper[row], Linear.Offsets[row]);
+        double leeway = (Tolerance * (1 + Vectors.SumAbs(values))) + (4 * Epsilon * (Math.Abs(lower) + Math.Abs(upper) + Math.Abs(offset)));
+        return divisor > 0 && Math.Ceiling((lower - offset - leeway) / divisor) > Math.Floor((upper - offset + leeway) / divisor);
+    }
 }

@@ -18,7 +18,7 @@ namespace Perp.Solver.Engine.Methods.Auto;
 internal sealed class DiscreteRun : IStagedRun
 {
     /// <summary>The trees are the only search here, so a balanced one gets a second or two, and a thorough one many times that.</summary>
-    private const double BalancedWork = 1.5e9, ThoroughFactor = 30;
+    private const double BalancedWork = 1.5e9, ThoroughFactor = 30, FastShare = 0.2;
 
     /// <summary>
     /// Points are finished and the bound is reported after this much work, a tenth of a second. The first dives take less.
@@ -27,6 +27,9 @@ internal sealed class DiscreteRun : IStagedRun
 
     /// <summary>Beside a certified tree, the guided one gets this share of the work.</summary>
     private const double GuidedShare = 0.2;
+
+    /// <summary>A guided tree follows the minima near its start, so others follow it until so many in a row have found nothing.</summary>
+    private const int FruitlessTrees = 8;
 
     /// <summary>The objective of a witness of unboundedness: twice the contract's, so that rounding cannot bring it back.</summary>
     private const double WitnessObjective = -2e20;
@@ -42,7 +45,7 @@ internal sealed class DiscreteRun : IStagedRun
     private (EvaluatedPoint Point, MethodOutcome Outcome, Subproblem? Held)? best;
     private (Subproblem? Held, SearchEffort Level) searched;
     private long heldIterations, retiredNodes;
-    private int guidedTrees;
+    private int guidedTrees, fruitlessTrees;
 
     public DiscreteRun(MethodContext context, WorkTeam team, double[] start)
     {
@@ -103,18 +106,26 @@ internal sealed class DiscreteRun : IStagedRun
 
     public void Search(SearchEffort level)
     {
-        double budget = context.SearchShare * BalancedWork * (level == SearchEffort.Thorough ? ThoroughFactor : 1);
-        if (level == SearchEffort.Exhaustive && certified is null && guided?.CanGoOn == false)
+        double factor = level switch { SearchEffort.Thorough => ThoroughFactor, SearchEffort.Fast => FastShare, _ => 1 };
+        double budget = context.SearchShare * BalancedWork * factor;
+        int patience =
+            level switch { SearchEffort.Fast => 0, SearchEffort.Balanced => FruitlessTrees, _ => (int)ThoroughFactor * FruitlessTrees };
+        fruitlessTrees = level == SearchEffort.Exhaustive ? 0 : fruitlessTrees;
+        for (double spent = 0; spent < budget && !IsSettled && !(level == SearchEffort.Fast && IsFeasible);)
         {
-            (retiredNodes, heldIterations) = (retiredNodes + guided.Nodes, heldIterations + guided.Iterations);
-            trees.Remove(guided);
-            guided = null;
-        }
+            if (certified is null && guided?.CanGoOn == false && fruitlessTrees < patience)
+            {
+                RetireGuided();
+            }
 
-        double limit = trees.Sum(tree => tree.Work) + budget;
-        while (!IsSettled && !(level == SearchEffort.Fast && IsFeasible) && trees.Sum(tree => tree.Work) < limit && NextTree() is { } tree)
-        {
+            if (NextTree() is not { } tree)
+            {
+                break;
+            }
+
+            spent -= tree.Work;
             Advance(tree, level == SearchEffort.Fast ? DiveWork : SliceWork);
+            spent += tree.Work;
         }
 
         SearchPairs(level);
@@ -145,6 +156,14 @@ internal sealed class DiscreteRun : IStagedRun
         bool isGuidedDue = certified is null || !certified.CanGoOn
             || (problem.PairCount > 0 && (guided?.Work ?? 0) < GuidedShare * (certified.Work - SliceWork));
         return isGuidedDue && Guided().CanGoOn ? guided : (certified?.CanGoOn == true ? certified : null);
+    }
+
+    private void RetireGuided()
+    {
+        (retiredNodes, heldIterations) = (retiredNodes + guided!.Nodes, heldIterations + guided.Iterations);
+        trees.Remove(guided);
+        guided = null;
+        fruitlessTrees++;
     }
 
     /// <summary>Each guided tree after the first has another start.</summary>
@@ -272,7 +291,7 @@ internal sealed class DiscreteRun : IStagedRun
             : !rival.IsFeasible && point.Violation < rival.Violation);
         if (isBetter)
         {
-            best = (point, outcome, held);
+            (best, fruitlessTrees) = ((point, outcome, held), point.IsFeasible && margin > 0 ? 0 : fruitlessTrees);
             Tally();
             if (isReported)
             {

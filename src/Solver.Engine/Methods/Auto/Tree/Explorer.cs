@@ -15,6 +15,9 @@ internal sealed class Explorer
     /// <summary>The bytes of a node and of a choice on its path.</summary>
     private const int NodeBytes = 200, ChoiceBytes = 16;
 
+    /// <summary>The work of making a choice again, which is all of a dive's where a path has grown very long.</summary>
+    private const double ChoiceWork = 30;
+
     /// <summary>A node that is not closed may be certified this share of its objective short.</summary>
     private const double CertifiedLoss = 1e-7;
 
@@ -64,7 +67,7 @@ internal sealed class Explorer
 
         (path, recorded) = (task.Node.Path, limits.Choices.Length);
         task.Restrict?.Invoke(limits, solver.Resolution);
-        limits.Propagate(TreeSettings.PropagatedRows + (2 * (limits.Choices.Length - root.Choices)));
+        limits.Propagate(TreeSettings.PropagatedRows + (2 * Math.Min(problem.RowCount, limits.Choices.Length - root.Choices)));
         for (var node = task.Node; node is not null; node = Work - begin < task.Work && !task.IsFinal ? Backtrack() : null)
         {
             Dive(node);
@@ -96,6 +99,7 @@ internal sealed class Explorer
     /// <summary>Solves a node, and then always one child of the last, until a node is closed or the work has reached a limit.</summary>
     private void Dive(Node first)
     {
+        Resources.Spend(ChoiceWork * limits.Choices.Length);
         solver.Load(first.Start);
         for (var node = first; node is not null; node = Visit(node))
         {

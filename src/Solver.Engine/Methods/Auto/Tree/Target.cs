@@ -25,7 +25,7 @@ internal sealed record Target(EvaluatedPoint? Point, double Objective, double Cu
 
     public static Target At(EvaluatedPoint point, ProofChecker checker, ObjectiveMeasure measure, double gapTolerance)
     {
-        var (value, rounding) = checker.Data.Problem.IsQuadratic ? checker.Objective(point.X) : (point.Objective - measure.Constant, 0);
+        var (value, rounding) = checker.Convexity is not null ? checker.Objective(point.X) : (point.Objective - measure.Constant, 0);
         double size = measure.SizeAt(point.Objective), gap = Math.Max(gapTolerance, LeastGap) * size;
         return new Target(point, value, value - (PrunedShare * gap), value + rounding - (CertifiedShare * gap), size);
     }
