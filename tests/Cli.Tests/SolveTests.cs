@@ -124,7 +124,7 @@ public class SolveTests : CommandTest
     [InlineData("solve kth3.json market.nl -o all.csv", "holds one result")]
     [InlineData("solve market.nl --method projectedGradient", "market.nl: options.method: ")]
     [InlineData("solve .", "not a file")]
-    [InlineData("solve kth3.json --presolve", "Unknown flag '--presolve'. See --help.")]
+    [InlineData("solve kth3.json --crossover", "Unknown flag '--crossover'. See --help.")]
     [InlineData("optimise kth3.json", "Unknown command 'optimise'. The choices are")]
     [InlineData("slove kth3.json", "Did you mean 'solve'?")]
     [InlineData("kth3.json", "run 'perp solve kth3.json'")]
