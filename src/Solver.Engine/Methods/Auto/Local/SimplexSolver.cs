@@ -63,8 +63,8 @@ internal sealed class SimplexSolver
         }
 
         bool isBounded = end is SimplexEnd.Optimal or SimplexEnd.CutOff;
-        var trial = Trial.Of(TrialEnd.Unfinished, problem, values, isBounded ? Method.Multipliers : new double[values.Length], objective)
-            with { Basis = saved = [.. basis.Slots] };
+        double[] multipliers = isBounded ? Method.Multipliers : new double[values.Length];
+        var trial = Trial.Of(TrialEnd.Unfinished, problem, values, multipliers, objective) with { Basis = saved = [.. basis.Slots] };
         return end switch
         {
             SimplexEnd.Optimal => trial with { End = TrialEnd.Converged, DualBound = trial.Objective },

@@ -67,7 +67,9 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
         kindsUnderWay.Enqueue(kind);
         double[] best = [.. target.Point!.X, .. target.Point.Rows], other = relaxed!;
         var (own, share) = (new Random(random.Next()), freeShares[kind]);
-        return (new Node(null, RootStart, double.NegativeInfinity), (limits, resolution) =>
+        return (new Node(null, RootStart, double.NegativeInfinity), HoldTheRest);
+
+        void HoldTheRest(ImpliedLimits limits, double[] resolution)
         {
             bool[] isFree = kind switch
             {
@@ -79,7 +81,7 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
             {
                 disjunctions.Hold(id, best, resolution, limits, decidesTies: false);
             }
-        });
+        }
     }
 
     public void Learn(Errand errand, bool hasImproved)
