@@ -11,7 +11,7 @@ namespace Perp.Api.Workers;
 internal sealed class Ticket(
     ActiveLeases active, JobRunner runner, TicketIssuer tickets, IHostApplicationLifetime lifetime, ILogger<Ticket> logger)
 {
-    public const string Queue = "perp";
+    public const string Queue = Storage.TicketQueueName;
 
     private readonly TaskCompletionSource first = new(TaskCreationOptions.RunContinuationsAsynchronously);
 

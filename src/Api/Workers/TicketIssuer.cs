@@ -5,12 +5,14 @@ using Hangfire.States;
 using Perp.Api.Monitoring;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Model;
+using Perp.Persistence.Signals;
 using Perp.Persistence.Storages;
 
 namespace Perp.Api.Workers;
 
 /// <summary>Keeps a few tickets waiting in Hangfire's queue for as long as jobs are queued.</summary>
-internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, ILoggerFactory loggers) : BackgroundService
+internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, JobSignals signals, ILoggerFactory loggers)
+    : BackgroundService
 {
     /// <summary>Each worker that starts on a ticket asks for more, so a few are enough for any number of workers.</summary>
     private const int MostWaiting = 4;
@@ -66,6 +68,10 @@ internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, I
 
     private long CountWaiting() => storage.Tickets.GetMonitoringApi().EnqueuedCount(Ticket.Queue);
 
-    private void Issue() => new BackgroundJobClient(storage.Tickets, new JobFilterCollection())
-        .Create<Ticket>(ticket => ticket.Redeem(), new EnqueuedState(Ticket.Queue));
+    private void Issue()
+    {
+        new BackgroundJobClient(storage.Tickets, new JobFilterCollection())
+            .Create<Ticket>(ticket => ticket.Redeem(), new EnqueuedState(Ticket.Queue));
+        signals.Publish(JobSignals.Ticket);
+    }
 }

@@ -6,6 +6,9 @@ namespace Perp.Persistence.Signals;
 /// </summary>
 internal sealed class JobSignals
 {
+    /// <summary>No job has this number. Its signal says that a ticket is waiting.</summary>
+    public const long Ticket = 0;
+
     private readonly Dictionary<long, Topic> topics = [];
 
     /// <summary>Raised for each change that this process made, for the relay to other processes.</summary>

@@ -29,7 +29,21 @@ internal sealed class PostgresRelay(PostgresStorage storage, JobSignals signals)
     {
         signals.Published += job => outbox.Writer.TryWrite(job);
         await Task.WhenAll(
-            SendAsync(stop), storage.KeepConnectedAsync(connection => ListenAsync(connection, stop), stop), RemindAsync(stop));
+            SendAsync(stop),
+            storage.KeepConnectedAsync(connection => ListenAsync(connection, stop), stop),
+            RemindAsync(stop),
+            WakeWorkersAsync(stop));
+    }
+
+    private async Task WakeWorkersAsync(CancellationToken stop)
+    {
+        using var tickets = signals.Subscribe(JobSignals.Ticket);
+        while (true)
+        {
+            var next = tickets.NextChange;
+            storage.TicketQueue.WakeOne();
+            await next.WaitAsync(stop);
+        }
     }
 
     /// <summary>Covers for a process that died between its commit and its signal.</summary>

@@ -30,7 +30,6 @@ internal sealed class PostgresStorage : Storage
         {
             SchemaName = Schemas.Tickets,
             PrepareSchemaIfNecessary = false,
-            EnableLongPolling = true,
             QueuePollInterval = TimeSpan.FromSeconds(1),
             UseSlidingInvisibilityTimeout = true,
             InvisibilityTimeout = TimeSpan.FromSeconds(30),
@@ -40,7 +39,9 @@ internal sealed class PostgresStorage : Storage
             DistributedLockTimeout = TimeSpan.FromSeconds(20),
         };
         TicketConnections = new(connections.Tickets);
-        Tickets = new PostgreSqlStorage(TicketConnections, options);
+        var tickets = new PostgreSqlStorage(TicketConnections, options);
+        (Tickets, TicketQueue) = (tickets, new TicketQueue(tickets));
+        tickets.QueueProviders.Add(TicketQueue, [TicketQueueName]);
     }
 
     public override string Description => $"PostgreSQL at {connections.Place}, schema {Schemas.Tables}";
@@ -50,6 +51,8 @@ internal sealed class PostgresStorage : Storage
     public PostgresSchemas Schemas { get; }
 
     public TicketConnections TicketConnections { get; }
+
+    public TicketQueue TicketQueue { get; }
 
     public override async Task OpenAsync(CancellationToken cancellation)
     {

@@ -7,6 +7,8 @@ namespace Perp.Persistence.Storages;
 /// <summary>A database with Perp's tables, and the place where Hangfire keeps its tickets.</summary>
 internal abstract class Storage : IDisposable
 {
+    public const string TicketQueueName = "perp";
+
     /// <summary>A connection that leaves a small statement unanswered for this long is taken for silent.</summary>
     public static readonly TimeSpan Silence = TimeSpan.FromSeconds(3);
 

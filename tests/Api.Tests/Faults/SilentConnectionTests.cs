@@ -54,7 +54,7 @@ public class SilentConnectionTests
 
     /// <summary>What is lost is Hangfire's request for a ticket.</summary>
     [Fact]
-    public async Task An_idle_process_listens_and_is_ready_again()
+    public async Task An_idle_worker_listens_and_takes_jobs_again()
     {
         string database = await PostgresCluster.NewDatabaseAsync();
         using var proxy = ProxyOf(database);
@@ -68,6 +68,23 @@ public class SilentConnectionTests
 
         await Eventually.GetAsync(CountListeners, count => (long)count! > before);
         await Eventually.GetAsync(() => service.Client.StatusAsync("/readyz"), status => status == HttpStatusCode.OK);
+        Problems.AssertKth3Solved(await service.Client.SolveAsync(Problems.Kth3));
+    }
+
+    /// <summary>Hangfire's own listener has no timeout, and its worker waits for it.</summary>
+    [Fact]
+    public async Task Only_the_connection_that_is_watched_listens()
+    {
+        await using var service = await TestService.StartAsync(StorageKind.Postgres, "Perp:Workers=2");
+        Problems.AssertKth3Solved(await service.Client.SolveAsync(Problems.Kth3));
+
+        object? listeners = await Eventually.GetAsync(
+            () => PostgresCluster.ExecuteAsync(
+                service.Database,
+                "SELECT string_agg(query, ', ') FROM pg_stat_activity WHERE datname = current_database() AND query LIKE 'LISTEN%'"),
+            found => found is string);
+
+        Assert.Equal("LISTEN perp_jobs", listeners);
     }
 
     private static SilencingProxy ProxyOf(string database) => new(new NpgsqlConnectionStringBuilder(database).Port);
