@@ -17,11 +17,17 @@ internal sealed class ActiveSubmatrix(int size)
     /// <summary>Looking at more rows and columns than these seldom finds a better pivot (Zlatev, 1980).</summary>
     private const int Candidates = 4;
 
+    /// <summary>In a column longer than this, a few rows are found sooner by vector searches than by noting every row's place.</summary>
+    private const int LongColumn = 32, MostSearches = 8;
+
     private readonly int[][] columnRows = Vectors.Build(size, _ => Array.Empty<int>());
     private readonly int[][] rowColumns = Vectors.Build(size, _ => Array.Empty<int>());
     private readonly double[][] columnValues = Vectors.Build(size, _ => Array.Empty<double>());
     private readonly int[] columnCounts = new int[size], rowCounts = new int[size], places = new int[size];
     private readonly double[] leastPivots = new double[size];
+
+    /// <summary>Each column's largest magnitude, or NaN since it has changed.</summary>
+    private readonly double[] largest = new double[size];
     private readonly CountLists columns = new(size), rows = new(size);
 
     public long Entries { get; private set; }
@@ -56,7 +62,8 @@ internal sealed class ActiveSubmatrix(int size)
                 }
             }
 
-            leastPivots[j] = Dependence * Vectors.MaxAbs(values);
+            largest[j] = Vectors.MaxAbs(values);
+            leastPivots[j] = Dependence * largest[j];
         }
 
         for (int k = size - 1; k >= 0; k--)
@@ -66,22 +73,30 @@ internal sealed class ActiveSubmatrix(int size)
         }
     }
 
-    /// <summary>False if no entry is large enough.</summary>
+    /// <summary>
+    /// False if no entry is large enough. A row or a column without such an entry is filed as empty until elimination changes it:
+    /// a singular matrix has many, and every choice would pass over them again.
+    /// </summary>
     public bool TryChoosePivot(out int row, out int column)
     {
-        (long Cost, int Row, int Column) best = (long.MaxValue, -1, -1);
+        var best = new Choice(long.MaxValue, 0, -1, -1);
         for (int count = 1, seen = 0; count <= size && !IsGoodEnough(count, seen); count++)
         {
-            for (int j = columns.First(count); j >= 0 && !IsGoodEnough(count, seen); j = columns.Next(j), seen++)
+            for (int j = columns.First(count), next; j >= 0 && !IsGoodEnough(count, seen); j = next, seen++)
             {
-                Consider(j, -1, ref best);
+                next = columns.Next(j);
+                if (!ConsiderColumn(j, ref best))
+                {
+                    columns.File(j, 0);
+                }
             }
 
-            for (int i = rows.First(count); i >= 0 && !IsGoodEnough(count, seen); i = rows.Next(i), seen++)
+            for (int i = rows.First(count), next; i >= 0 && !IsGoodEnough(count, seen); i = next, seen++)
             {
-                foreach (int j in rowColumns[i].AsSpan(0, count))
+                next = rows.Next(i);
+                if (!ConsiderRow(i, ref best))
                 {
-                    Consider(j, i, ref best);
+                    rows.File(i, 0);
                 }
             }
         }
@@ -140,20 +155,55 @@ internal sealed class ActiveSubmatrix(int size)
         }
     }
 
-    private void Consider(int j, int onlyRow, ref (long Cost, int Row, int Column) best)
+    private bool ConsiderColumn(int j, ref Choice best)
     {
-        var values = columnValues[j].AsSpan(0, columnCounts[j]);
-        double least = Math.Max(Threshold * Vectors.MaxAbs(values), leastPivots[j]);
-        Work += values.Length;
-        for (int e = 0; e < values.Length; e++)
+        bool hasPivot = false;
+        for (int e = 0; e < columnCounts[j]; e++)
         {
-            int i = columnRows[j][e];
-            long cost = (long)(rowCounts[i] - 1) * (values.Length - 1);
-            if (cost < best.Cost && Math.Abs(values[e]) >= least && (onlyRow < 0 || i == onlyRow))
-            {
-                best = (cost, i, j);
-            }
+            hasPivot |= Consider(j, e, ref best);
         }
+
+        Work += columnCounts[j];
+        return hasPivot;
+    }
+
+    private bool ConsiderRow(int i, ref Choice best)
+    {
+        bool hasPivot = false;
+        foreach (int j in rowColumns[i].AsSpan(0, rowCounts[i]))
+        {
+            hasPivot |= Consider(j, columnRows[j].AsSpan(0, columnCounts[j]).IndexOf(i), ref best);
+            Work += columnCounts[j];
+        }
+
+        return hasPivot;
+    }
+
+    /// <summary>
+    /// True if a column's entry may be a pivot. Of two that cost the same, the larger in its column wins: that keeps to a dominant
+    /// diagonal, and so keeps a symmetric pattern symmetric.
+    /// </summary>
+    private bool Consider(int j, int e, ref Choice best)
+    {
+        if (double.IsNaN(largest[j]))
+        {
+            largest[j] = Vectors.MaxAbs(columnValues[j].AsSpan(0, columnCounts[j]));
+        }
+
+        double magnitude = Math.Abs(columnValues[j][e]);
+        if (!(magnitude >= Math.Max(Threshold * largest[j], leastPivots[j])))
+        {
+            return false;
+        }
+
+        int i = columnRows[j][e];
+        long cost = (long)(rowCounts[i] - 1) * (columnCounts[j] - 1);
+        if (cost < best.Cost || (cost == best.Cost && magnitude > best.Share * largest[j]))
+        {
+            best = new Choice(cost, magnitude / largest[j], i, j);
+        }
+
+        return true;
     }
 
     /// <summary>Removes an entry from its column.</summary>
@@ -162,6 +212,7 @@ internal sealed class ActiveSubmatrix(int size)
         int e = columnRows[j].AsSpan(0, columnCounts[j]).IndexOf(i), last = --columnCounts[j];
         double value = columnValues[j][e];
         (columnRows[j][e], columnValues[j][e]) = (columnRows[j][last], columnValues[j][last]);
+        largest[j] = double.NaN;
         Entries--;
         Work += 2;
         return value;
@@ -171,15 +222,16 @@ internal sealed class ActiveSubmatrix(int size)
     private void Subtract(double weight, ReadOnlySpan<int> targets, ReadOnlySpan<double> multipliers, int j)
     {
         int count = targets.IsEmpty ? 0 : columnCounts[j];
-        for (int e = 0; e < count; e++)
+        bool searches = count > LongColumn && targets.Length <= MostSearches;
+        for (int e = 0; !searches && e < count; e++)
         {
             places[columnRows[j][e]] = e;
         }
 
         for (int k = 0; k < targets.Length; k++)
         {
-            int i = targets[k], e = places[i];
-            if (e < count && columnRows[j][e] == i)
+            int i = targets[k], e = searches ? columnRows[j].AsSpan(0, count).IndexOf(i) : places[i];
+            if (e >= 0 && e < count && columnRows[j][e] == i)
             {
                 columnValues[j][e] -= weight * multipliers[k];
             }
@@ -189,7 +241,7 @@ internal sealed class ActiveSubmatrix(int size)
             }
         }
 
-        Work += count + (2 * targets.Length);
+        Work += (searches ? count * targets.Length / MostSearches : count) + (2 * targets.Length);
     }
 
     private void Append(int i, int j, double value)
@@ -210,4 +262,6 @@ internal sealed class ActiveSubmatrix(int size)
         rowColumns[i][rowCounts[i]++] = j;
         Entries++;
     }
+
+    private readonly record struct Choice(long Cost, double Share, int Row, int Column);
 }

@@ -111,6 +111,34 @@ public class SparseLuTests
         AssertSolves(lu, a, new Random(4));
     }
 
+    /// <summary>Dependent columns must not be passed over at every pivot, nor a long column's places be noted for each update.</summary>
+    [Theory]
+    [InlineData("dependent columns")]
+    [InlineData("arrow")]
+    public void A_sparse_matrix_is_factored_in_little_work(string kind)
+    {
+        const int N = 1200;
+        var (a, resources) = (Matrix<double>.Build.Dense(N, N), new Resources(WorkTeam.Serial, long.MaxValue));
+        for (int j = 0; j < N; j++)
+        {
+            a[j, j] = 4;
+            a[kind == "arrow" ? 0 : j ^ 1, j] += 1;
+            a[j, 0] += kind == "arrow" ? 1 : 0;
+        }
+
+        for (int j = 0; kind != "arrow" && j < N / 2; j += 2)
+        {
+            a.SetColumn(j + 1, a.Column(j) / 3);
+        }
+
+        var lu = new SparseLu(N, resources);
+        lu.Factor(Columns(a));
+
+        Assert.Equal(kind == "arrow" ? N : 3 * N / 4, lu.Rank);
+        Assert.InRange(resources.Work, 0, kind == "arrow" ? N * N : 150 * N);
+        AssertSolves(lu, a, new Random(6));
+    }
+
     private static SparseLu NewLu(int n) => new(n, new Resources(WorkTeam.Serial, long.MaxValue));
 
     private static double Entry(Random random) => (0.5 + random.NextDouble()) * ((2 * random.Next(2)) - 1);
