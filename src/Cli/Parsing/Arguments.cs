@@ -75,7 +75,7 @@ internal sealed class Arguments
     }
 
     /// <summary>The values of a repeatable flag, in their order.</summary>
-    public IEnumerable<string> All(Flag flag) => repeated.Where(given => given.Flag == flag).Select(given => given.Value);
+    public List<string> All(Flag flag) => repeated.FindAll(given => given.Flag == flag).ConvertAll(given => given.Value);
 
     public bool Has(Flag flag) => this[flag] is not null && Read(flag, OptionKind.Switch) == "true";
 

@@ -22,12 +22,11 @@ internal static class ParameterFlags
     /// <summary>Evenly spaced values are rounded to this many digits, so that 0:1:11 has 0.3 and not its neighbour.</summary>
     private const string EvenDigits = "G15";
 
-    public static List<KeyValuePair<string, double>> Values(Arguments arguments) =>
-    [
-        .. from text in arguments.All(Set)
-           let part = Split(Set, text)
-           select KeyValuePair.Create(part.Name, Number(Set, part.Name, part.Value)),
-    ];
+    public static List<KeyValuePair<string, double>> Values(Arguments arguments) => arguments.All(Set).ConvertAll(text =>
+    {
+        var (name, value) = Split(Set, text);
+        return KeyValuePair.Create(name, Number(Set, name, value));
+    });
 
     public static Sweep? SweepOf(Arguments arguments)
     {

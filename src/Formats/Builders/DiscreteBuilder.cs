@@ -1,6 +1,7 @@
 using Perp.Formats.Documents;
 using Perp.Formats.Expressions;
 using Perp.Formats.Text;
+using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Formats.Builders;
@@ -9,7 +10,7 @@ namespace Perp.Formats.Builders;
 internal static class DiscreteBuilder
 {
     public static DiscreteChoices Build(MpccForm form, Limits variables, Scope scope, Faults faults) => new(
-        [.. Enumerable.Range(0, variables.Count).Where(j => form.Variables[j].Integer)],
+        Vectors.Where(variables.Count, j => form.Variables[j].Integer),
         BuildSets(form.Sos, "mpcc.sos", variables, scope, faults));
 
     public static DiscreteChoices Build(QpccForm form, Limits variables, Faults faults)
@@ -27,7 +28,7 @@ internal static class DiscreteBuilder
             }
         }
 
-        return new([.. listed.Order()], BuildSets(form.Sos, "qpcc.sos", variables, null, faults));
+        return new(Vectors.Sorted([.. listed], j => j), BuildSets(form.Sos, "qpcc.sos", variables, null, faults));
     }
 
     /// <summary>What the option relaxIntegrality leaves of the choices. The ordered sets stay.</summary>

@@ -129,13 +129,12 @@ internal sealed class ActiveSet
     {
         var evaluator = problem.CreateEvaluator();
         double[] gradient = new double[problem.VariableCount];
-        var jacobian = new RowMatrix(evaluator.JacobianPattern, new double[evaluator.JacobianPattern.Count]);
         if (!evaluator.Evaluate(point.X, out _, new double[problem.RowCount]))
         {
             return null;
         }
 
-        evaluator.Jacobian(gradient, jacobian.Values);
+        var jacobian = Linearisation.Differentiate(problem, evaluator, gradient);
         var active = new ActiveSet(problem, point, gradient, jacobian);
         bool IsMissing(int row) => active.Signs[gradient.Length + row] != Sign.Zero && !Vectors.AllFinite(jacobian.RowValues(row));
         active.IsComplete = Vectors.Where(problem.RowCount, IsMissing).Length == 0;
@@ -188,7 +187,16 @@ internal sealed class ActiveSet
     }
 
     /// <summary>The class that these multipliers show.</summary>
-    public Stationarity ClassOf(double[] y) => ListedBiactive.Length == 0 ? Stationarity.S : ListedBiactive.Min(pair => ClassOf(pair, y));
+    public Stationarity ClassOf(double[] y)
+    {
+        var weakest = Stationarity.S;
+        foreach (var pair in ListedBiactive)
+        {
+            weakest = ClassOf(pair, y) is var own && own < weakest ? own : weakest;
+        }
+
+        return weakest;
+    }
 
     public static Stationarity ClassOf(BiactivePair pair, double[] y)
     {

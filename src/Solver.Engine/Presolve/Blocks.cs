@@ -28,7 +28,13 @@ internal sealed class Blocks
         JoinRows();
 
         // What needs no search goes with the first block.
-        int[] searched = [.. Searched(isConvex).Where(slot => !isConstant[slot]).Select(Root).Distinct().Order()];
+        bool[] hasSearch = new bool[parents.Length];
+        foreach (int slot in Vectors.Where(parents.Length, slot => !isConstant[slot] && IsSearched(slot, isConvex)))
+        {
+            hasSearch[Root(slot)] = true;
+        }
+
+        int[] searched = Vectors.Where(parents.Length, slot => hasSearch[slot]);
         Count = Math.Min(searched.Length, MostBlocks);
         for (int k = 0; k < searched.Length; k++)
         {
@@ -113,12 +119,11 @@ internal sealed class Blocks
         }
     }
 
-    /// <summary>The slots that make a block combinatorial, or that may give it several minima. A pair of constants makes none.</summary>
-    private IEnumerable<int> Searched(bool isConvex) =>
-    [
-        .. Enumerable.Range(firstRow, problem.PairCount).Where(slot => Root(slot) < firstRow),
-        .. Enumerable.Range(0, problem.VariableCount).Where(j => problem.Discrete.Involves(j)
-            || (!isConvex && (terms.Quadratic.RowValues(j)[^1] < 0 || terms.Quadratic.RowValues(j)[..^1].ContainsAnyExcept(0.0)))),
-        .. Enumerable.Range(problem.VariableCount, firstRow - problem.VariableCount),
-    ];
+    /// <summary>Whether a slot makes its block combinatorial, or may give it several minima. A pair of constants makes none.</summary>
+    private bool IsSearched(int slot, bool isConvex) => slot switch
+    {
+        _ when slot >= firstRow => slot < firstRow + problem.PairCount && Root(slot) < firstRow,
+        _ when slot >= problem.VariableCount || problem.Discrete.Involves(slot) => true,
+        _ => !isConvex && (terms.Quadratic.RowValues(slot)[^1] < 0 || terms.Quadratic.RowValues(slot)[..^1].ContainsAnyExcept(0.0)),
+    };
 }

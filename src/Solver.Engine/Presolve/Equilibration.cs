@@ -64,7 +64,7 @@ internal sealed class Equilibration
         origin = isCentred ? x : Vectors.Build(n, j => IsFree(j) ? 0 : x[j]);
         linear = new Linearisation(problem, x);
         hessian = problem.Functions.HasConstantObjective ? null : linear.ObjectiveHessian();
-        fit = new LogFit(objective + 1);
+        fit = new LogFit(objective + 1, Math.Min(linear.Jacobian.Values.Length, SampledEntries * objective) + (3 * objective));
         AddRows();
         foreach (var (value, i, j) in ObjectiveTerms())
         {
@@ -271,7 +271,6 @@ internal sealed class Equilibration
             }
         }
 
-        sizes.Sort();
-        return sizes.Count == 0 ? 1 : sizes[sizes.Count / 2];
+        return sizes.Count == 0 ? 1 : Vectors.Sorted([.. sizes], size => size)[sizes.Count / 2];
     }
 }

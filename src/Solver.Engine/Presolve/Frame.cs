@@ -9,13 +9,13 @@ namespace Perp.Solver.Engine.Presolve;
 /// <param name="Objective">The size of a typical term of the objective in these units.</param>
 internal sealed record Frame(double[] Origin, double[] Units, double[] Rows, double Objective)
 {
-    public bool IsCentred => Origin.AsSpan().ContainsAnyExcept(0.0);
+    public bool IsCentred => Vectors.MaxAbs(Origin) != 0;
 
     /// <summary>The user's own origin and units.</summary>
     public Frame AsWritten() =>
         this with { Origin = new double[Units.Length], Units = Vectors.Filled(Units.Length, 1), Rows = Vectors.Filled(Rows.Length, 1) };
 
-    public bool Matches(Frame other) => Origin.AsSpan().SequenceEqual(other.Origin) && Units.AsSpan().SequenceEqual(other.Units);
+    public bool Matches(Frame other) => Vectors.All(Units.Length, j => Origin[j] == other.Origin[j] && Units[j] == other.Units[j]);
 
     /// <summary>How large a move of variable j is worth calling large, at a point where it has this value.</summary>
     public double SizeOf(int j, double value) => Math.Max(Units[j], Math.Abs(value));

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Perp.Solver.Engine.Numerics.Matrices;
 
@@ -8,7 +9,7 @@ namespace Perp.Solver.Engine.Presolve;
 /// (1972). A change of units shifts the exponents and leaves the misfits alone. Least squares are reweighted with Cauchy's weights, so
 /// that a coefficient of 1e-17 or a bound of 1e15 does not drag the rest along.
 /// </summary>
-internal sealed class LogFit(int size)
+internal sealed class LogFit(int size, int expectedFigures)
 {
     /// <summary>An absent exponent.</summary>
     public const int None = -1;
@@ -27,7 +28,7 @@ internal sealed class LogFit(int size)
     /// <summary>A solve ends when no exponent would move by this many digits on its own.</summary>
     private const double Accuracy = 0.003;
 
-    private readonly List<Figure> figures = [];
+    private readonly List<Figure> figures = new(expectedFigures);
 
     /// <summary>The prior, and after <see cref="Solve"/> the fit.</summary>
     public double[] Exponents { get; } = new double[size];
@@ -56,7 +57,10 @@ internal sealed class LogFit(int size)
                 weights[k] = all[k].Weight * (round == 0 ? 1 : Trust(all[k]));
             }
 
-            SolveWeighted(weights, prior, priors);
+            if (!SolveWeighted(weights, prior, priors) && round > 0)
+            {
+                return;
+            }
         }
     }
 
@@ -90,31 +94,37 @@ internal sealed class LogFit(int size)
     private double Spread(double[] z)
     {
         double[] sums = new double[size], counts = new double[size];
-        var terms = figures.FindAll(figure => figure.First != None);
-        foreach (var term in terms)
+        foreach (var term in figures)
         {
-            sums[term.Against] += term.Log + term.Combine(z);
-            counts[term.Against]++;
+            if (term.First != None)
+            {
+                sums[term.Against] += term.Log + term.Combine(z);
+                counts[term.Against]++;
+            }
         }
 
         double spread = 0, count = 0;
-        foreach (var term in terms)
+        foreach (var term in figures)
         {
-            spread += Math.Abs(term.Log + term.Combine(z) - (sums[term.Against] / counts[term.Against]));
-            count += counts[term.Against] > 1 ? 1 : 0;
+            if (term.First != None && counts[term.Against] > 1)
+            {
+                spread += Math.Abs(term.Log + term.Combine(z) - (sums[term.Against] / counts[term.Against]));
+                count++;
+            }
         }
 
         return count > 0 ? spread / count : 0;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Trust(in Figure figure)
     {
         double misfit = (figure.Log + figure.Combine(Exponents)) / OutlierDigits;
         return figure.IsCeiling && misfit > 0 ? 1 : 1 / (1 + (misfit * misfit));
     }
 
-    /// <summary>Conjugate gradients on the normal equations, preconditioned with their diagonal.</summary>
-    private void SolveWeighted(double[] weights, double[] prior, int priors)
+    /// <summary>Conjugate gradients on the normal equations, preconditioned with their diagonal. False if nothing moved.</summary>
+    private bool SolveWeighted(double[] weights, double[] prior, int priors)
     {
         var all = CollectionsMarshal.AsSpan(figures);
         double[] residual = new double[size], diagonal = Vectors.Filled(size, PriorWeight);
@@ -140,7 +150,7 @@ internal sealed class LogFit(int size)
 
             if (!(Vectors.MaxAbs(scaled) > Accuracy))
             {
-                return;
+                return step > 0;
             }
 
             double norm = Vectors.Dot(residual, scaled);
@@ -157,12 +167,16 @@ internal sealed class LogFit(int size)
             Vectors.AddScaled(-length, product, residual);
             previous = norm;
         }
+
+        return true;
     }
 
     private readonly record struct Figure(float Log, float Weight, int First, int Second, int Against, bool IsCeiling)
     {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public double Combine(double[] z) => (First == None ? 0 : z[First]) + (Second == None ? 0 : z[Second]) - z[Against];
 
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Spread(double amount, int againstSign, double[] target)
         {
             target[Against] += againstSign * amount;

@@ -261,7 +261,7 @@ internal sealed class Presolver
     private StandardForm Assemble(Dictionary<int, Restriction> slacks)
     {
         int[] kept = Vectors.Where(fates.Length, j => !IsFixed(j) && !slacks.ContainsKey(j));
-        Restriction[] added = [.. restrictions.Where(item => item.Source < 0)], rows = [.. restrictions.Where(item => item.IsRow)];
+        Restriction[] added = [.. restrictions.FindAll(item => item.Source < 0)], rows = [.. restrictions.FindAll(item => item.IsRow)];
         Restriction[] slots = [.. added, .. rows];
         for (int k = 0; k < slots.Length; k++)
         {
@@ -280,7 +280,7 @@ internal sealed class Presolver
             units[side.Slot] = side.Coefficient;
         }
 
-        Restriction[] sides = [.. restrictions.Where(item => item.Partner is not null)];
+        Restriction[] sides = [.. restrictions.FindAll(item => item.Partner is not null)];
         return new StandardForm
         {
             Problem = problem,

@@ -24,7 +24,7 @@ internal static class Remoteness
         bool IsRowNear(int i) => IsNear(
             linear.Values[i], problem.ThresholdsOf(i).Lower, problem.ThresholdsOf(i).Upper, linear.Jacobian.AbsoluteDot(i, frame.Units));
         var bounds = problem.Variables;
-        return problem.PairCount > 0 && Enumerable.Range(0, problem.RowCount).All(IsRowNear)
-            && Enumerable.Range(0, x.Length).All(j => IsNear(x[j], bounds.Lower[j], bounds.Upper[j], frame.Units[j]));
+        return problem.PairCount > 0 && Vectors.All(problem.RowCount, IsRowNear)
+            && Vectors.All(x.Length, j => IsNear(x[j], bounds.Lower[j], bounds.Upper[j], frame.Units[j]));
     }
 }

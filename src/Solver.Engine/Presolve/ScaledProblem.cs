@@ -53,7 +53,7 @@ internal sealed class ScaledProblem : IEvaluator
         double[] reduced = Vectors.Build(n, j => j < kept.Length ? Framed(j) : 0);
         if (n > Form.Kept.Length && EvaluateUser(reduced, out _))
         {
-            foreach (var row in Form.Rows.Where(row => row.Split >= 0))
+            foreach (var row in Array.FindAll(Form.Rows, row => row.Split >= 0))
             {
                 reduced[row.Split] = Math.Clamp(userRows[row.Source] / Form.Units[row.Split], 0, Form.Upper[row.Split]);
             }

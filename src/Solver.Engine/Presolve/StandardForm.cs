@@ -83,7 +83,7 @@ internal sealed record StandardForm
         int n = VariableCount;
         double[] origin = Vectors.Build(n, j => j < Kept.Length ? frame.Origin[Kept[j]] : 0);
         double[] units = Vectors.Build(n, j => j < Kept.Length ? frame.Units[Kept[j]] : 1);
-        foreach (var row in Rows.Where(row => row.Split >= 0))
+        foreach (var row in Array.FindAll(Rows, row => row.Split >= 0))
         {
             units[row.Split] = frame.Rows[row.Source];
         }

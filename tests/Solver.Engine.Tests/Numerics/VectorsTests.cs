@@ -26,4 +26,15 @@ public class VectorsTests
             Assert.Equal((double.NaN, double.PositiveInfinity), (Vectors.MaxAbs(x), Vectors.MaxAbs(y)));
         }
     }
+
+    [Fact]
+    public void Sorting_agrees_with_a_stable_sort()
+    {
+        var random = new Random(4);
+        for (int n = 0; n < 70; n++)
+        {
+            (int Place, double Key)[] items = [.. Enumerable.Range(0, n).Select(k => (k, (double)random.Next(-5, 5)))];
+            Assert.Equal(items.OrderBy(item => item.Key), Vectors.Sorted(items, item => item.Key));
+        }
+    }
 }

@@ -39,10 +39,10 @@ internal sealed class LiftedProblem : IEvaluator
     {
         (this.inner, this.placement, n, m) = (inner, placement, inner.Form.VariableCount, inner.Form.Rows.Length);
         var pairs = inner.Form.Pairs;
-        sideSlots = [.. pairs.First.Zip(pairs.Second).SelectMany(pair => (int[])[pair.First, pair.Second])];
-        liftedRows = [.. sideSlots.Where(slot => slot >= n).Select(slot => slot - n)];
+        sideSlots = Vectors.Build(2 * pairs.Count, s => (s % 2 == 0 ? pairs.First : pairs.Second)[s / 2]);
+        liftedRows = Array.ConvertAll(Vectors.Where(sideSlots.Length, s => sideSlots[s] >= n), s => sideSlots[s] - n);
         int variables = n;
-        sideVariables = [.. sideSlots.Select(slot => slot < n ? slot : variables++)];
+        sideVariables = Array.ConvertAll(sideSlots, slot => slot < n ? slot : variables++);
         (sides, Units) = (new double[sideSlots.Length], Vectors.Filled(sideSlots.Length, 1));
         rowOrigins = new double[m];
         (innerJacobian, innerHessian) = (new double[inner.JacobianPattern.Count], new double[inner.HessianPattern.Count]);
@@ -94,7 +94,7 @@ internal sealed class LiftedProblem : IEvaluator
     private double ObjectiveWeight => IgnoresObjective ? 0 : 1;
 
     /// <summary>Σ φ at the point evaluated last.</summary>
-    public double Sum() => Enumerable.Range(0, sides.Length / 2).Sum(k => Term(sides[2 * k], sides[(2 * k) + 1]));
+    public double Sum() => Vectors.Sum(sides.Length / 2, k => Term(sides[2 * k], sides[(2 * k) + 1]));
 
     /// <summary>Chooses the <see cref="Units"/>, at the inner problem's present scales.</summary>
     public void UseUnits(SideUnits kind)
@@ -106,7 +106,7 @@ internal sealed class LiftedProblem : IEvaluator
 
         if (kind == SideUnits.Proportional && Units.Length > 0)
         {
-            double mean = Math.Exp(Units.Average(Math.Log));
+            double mean = Math.Exp(Vectors.Sum(Units.Length, s => Math.Log(Units[s])) / Units.Length);
             for (int s = 0; s < Units.Length; s += 2)
             {
                 Units[s] = Units[s + 1] = Math.Sqrt(Units[s] * Units[s + 1]) / mean;

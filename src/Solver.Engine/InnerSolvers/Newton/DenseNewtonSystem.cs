@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Perp.Solver.Engine.Numerics.Dense;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -70,7 +71,7 @@ internal sealed class DenseNewtonSystem : INewtonSystem
             return false;
         }
 
-        terms.Sort(static (a, b) => b.Weight.CompareTo(a.Weight));
+        Vectors.Sorted([.. terms], term => -term.Weight).CopyTo(CollectionsMarshal.AsSpan(terms));
         Gather(0, terms.Count);
         resources.Spend((DenseUpdateWork + (DenseUpdateWorkPerTerm * terms.Count)) * n * n);
         return factor.Update(vectors.AsSpan(0, terms.Count * n), weights.AsSpan(0, terms.Count));

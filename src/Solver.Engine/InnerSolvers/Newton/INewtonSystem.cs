@@ -23,7 +23,8 @@ internal interface INewtonSystem
     static INewtonSystem For(QuadraticProgram program, Resources resources)
     {
         double n = program.VariableCount;
-        if (n <= LargestAlwaysDense || program.Hessian.Values.Length > DenseHessianShare * n * n)
+        if (n <= LargestAlwaysDense || program.Hessian.Values.Length > DenseHessianShare * n * n
+            || program.Rows.Values.Length > DenseRowsShare * n * n)
         {
             return new DenseNewtonSystem(program, resources);
         }

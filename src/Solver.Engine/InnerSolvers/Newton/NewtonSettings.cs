@@ -135,6 +135,9 @@ internal static class NewtonSettings
     /// <summary>Entries in Q's triangle, over n², from which a sparse factor has little left to save.</summary>
     public const double DenseHessianShare = 0.2;
 
+    /// <summary>Entries in the rows, over n², from which a sparse factor costs too much even without fill, and is not analysed.</summary>
+    public const double DenseRowsShare = 0.25;
+
     /// <summary>The work of a sparse factorisation and solve, over n², above which updating a dense factor is preferred.</summary>
     public const double MostSparseStepWork = 3;
 

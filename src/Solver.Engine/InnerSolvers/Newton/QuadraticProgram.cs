@@ -25,7 +25,7 @@ internal sealed record QuadraticProgram(RowMatrix Hessian, double[] Linear, RowM
     {
         int n = rows.ColumnCount;
         var identity =
-            new RowMatrix(new SparsePattern(n, [.. Enumerable.Range(0, n + 1)], [.. Enumerable.Range(0, n)]), Vectors.Filled(n, 1));
+            new RowMatrix(new SparsePattern(n, Vectors.Build(n + 1, i => i), Vectors.Build(n, i => i)), Vectors.Filled(n, 1));
         return new QuadraticProgram(identity, new double[n], rows, new double[rows.RowCount], SlotPairs.None);
     }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.InnerSolvers.BoundConstrained;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -33,10 +34,12 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
     private const int MostRepairs = 3;
 
     private readonly int[] partners = new int[basis.Artificial + 1];
-    private readonly double[] column = new double[basis.M], perturbation = new double[basis.M];
+    private readonly double[] column = new double[basis.M], perturbation = new double[basis.M], nearest = new double[basis.N];
+    private readonly List<(int Place, double Rate, double Step)> candidates = [];
+    private double nearestShare = 1;
 
     /// <summary>The least value of the artificial variable on the last path, as a share of its first, and the variables there.</summary>
-    public (double Share, double[] X) Nearest { get; private set; } = (1, []);
+    public (double Share, double[] X) Nearest => (nearestShare, nearest);
 
     private double[] Values => basis.Values;
 
@@ -111,7 +114,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
         PlaceOnLimits();
         basis.FindResidual(basis.Covering);
         double size = Vectors.MaxAbs(basis.Covering);
-        Nearest = (1, Values[..basis.N]);
+        KeepNearest(1);
         if (size <= Arrival)
         {
             return Arrive();
@@ -144,7 +147,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
             int leaving = Pivot(entering, direction, place, step);
             if (Values[T] < Nearest.Share * size)
             {
-                Nearest = (Values[T] / size, Values[..basis.N]);
+                KeepNearest(Values[T] / size);
             }
 
             if (leaving == T || Values[T] <= Arrival)
@@ -203,6 +206,12 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
         return PathEnd.Unfinished;
     }
 
+    private void KeepNearest(double share)
+    {
+        nearestShare = share;
+        Array.Copy(Values, nearest, nearest.Length);
+    }
+
     private bool IsBasic(int slot) => basis.Places[slot] >= 0;
 
     private bool IsEquation(int slot) => slot < T && lower[slot] == upper[slot];
@@ -236,9 +245,9 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
     {
         int[] equations = Vectors.Where(T, slot => IsEquation(slot) && IsBasic(slot) && partners[slot] < 0);
         int[] free = Vectors.Where(T, slot => !IsEquation(slot) && !IsBasic(slot) && partners[slot] < 0);
-        foreach (var (equation, variable) in equations.Zip(free))
+        for (int k = 0; k < Math.Min(equations.Length, free.Length); k++)
         {
-            partners[equation] = variable;
+            partners[equations[k]] = free[k];
         }
     }
 
@@ -263,6 +272,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
     }
 
     /// <summary>How fast the slot in a place nears its limit, and how far off it is. A free slot has no rate.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (double Rate, double Room) Approach(int place, int direction)
     {
         int slot = basis.Slots[place];
@@ -285,7 +295,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
     private (int Place, double Step) FindBlocking(int direction, bool skipsInfeasible = false)
     {
         double least = Math.Max(LeastRate, LeastRateShare * Vectors.MaxAbs(column)), reach = double.PositiveInfinity, largest = 0;
-        List<(int Place, double Rate, double Step)> candidates = [];
+        candidates.Clear();
         for (int place = 0; place < basis.M; place++)
         {
             if (Math.Abs(column[place]) > least && Approach(place, direction) is var (rate, room) && rate > 0 && room <= reach * rate
@@ -359,7 +369,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
         Values[T] = IsBasic(T) ? Values[T] : 0;
         basis.SolveValues();
         basis.SolveValues();
-        Nearest = (0, Values[..basis.N]);
+        KeepNearest(0);
         return PathEnd.Solved;
     }
 }

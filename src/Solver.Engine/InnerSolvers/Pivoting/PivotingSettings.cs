@@ -45,4 +45,9 @@ internal static class PivotingSettings
     /// The work of a pivot's passes over the slots, for each slot or for each entry of its row and column, and its fixed part.
     /// </summary>
     public const double WorkPerSlot = 6, WorkPerEntry = 8, WorkPerPivot = 200;
+
+    /// <summary>A program takes a few pivots for each slot as a rule. Far more than that is stalling.</summary>
+    private const int LeastPivots = 200, PivotsPerSlot = 5;
+
+    public static long PivotLimit(int slots) => LeastPivots + ((long)PivotsPerSlot * slots);
 }

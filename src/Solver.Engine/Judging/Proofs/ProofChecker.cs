@@ -101,7 +101,7 @@ internal sealed class ProofChecker
     public bool CanUseAll(double[] y)
     {
         double noise = MeantToCancel * Vectors.MaxAbs(y);
-        return Enumerable.Range(0, y.Length).All(i => Math.Abs(y[i]) <= noise || double.IsFinite(Limit(i, y[i])));
+        return Vectors.All(y.Length, i => Math.Abs(y[i]) <= noise || double.IsFinite(Limit(i, y[i])));
     }
 
     /// <summary>cᵀx + ½ xᵀQx, and a bound on its rounding.</summary>

@@ -40,7 +40,7 @@ internal sealed class AutoMethod : IMethod
             }
 
             run.Rescue();
-            foreach (var level in Levels(run, context.Options.Effort).TakeWhile(_ => !run.IsSettled))
+            foreach (var level in Levels(run, context.Options.Effort))
             {
                 run.Search(level);
             }
@@ -72,6 +72,11 @@ internal sealed class AutoMethod : IMethod
         var last = !isExhaustive ? effort : (run.CanProve ? SearchEffort.Balanced : SearchEffort.Thorough);
         foreach (var level in run.IsWarm && !isExhaustive ? [] : all[(run.IsFeasible ? 1 : 0)..(Array.IndexOf(all, last) + 1)])
         {
+            if (run.IsSettled)
+            {
+                yield break;
+            }
+
             yield return level;
         }
 

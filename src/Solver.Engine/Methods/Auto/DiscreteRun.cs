@@ -20,19 +20,14 @@ internal sealed class DiscreteRun : IStagedRun
     /// <summary>The trees are the only search here, so a balanced one gets a second or two, and a thorough one many times that.</summary>
     private const double BalancedWork = 1.5e9, ThoroughFactor = 30, FastShare = 0.2;
 
-    /// <summary>
-    /// Points are finished and the bound is reported after this much work, a tenth of a second. The first dives take less.
-    /// </summary>
-    private const double SliceWork = 1e8, DiveWork = 1e7;
+    /// <summary>The first dives are reported sooner than a slice of the tree would be.</summary>
+    private const double DiveWork = 1e7;
 
     /// <summary>Beside a certified tree, the guided one gets this share of the work.</summary>
     private const double GuidedShare = 0.2;
 
     /// <summary>A guided tree follows the minima near its start, so others follow it until so many in a row have found nothing.</summary>
     private const int FruitlessTrees = 8;
-
-    /// <summary>The objective of a witness of unboundedness: twice the contract's, so that rounding cannot bring it back.</summary>
-    private const double WitnessObjective = -2e20;
 
     private readonly MethodContext context;
     private readonly Problem problem;
@@ -124,7 +119,7 @@ internal sealed class DiscreteRun : IStagedRun
             }
 
             spent -= tree.Work;
-            Advance(tree, level == SearchEffort.Fast ? DiveWork : SliceWork);
+            Advance(tree, level == SearchEffort.Fast ? DiveWork : TreeSettings.SliceWork);
             spent += tree.Work;
         }
 
@@ -154,7 +149,7 @@ internal sealed class DiscreteRun : IStagedRun
     private SearchTree? NextTree()
     {
         bool isGuidedDue = certified is null || !certified.CanGoOn
-            || (problem.PairCount > 0 && (guided?.Work ?? 0) < GuidedShare * (certified.Work - SliceWork));
+            || (problem.PairCount > 0 && (guided?.Work ?? 0) < GuidedShare * (certified.Work - TreeSettings.SliceWork));
         return isGuidedDue && Guided().CanGoOn ? guided : (certified?.CanGoOn == true ? certified : null);
     }
 
@@ -263,7 +258,7 @@ internal sealed class DiscreteRun : IStagedRun
             && Vectors.Dot(terms.Linear, ray) is < 0 and var slope)
         {
             double[] far = [.. lead.X];
-            Vectors.AddScaled(WitnessObjective / slope, ray, far);
+            Vectors.AddScaled(Rays.WitnessObjective / slope, ray, far);
             problem.Discrete.Round(far);
             if (new EvaluatedPoint(problem, far, context.Options.Tolerance) is { IsBeyondAllBounds: true } witness)
             {
@@ -284,14 +279,15 @@ internal sealed class DiscreteRun : IStagedRun
     private void Offer(string stage, EvaluatedPoint point, MethodOutcome outcome, Subproblem? held, bool isReported = true)
     {
         var rival = best?.Point;
-        double margin = ObjectiveMeasure.Of(problem).SizeAt(point.Objective) * AutoTolerances.ConvergedGain;
-        margin *= held?.Run.HasSolution == true && !HasSolution ? -AutoTolerances.UnconvergedGain / AutoTolerances.ConvergedGain : 1;
+        bool isFirstSolved = held?.Run.HasSolution == true && !HasSolution;
+        double leastGain = ObjectiveMeasure.Of(problem).SizeAt(point.Objective)
+            * (isFirstSolved ? -AutoTolerances.UnconvergedGain : AutoTolerances.ConvergedGain);
         bool isBetter = rival is null || (point.IsFeasible
-            ? !rival.IsFeasible || point.Objective <= rival.Objective - margin
+            ? !rival.IsFeasible || point.Objective <= rival.Objective - leastGain
             : !rival.IsFeasible && point.Violation < rival.Violation);
         if (isBetter)
         {
-            (best, fruitlessTrees) = ((point, outcome, held), point.IsFeasible && margin > 0 ? 0 : fruitlessTrees);
+            (best, fruitlessTrees) = ((point, outcome, held), point.IsFeasible && !isFirstSolved ? 0 : fruitlessTrees);
             Tally();
             if (isReported)
             {

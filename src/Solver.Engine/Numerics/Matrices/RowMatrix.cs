@@ -117,6 +117,7 @@ internal sealed class RowMatrix(SparsePattern pattern, double[] values)
         return new RowMatrix(Pattern.Transposed(Values, values), values);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Span<double> RowValues(int row) => Values.AsSpan(Pattern.RowStarts[row], Pattern.RowStarts[row + 1] - Pattern.RowStarts[row]);
 
     /// <summary>A row times x.</summary>

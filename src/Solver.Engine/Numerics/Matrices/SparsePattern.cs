@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Perp.Solver.Engine.Numerics.Matrices;
 
 /// <summary>Where a matrix has entries, by compressed rows. The columns of a row ascend and do not repeat.</summary>
@@ -70,6 +72,7 @@ internal sealed class SparsePattern(int columnCount, int[] rowStarts, int[] colu
         return new SparsePattern(RowCount, starts, rows);
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<int> Row(int row) => Columns.AsSpan(RowStarts[row], RowStarts[row + 1] - RowStarts[row]);
 
     /// <summary>The position of an entry among the values, or -1.</summary>

@@ -1,11 +1,15 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics.Arm;
+using System.Runtime.Intrinsics.X86;
 
 namespace Perp.Solver.Engine.Numerics.Matrices;
 
 /// <summary>
 /// Vector operations. They are as fast as those of System.Numerics.Tensors once those are hot, and unlike them can be compiled ahead of
-/// time: in a fresh process, generic SIMD code runs unoptimised for longer than a solve of hundreds of variables takes.
+/// time: in a fresh process, generic SIMD code runs unoptimised for longer than a solve of hundreds of variables takes. So does
+/// LINQ over numbers, at about a millisecond for each query, which is why the path of every solve uses the helpers here.
 /// </summary>
 internal static class Vectors
 {
@@ -73,13 +77,13 @@ internal static class Vectors
         {
             var four = left.Slice(k, 4);
             var others = right.Slice(k, 4);
-            (a, b) = (Vector.MultiplyAddEstimate(four[0], others[0], a), Vector.MultiplyAddEstimate(four[1], others[1], b));
-            (c, d) = (Vector.MultiplyAddEstimate(four[2], others[2], c), Vector.MultiplyAddEstimate(four[3], others[3], d));
+            (a, b) = (MultiplyAdd(four[0], others[0], a), MultiplyAdd(four[1], others[1], b));
+            (c, d) = (MultiplyAdd(four[2], others[2], c), MultiplyAdd(four[3], others[3], d));
         }
 
         for (; k < left.Length; k++)
         {
-            a = Vector.MultiplyAddEstimate(left[k], right[k], a);
+            a = MultiplyAdd(left[k], right[k], a);
         }
 
         double sum = Vector.Sum(a + b + (c + d));
@@ -153,6 +157,11 @@ internal static class Vectors
 
     public static void ZeroNonFinite(Span<double> values)
     {
+        if (AllFinite(values))
+        {
+            return;
+        }
+
         foreach (ref double value in values)
         {
             value = double.IsFinite(value) ? value : 0;
@@ -185,6 +194,55 @@ internal static class Vectors
 
         return indices[..found];
     }
+
+    public static bool All(int count, Func<int, bool> passes)
+    {
+        int i = 0;
+        while (i < count && passes(i))
+        {
+            i++;
+        }
+
+        return i == count;
+    }
+
+    public static double Sum(int count, Func<int, double> term)
+    {
+        double sum = 0;
+        for (int i = 0; i < count; i++)
+        {
+            sum += term(i);
+        }
+
+        return sum;
+    }
+
+    /// <summary>The items by rising key, and in their own order where keys tie: a merge sort.</summary>
+    public static T[] Sorted<T>(T[] items, Func<T, double> keyOf)
+    {
+        int n = items.Length;
+        double[] keys = Build(n, i => keyOf(items[i]));
+        int[] order = Build(n, i => i), merged = new int[n];
+        for (int width = 1; width < n; width *= 2, (order, merged) = (merged, order))
+        {
+            for (int first = 0; first < n; first += 2 * width)
+            {
+                int middle = Math.Min(first + width, n), end = Math.Min(middle + width, n);
+                for (int k = first, left = first, right = middle; k < end; k++)
+                {
+                    bool takesRight = left == middle || (right < end && keys[order[right]] < keys[order[left]]);
+                    merged[k] = order[takesRight ? right++ : left++];
+                }
+            }
+        }
+
+        return Build(n, k => items[order[k]]);
+    }
+
+    /// <summary>Vector.MultiplyAddEstimate does the same, but ahead of time it is compiled to a call for each lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> MultiplyAdd(Vector<double> a, Vector<double> b, Vector<double> c) =>
+        Fma.IsSupported || AdvSimd.Arm64.IsSupported ? Vector.FusedMultiplyAdd(a, b, c) : (a * b) + c;
 
     private static ReadOnlySpan<Vector<double>> Blocks(ReadOnlySpan<double> x) => MemoryMarshal.Cast<double, Vector<double>>(x);
 

@@ -62,8 +62,7 @@ internal sealed class EvaluatedPoint
 
         var bounds = problem.Variables;
         return problem.Discrete.Violation(X) <= tolerance
-            && Enumerable.Range(problem.FirstConstraintRow, Rows.Length - problem.FirstConstraintRow)
-                .All(row => Violations.OfRow(problem, row, Rows) <= Allowed(row))
-            && Enumerable.Range(0, X.Length).All(j => Violations.OfInterval(X[j], bounds.Lower[j], bounds.Upper[j]) <= tolerance);
+            && Vectors.All(Rows.Length, row => row < problem.FirstConstraintRow || Violations.OfRow(problem, row, Rows) <= Allowed(row))
+            && Vectors.All(X.Length, j => Violations.OfInterval(X[j], bounds.Lower[j], bounds.Upper[j]) <= tolerance);
     }
 }

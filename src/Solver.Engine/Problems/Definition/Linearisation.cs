@@ -16,7 +16,6 @@ internal sealed class Linearisation
     public Linearisation(Problem problem, double[] x)
     {
         (evaluator, point) = (problem.CreateEvaluator(), x);
-        Jacobian = new RowMatrix(evaluator.JacobianPattern, new double[evaluator.JacobianPattern.Count]);
         (Gradient, Values, Offsets) = (new double[x.Length], new double[problem.RowCount], new double[problem.RowCount]);
 
         // A linear row's constant is read at 0, where it suffers no cancellation. Callbacks are only ever asked within the bounds.
@@ -28,7 +27,7 @@ internal sealed class Linearisation
 
         evaluator.Evaluate(origin, out _, Offsets);
         evaluator.Evaluate(x, out _, Values);
-        evaluator.Jacobian(Gradient, Jacobian.Values);
+        Jacobian = Differentiate(problem, evaluator, Gradient);
         for (int i = 0; i < Offsets.Length; i++)
         {
             Offsets[i] = problem.IsLinearRow(i) ? Offsets[i] - Jacobian.Dot(i, origin) : Values[i] - Jacobian.Dot(i, x);
@@ -44,6 +43,22 @@ internal sealed class Linearisation
     public double[] Values { get; }
 
     public double[] Offsets { get; }
+
+    /// <summary>
+    /// Fills ∇f and returns the Jacobian, where the evaluator has just evaluated. A QPCC's is its own matrix, which must not be changed.
+    /// </summary>
+    public static RowMatrix Differentiate(Problem problem, IEvaluator evaluator, double[] gradient)
+    {
+        if (problem.Sets.Count == 0 && problem.Functions.Terms is { Tape: null } terms && Vectors.AllFinite(terms.Rows.Values))
+        {
+            evaluator.Gradient(1, new double[problem.RowCount], gradient);
+            return terms.Rows;
+        }
+
+        var jacobian = new RowMatrix(evaluator.JacobianPattern, new double[evaluator.JacobianPattern.Count]);
+        evaluator.Jacobian(gradient, jacobian.Values);
+        return jacobian;
+    }
 
     /// <summary>The lower triangle of ∇²f, or null if the functions give none within the memory limit.</summary>
     public RowMatrix? ObjectiveHessian()

@@ -69,7 +69,7 @@ internal sealed class CompiledFunctions(
 
     private bool[] FindOccurrences()
     {
-        bool[] found = [.. linear.Select(slope => slope != 0)];
+        bool[] found = Array.ConvertAll(linear, slope => slope != 0);
         for (int i = 0; i < found.Length; i++)
         {
             for (int k = quadratic.Pattern.RowStarts[i]; k < quadratic.Pattern.RowStarts[i + 1]; k++)
@@ -81,7 +81,7 @@ internal sealed class CompiledFunctions(
             }
         }
 
-        foreach (int slot in tape?.EdgeSlots.Where(slot => slot < found.Length) ?? [])
+        foreach (int slot in Array.FindAll(tape?.EdgeSlots ?? [], slot => slot < found.Length))
         {
             found[slot] = true;
         }

@@ -139,7 +139,7 @@ internal sealed class GraphCompiler
                 slotOf[k] = variableCount + instructions.Count;
                 var (instruction, arguments, weights) = Translate(k);
                 instructions.Add(instruction);
-                edgeSlots.AddRange(arguments.Select(argument => slotOf[argument]));
+                edgeSlots.AddRange(Array.ConvertAll(arguments, argument => slotOf[argument]).AsSpan());
                 edgeWeights.AddRange(weights ?? new double[arguments.Length]);
                 edgeStarts.Add(edgeSlots.Count);
             }

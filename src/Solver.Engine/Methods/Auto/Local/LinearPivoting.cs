@@ -30,9 +30,10 @@ internal sealed class LinearPivoting
     public LinearPivoting(ScaledProblem problem, LinearisedModel model, Resources resources)
     {
         (this.problem, this.model, pairs, n) = (problem, model, problem.Form.Pairs, problem.Form.VariableCount);
-        diagonal = [.. Enumerable.Range(0, pairs.Count)
-            .Select(k => (Row: Math.Max(pairs.First[k], pairs.Second[k]) - n, Variable: Math.Min(pairs.First[k], pairs.Second[k])))
-            .Where(entry => entry.Row >= 0 && entry.Variable < n && !IsUpperBound(n + entry.Row))];
+        int Row(int k) => Math.Max(pairs.First[k], pairs.Second[k]) - n;
+        int Variable(int k) => Math.Min(pairs.First[k], pairs.Second[k]);
+        diagonal = Array.ConvertAll(
+            Vectors.Where(pairs.Count, k => Row(k) >= 0 && Variable(k) < n && !IsUpperBound(n + Row(k))), k => (Row(k), Variable(k)));
         var places = new Coordinates();
         places.Add(problem.JacobianPattern);
         Array.ForEach(diagonal, entry => places.Add(entry.Row, entry.Variable));

@@ -24,7 +24,7 @@ internal static class Monotonicity
         var pairs = problem.Form.Pairs;
         double Unit(int slot) => problem.Form.SideUnits[slot] / problem.Scales[slot];
         double[] weights = Vectors.Build(pairs.Count, k => Unit(pairs.First[k]) * Unit(pairs.Second[k]));
-        Vectors.Scale(Math.Exp(-weights.Average(Math.Log)), weights, weights);
+        Vectors.Scale(Math.Exp(-Vectors.Sum(weights.Length, k => Math.Log(weights[k])) / weights.Length), weights, weights);
         return weights;
     }
 
@@ -73,6 +73,6 @@ internal static class Monotonicity
 
     private static (int Variable, double Slope)[] Gradient(QuadraticProgram program, int slot) =>
         slot - program.VariableCount is >= 0 and int row
-            ? [.. program.Rows.Pattern.Row(row).ToArray().Zip(program.Rows.RowValues(row).ToArray())]
+            ? Vectors.Build(program.Rows.RowValues(row).Length, e => (program.Rows.Pattern.Row(row)[e], program.Rows.RowValues(row)[e]))
             : [(slot, 1)];
 }

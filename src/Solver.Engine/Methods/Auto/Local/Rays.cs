@@ -12,7 +12,7 @@ internal static class Rays
     private const double WalkViolation = 1e-8, ClearSlope = 1e-7;
 
     /// <summary>The objective of a witness: twice the contract's, so that rounding cannot bring it back.</summary>
-    private const double WitnessObjective = -2e20;
+    public const double WitnessObjective = -2e20;
 
     /// <summary>Steps grow tenfold until one fails and twofold after, which reaches 1e40 in these rounds.</summary>
     private const int Growth = 10, CautiousGrowth = 2, MostRounds = 150, MostMisses = 4;
@@ -37,7 +37,9 @@ internal static class Rays
             return start;
         }
 
-        var witness = Follow(workspace, diverged ? start.Trial.Ray! : Vectors.Build(x.Length, j => x[j] - origin[j]), x);
+        var witness = workspace.Structure.HasObjective
+            ? Follow(workspace, diverged ? start.Trial.Ray! : Vectors.Build(x.Length, j => x[j] - origin[j]), x)
+            : null;
         bool isTrusted = start.IsConverged || !start.Point.IsBeyondAllBounds;
         var kept = diverged ? start with { Trial = start.Trial with { End = TrialEnd.Unfinished } } : start;
         return witness ?? (isTrusted ? kept : workspace.AssessPoint(origin));

@@ -66,7 +66,7 @@ internal sealed class SequentialSolver
 
     public Trial Solve(Trial start, Held[] held, long mostSteps)
     {
-        double[] upper = problem.UpperLimits(held), x = [.. start.X.Select((value, j) => Math.Clamp(value, problem.Lower[j], upper[j]))];
+        double[] upper = problem.UpperLimits(held), x = Vectors.Build(n, j => Math.Clamp(start.X[j], problem.Lower[j], upper[j]));
         double[] y = new double[upper.Length];
         problem.Scale(start.Y, y);
         var best = start with { End = TrialEnd.Unfinished };

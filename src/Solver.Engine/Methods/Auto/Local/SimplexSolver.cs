@@ -9,9 +9,6 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>The branches and relaxations of a problem with a linear objective and linear rows, by the simplex method.</summary>
 internal sealed class SimplexSolver
 {
-    /// <summary>A program takes a few pivots for each row as a rule. Far more than that is stalling.</summary>
-    private const int LeastPivots = 200, PivotsPerSlot = 5;
-
     /// <summary>A slot this near a limit was on it before it was unscaled and scaled again.</summary>
     private const double OnLimit = 1e-13;
 
@@ -37,7 +34,7 @@ internal sealed class SimplexSolver
 
     public Basis Basis => basis;
 
-    public long MostPivots => LeastPivots + ((long)PivotsPerSlot * basis.Artificial);
+    public long MostPivots => PivotingSettings.PivotLimit(basis.Artificial);
 
     /// <summary>
     /// Solves the linear program with the held sides at 0 and the other pairs relaxed, from the start's basis if it has one.

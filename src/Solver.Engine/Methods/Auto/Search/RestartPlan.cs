@@ -131,7 +131,7 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
     {
         Held[] held = [.. workspace.Open];
         double Distance(int pair) => workspace.Problem.SideValue(best.Trial, pair, best.Branch[pair].Other());
-        int[] nearestFirst = [.. Vectors.Where(held.Length, pair => Distance(pair) > AutoTolerances.Negligible).OrderBy(Distance)];
+        int[] nearestFirst = Vectors.Sorted(Vectors.Where(held.Length, pair => Distance(pair) > AutoTolerances.Negligible), Distance);
         int count = nearestFirst.Length, reach = Math.Min(count, LeastKickReach + (count / KickReachDivisor));
         for (int flips = count == 0 ? 0 : 1 + random.Next(1 + (int)Math.Log2(count)); flips > 0; flips--)
         {

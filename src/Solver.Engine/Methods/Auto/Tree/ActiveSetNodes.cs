@@ -16,8 +16,8 @@ internal sealed class ActiveSetNodes : INodeSolver
     /// <summary>A hundred times what the method lets a slot pass its limit by, since its tableau is never computed afresh.</summary>
     private const double ScaledResolution = 1e-8;
 
-    /// <summary>A program takes a step or two for each slot that it holds, and most of a child's gain shows in its first steps.</summary>
-    private const int LeastPivots = 200, PivotsPerSlot = 5, ProbePivots = 10;
+    /// <summary>Most of a child's gain shows in its first steps.</summary>
+    private const int ProbePivots = 10;
 
     /// <summary>Rounding grows with each sweep, so after this many for each slot the tableau begins again from the root's.</summary>
     private const int MostSweepsPerSlot = 2;
@@ -157,7 +157,7 @@ internal sealed class ActiveSetNodes : INodeSolver
         return (x, y);
     }
 
-    private static long MostPivots(DualActiveSet method) => LeastPivots + ((long)PivotsPerSlot * method.Lower.Length);
+    private static long MostPivots(DualActiveSet method) => PivotingSettings.PivotLimit(method.Lower.Length);
 
     private NodeEnd Run(long mostPivots, double cutoff)
     {

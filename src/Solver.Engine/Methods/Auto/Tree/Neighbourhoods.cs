@@ -124,7 +124,7 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
         }
 
         double[] keys = Vectors.Build(disjunctions.Count, id => disjunctions.Slots(id).Min(slot => distances[slot]));
-        int[] order = [.. Enumerable.Range(0, keys.Length).Where(id => preferred?[id] != false).OrderBy(id => keys[id])];
+        int[] order = Vectors.Sorted(Vectors.Where(keys.Length, id => preferred?[id] != false), id => keys[id]);
         bool[] isFree = new bool[keys.Length];
         foreach (int id in order.Take((int)Math.Ceiling(share * order.Length)))
         {

@@ -12,9 +12,6 @@ internal sealed class SimplexNodes : INodeSolver
     /// <summary>Ten times what the simplex method lets a slot pass its limit by.</summary>
     private const double ScaledResolution = 1e-9;
 
-    /// <summary>A program takes a few pivots for each row as a rule. Far more than that is stalling.</summary>
-    private const int LeastPivots = 200, PivotsPerSlot = 5;
-
     /// <summary>Most of a child's gain shows in its first pivots.</summary>
     private const int ProbePivots = 20;
 
@@ -68,7 +65,7 @@ internal sealed class SimplexNodes : INodeSolver
     /// <summary>That of the last solve.</summary>
     public Tableau Tableau => tableau;
 
-    private long MostPivots => LeastPivots + ((long)PivotsPerSlot * basis.Artificial);
+    private long MostPivots => PivotingSettings.PivotLimit(basis.Artificial);
 
     /// <summary>For each slot, whether it is basic and whether it is at its upper limit.</summary>
     public (object? Start, int Bytes) Save()
