@@ -2,6 +2,16 @@ using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Problems.Expressions;
 
+internal enum SecondPartial : byte
+{
+    AA,
+    AB,
+    BB,
+}
+
+/// <summary>One term of the Hessian: a second partial of an instruction, times the gradients of two slots.</summary>
+internal readonly record struct CurvedBlock(int Instruction, SecondPartial Partial, int A, int B);
+
 /// <summary>
 /// Where every derivative of a tape goes, worked out once. Each slot v carries its sparse gradient ∇v, and the Hessian is
 /// Σ over instructions φ(a, b) of adjoint × (φ_aa ∇a∇aᵀ + φ_ab (∇a∇bᵀ + ∇b∇aᵀ) + φ_bb ∇b∇bᵀ).
@@ -42,8 +52,13 @@ internal sealed class DerivativeLayout
         Jacobian = jacobian.ToPattern(linearRows.RowCount, tape.VariableCount, out int[] jacobianTargets);
         JacobianTargets = jacobianTargets;
 
-        double terms = CurvedBlocks(tape).Sum(
-            block => (double)Supports.Row(block.A).Length * Supports.Row(block.B).Length / (block.Square ? 2 : 1));
+        CurvedBlocks = FindCurvedBlocks(tape);
+        double terms = 0;
+        foreach (var (_, partial, a, b) in CurvedBlocks)
+        {
+            terms += (double)Supports.Row(a).Length * Supports.Row(b).Length / (partial == SecondPartial.AB ? 1 : 2);
+        }
+
         HessianBytes = (terms + quadratic.Count) * TableBudget.MatrixTermBytes;
         hessian = new(() => terms > ExpansionLimit.HessianTerms ? (null, []) : FindHessian(tape, quadratic, budget));
     }
@@ -52,6 +67,8 @@ internal sealed class DerivativeLayout
     public SparsePattern Supports { get; }
 
     public int[] GradientTargets { get; }
+
+    public CurvedBlock[] CurvedBlocks { get; }
 
     public SparsePattern Jacobian { get; }
 
@@ -69,7 +86,7 @@ internal sealed class DerivativeLayout
     private static (SparsePattern, int[]) FindSupports(Tape tape, TableBudget budget)
     {
         int n = tape.VariableCount;
-        List<int> starts = [.. Enumerable.Range(0, n + 1)], columns = [.. Enumerable.Range(0, n)], targets = [], union = [];
+        List<int> starts = [.. Vectors.Build(n + 1, j => j)], columns = [.. Vectors.Build(n, j => j)], targets = [], union = [];
         int[] position = new int[n];
         for (int k = 0; k < tape.Instructions.Length; k++)
         {
@@ -109,30 +126,30 @@ internal sealed class DerivativeLayout
         return (new SparsePattern(n, [.. starts], [.. columns]), [.. targets]);
     }
 
-    private static List<(int A, int B, bool Square)> CurvedBlocks(Tape tape)
+    private static CurvedBlock[] FindCurvedBlocks(Tape tape)
     {
-        List<(int A, int B, bool Square)> blocks = [];
+        List<CurvedBlock> blocks = [];
         for (int k = 0; k < tape.Instructions.Length; k++)
         {
             var (aa, ab, bb) = tape.Curvature(k);
             var arguments = tape.Arguments(k);
             if (aa)
             {
-                blocks.Add((arguments[0], arguments[0], true));
+                blocks.Add(new(k, SecondPartial.AA, arguments[0], arguments[0]));
             }
 
             if (ab)
             {
-                blocks.Add((arguments[0], arguments[1], false));
+                blocks.Add(new(k, SecondPartial.AB, arguments[0], arguments[1]));
             }
 
             if (bb)
             {
-                blocks.Add((arguments[1], arguments[1], true));
+                blocks.Add(new(k, SecondPartial.BB, arguments[1], arguments[1]));
             }
         }
 
-        return blocks;
+        return [.. blocks];
     }
 
     private (SparsePattern?, int[]) FindHessian(Tape tape, SparsePattern quadratic, TableBudget budget)
@@ -140,12 +157,12 @@ internal sealed class DerivativeLayout
         budget.Spend(HessianBytes);
         var terms = new Coordinates();
         terms.Add(quadratic);
-        foreach (var (a, b, square) in CurvedBlocks(tape))
+        foreach (var (_, partial, a, b) in CurvedBlocks)
         {
             ReadOnlySpan<int> left = Supports.Row(a), right = Supports.Row(b);
             for (int i = 0; i < left.Length; i++)
             {
-                foreach (int j in square ? right[..(i + 1)] : right)
+                foreach (int j in partial == SecondPartial.AB ? right : right[..(i + 1)])
                 {
                     terms.Add(Math.Max(left[i], j), Math.Min(left[i], j));
                 }

@@ -8,7 +8,7 @@ internal sealed class TapeEvaluator(Tape tape, DerivativeLayout layout)
 {
     private readonly double[] values = new double[tape.SlotCount], adjoints = new double[tape.SlotCount];
     private readonly double[] edgePartials = [.. tape.EdgeWeights];
-    private readonly Partials[] partials = new Partials[tape.Instructions.Length];
+    private readonly double[] secondPartials = new double[layout.CurvedBlocks.Length];
     private double[]? gradients;
     private bool hasPartials, hasGradients;
 
@@ -80,95 +80,67 @@ internal sealed class TapeEvaluator(Tape tape, DerivativeLayout layout)
 
     public void AddHessian(double objectiveWeight, ReadOnlySpan<double> rowWeights, ReadOnlySpan<int> targets, Span<double> hessian)
     {
-        PropagateGradients();
+        double[] g = PropagateGradients();
         PropagateAdjoints(objectiveWeight, rowWeights);
-        for (int k = 0; k < partials.Length; k++)
+        var (supports, variables, blocks, t) = (layout.Supports.RowStarts, layout.Supports.Columns, layout.CurvedBlocks, 0);
+        ReadOnlySpan<double> bar = adjoints.AsSpan(tape.VariableCount);
+        for (int k = 0; k < blocks.Length; k++)
         {
-            if (tape.Instructions[k].Op == Op.Add)
+            var (instruction, partial, a, b) = blocks[k];
+            var (left, leftEnd, right, rightEnd) = (supports[a], supports[a + 1], supports[b], supports[b + 1]);
+            double weight = bar[instruction] == 0 ? 0 : bar[instruction] * secondPartials[k];
+            if (weight == 0)
             {
+                t += partial == SecondPartial.AB ? (leftEnd - left) * (rightEnd - right) : (leftEnd - left) * (leftEnd - left + 1) / 2;
                 continue;
             }
 
-            var (aa, ab, bb) = tape.Curvature(k);
-            var arguments = tape.Arguments(k);
-            double adjoint = adjoints[tape.VariableCount + k];
-            if (aa)
+            for (int i = left; i < leftEnd; i++)
             {
-                targets = AddSquare(adjoint == 0 ? 0 : adjoint * partials[k].AA, arguments[0], targets, hessian);
-            }
-
-            if (ab)
-            {
-                targets = AddProduct(adjoint == 0 ? 0 : adjoint * partials[k].AB, arguments[0], arguments[1], targets, hessian);
-            }
-
-            if (bb)
-            {
-                targets = AddSquare(adjoint == 0 ? 0 : adjoint * partials[k].BB, arguments[1], targets, hessian);
+                // A square fills a triangle. A product fills a rectangle, and meets its mirror image on the diagonal.
+                double scaled = weight * g[i];
+                var (end, mirrored) = partial == SecondPartial.AB ? (rightEnd, variables[i]) : (i + 1, -1);
+                for (int j = right; j < end; j++)
+                {
+                    hessian[targets[t++]] += (variables[j] == mirrored ? 2 * scaled : scaled) * g[j];
+                }
             }
         }
-    }
-
-    private ReadOnlySpan<double> GradientOf(int slot) =>
-        gradients.AsSpan(layout.Supports.RowStarts[slot]..layout.Supports.RowStarts[slot + 1]);
-
-    private ReadOnlySpan<int> AddSquare(double weight, int slot, ReadOnlySpan<int> targets, Span<double> hessian)
-    {
-        var g = GradientOf(slot);
-        for (int i = 0, t = 0; weight != 0 && i < g.Length; i++)
-        {
-            double scaled = weight * g[i];
-            for (int j = 0; j <= i; j++)
-            {
-                hessian[targets[t++]] += scaled * g[j];
-            }
-        }
-
-        return targets[(g.Length * (g.Length + 1) / 2)..];
-    }
-
-    private ReadOnlySpan<int> AddProduct(double weight, int a, int b, ReadOnlySpan<int> targets, Span<double> hessian)
-    {
-        ReadOnlySpan<double> left = GradientOf(a), right = GradientOf(b);
-        ReadOnlySpan<int> leftVariables = layout.Supports.Row(a), rightVariables = layout.Supports.Row(b);
-        for (int i = 0, t = 0; weight != 0 && i < left.Length; i++)
-        {
-            double scaled = weight * left[i];
-            for (int j = 0; j < right.Length; j++)
-            {
-                hessian[targets[t++]] += (leftVariables[i] == rightVariables[j] ? 2 * scaled : scaled) * right[j];
-            }
-        }
-
-        return targets[(left.Length * right.Length)..];
     }
 
     private void ComputePartials()
     {
-        for (int k = 0; !hasPartials && k < partials.Length; k++)
+        var (instructions, starts, slots, blocks) = (tape.Instructions, tape.EdgeStarts, tape.EdgeSlots, layout.CurvedBlocks);
+        var (v, first, second) = (values, edgePartials, secondPartials);
+        for (int k = hasPartials ? instructions.Length : 0, block = 0; k < instructions.Length; k++)
         {
-            var (op, constant) = tape.Instructions[k];
-            if (op == Op.Add)
+            var (op, constant) = instructions[k];
+            int e = starts[k];
+            if (op == Op.Multiply)
             {
-                continue;
+                (first[e], first[e + 1], second[block++]) = (v[slots[e + 1]], v[slots[e]], 1);
             }
-
-            int e = tape.EdgeStarts[k];
-            bool unary = tape.EdgeStarts[k + 1] == e + 1;
-            double a = values[tape.EdgeSlots[e]];
-            if (op == Op.If)
+            else if (op == Op.If)
             {
-                (edgePartials[e + 1], edgePartials[e + 2]) = a != 0 ? (1, 0) : (0, 1);
-                continue;
+                (first[e + 1], first[e + 2]) = v[slots[e]] != 0 ? (1, 0) : (0, 1);
             }
-
-            partials[k] = unary && op == Op.Power
-                ? Operations.DifferentiateByBase(a, constant)
-                : Operations.Differentiate(op, a, unary ? 0 : values[tape.EdgeSlots[e + 1]], values[tape.VariableCount + k]);
-            edgePartials[e] = partials[k].A;
-            if (!unary)
+            else if (op != Op.Add)
             {
-                edgePartials[e + 1] = partials[k].B;
+                bool unary = starts[k + 1] == e + 1;
+                var partials = unary && op == Op.Power
+                    ? Operations.DifferentiateByBase(v[slots[e]], constant)
+                    : Operations.Differentiate(op, v[slots[e]], unary ? 0 : v[slots[e + 1]], v[tape.VariableCount + k]);
+                first[e] = partials.A;
+                if (!unary)
+                {
+                    first[e + 1] = partials.B;
+                }
+
+                for (; block < blocks.Length && blocks[block].Instruction == k; block++)
+                {
+                    var partial = blocks[block].Partial;
+                    second[block] = partial == SecondPartial.AA ? partials.AA : partial == SecondPartial.AB ? partials.AB : partials.BB;
+                }
             }
         }
 
@@ -215,7 +187,7 @@ internal sealed class TapeEvaluator(Tape tape, DerivativeLayout layout)
         tape.Outputs.AddTransposed(rowWeights, bar);
         tape.Outputs.AddRow(tape.ObjectiveOutput, objectiveWeight, bar);
         int[] starts = tape.EdgeStarts, slots = tape.EdgeSlots;
-        for (int k = partials.Length - 1; k >= 0; k--)
+        for (int k = tape.Instructions.Length - 1; k >= 0; k--)
         {
             double adjoint = bar[tape.VariableCount + k];
             for (int e = starts[k]; adjoint != 0 && e < starts[k + 1]; e++)
