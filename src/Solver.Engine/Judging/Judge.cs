@@ -55,7 +55,7 @@ internal static class Judge
                 threads, stop.IsStopped ? new StopSignal(GraceSeconds, CancellationToken.None) : stop, options.ThreadAllowance);
             certificate = new Certifier(active, options.Tolerance, new Resources(team, options.MemoryLimitBytes));
             certificate.Consider(outcome.RowMultipliers);
-            if (point.IsFeasible)
+            if (point.IsFeasible && !(outcome.HasDearSteps && certificate.ShowsStationarity(outcome.IsUnconverged)))
             {
                 WithinLimits(() =>
                 {

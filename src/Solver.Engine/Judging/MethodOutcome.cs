@@ -25,4 +25,7 @@ internal sealed record MethodOutcome(double[] X, double[]? RowMultipliers, Endin
     /// The method's own test, on the scaled problem, has failed. The judge then asks more of the point than the contract's floor.
     /// </summary>
     public bool IsUnconverged { get; init; }
+
+    /// <summary>A search for stronger multipliers would take about as long as the solve did, so any that show a class will do.</summary>
+    public bool HasDearSteps { get; init; }
 }

@@ -103,8 +103,11 @@ internal static class InteriorPointSettings
     /// <summary>Steps of iterative refinement, which take the static regularisation out of a solution again.</summary>
     public const int MostRefinements = 6;
 
-    /// <summary>The relative residual at which refinement stops.</summary>
-    public const double RefinementTolerance = 1e-9;
+    /// <summary>
+    /// The relative residual at which refinement stops. A loose one is μ within these: a barrier problem is only solved to
+    /// some μ, and a second solve costs a good part of a step.
+    /// </summary>
+    public const double RefinementTolerance = 1e-9, LoosestRefinement = 1e-5;
 
     /// <summary>
     /// δ for a wrong inertia: the first ever tried, the least tried later, and that at which the factorisation is given up.

@@ -43,7 +43,7 @@ internal sealed class InteriorPointSolver
     private readonly Resources resources;
     private readonly KktSystem kkt;
     private readonly FilterLineSearch lineSearch;
-    private readonly Restoration restoration;
+    private Restoration? restoration;
     private double damping;
 
     /// <summary>Sharing out the inertia correction pays on a large problem, where most variables are far from any one trouble.</summary>
@@ -53,10 +53,12 @@ internal sealed class InteriorPointSolver
         Point = new BarrierIterate(functions);
         kkt = new KktSystem(Point, resources) { SharesOutShift = sharesOutShift };
         lineSearch = new FilterLineSearch(Point, kkt);
-        restoration = new Restoration(Point, kkt, resources);
     }
 
     public BarrierIterate Point { get; }
+
+    /// <summary>Steps are only as exact as μ asks. That is safe on linear rows; degenerate nonlinear ones need every digit.</summary>
+    public bool RefinesLoosely { get; init; }
 
     /// <summary>The barrier parameter.</summary>
     public double Mu { get; private set; }
@@ -190,6 +192,7 @@ internal sealed class InteriorPointSolver
     /// </summary>
     private bool TakeStep()
     {
+        kkt.Accuracy = RefinesLoosely ? Math.Clamp(Mu, RefinementTolerance, LoosestRefinement) : RefinementTolerance;
         for (int attempt = 0; attempt < StepAttempts; attempt++)
         {
             if (kkt.Factor(1, damping, Softness * Mu) && lineSearch.TryStep(Mu))
@@ -214,6 +217,7 @@ internal sealed class InteriorPointSolver
     private BarrierEnd? Restore(long lastIteration, ProgressWatch progress)
     {
         lineSearch.Filter.Add(FilterLineSearch.Violation(Point.Residual), Point.Objective + Point.Barrier(Point.V, Mu));
+        restoration ??= new Restoration(Point, kkt, resources);
         if (restoration.Run(lineSearch.Filter, Mu, lastIteration) is { } failure)
         {
             return failure;

@@ -40,6 +40,9 @@ internal sealed class KktSystem
     /// <summary>Each variable gets its own share of δ, and not all of it.</summary>
     public bool SharesOutShift { get; init; }
 
+    /// <summary>The relative residual that a solve may leave.</summary>
+    public double Accuracy { get; set; } = RefinementTolerance;
+
     /// <summary>The δ of the last factorisation.</summary>
     public double Shift { get; private set; }
 
@@ -112,7 +115,7 @@ internal sealed class KktSystem
             solution[n + i] = -((residual.IsEmpty ? 0 : residual[i]) + (slackCompliance[i] * (gradient[n + i] - point.Y[i])));
         }
 
-        system.Solve(solution, MostRefinements, RefinementTolerance);
+        system.Solve(solution, MostRefinements, Accuracy);
         solution.AsSpan(0, n).CopyTo(slotStep);
         solution.AsSpan(n).CopyTo(multiplierStep);
         for (int i = 0; i < m; i++)

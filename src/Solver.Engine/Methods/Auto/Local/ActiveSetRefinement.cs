@@ -16,6 +16,9 @@ internal sealed class ActiveSetRefinement(Workspace workspace)
     /// <summary>Newton's method needs two or three steps, and the rest refine its rounding.</summary>
     private const int MostSteps = 12;
 
+    /// <summary>So many steps in a row that gain nothing at an infeasible point show that the active limits have no solution.</summary>
+    private const int MostFailures = 3;
+
     /// <summary>A slot this near a limit is active, and so is one that is nearer than its multiplier is large.</summary>
     private const double ActiveDistance = 1e-9;
 
@@ -44,7 +47,8 @@ internal sealed class ActiveSetRefinement(Workspace workspace)
         var lu = new SparseLu(free.Length + rows.Length, workspace.Resources);
         (Candidate? Candidate, double Residual) best = (null, double.PositiveInfinity);
         x = Vectors.Build(n, j => double.IsNaN(limits[j]) ? x[j] : limits[j]);
-        for (int step = 0; step < MostSteps && !workspace.Resources.IsSpent; step++)
+        double leastError = double.PositiveInfinity;
+        for (int step = 0, failures = 0; step < MostSteps && !workspace.Resources.IsSpent; step++)
         {
             if (!QuadraticModel.Fill(model, problem, x, y.AsSpan(n), out double f))
             {
@@ -54,13 +58,21 @@ internal sealed class ActiveSetRefinement(Workspace workspace)
             workspace.Resources.CountIteration(AutoTolerances.ProductsPerEvaluation * model.ProductWork);
             double[] slopes = [.. model.Linear];
             model.Rows.AddTransposed(y.AsSpan(n), slopes);
-            double[] errors = [.. free.Select(j => -slopes[j]), .. rows.Select(i => limits[n + i] - model.Offsets[i])];
+            double[] errors =
+                [.. Array.ConvertAll(free, j => -slopes[j]), .. Array.ConvertAll(rows, i => limits[n + i] - model.Offsets[i])];
             double residual = Vectors.MaxAbs(Vectors.Build(free.Length, k => errors[k] / problem.Form.Units[free[k]]));
             double[] multipliers = [.. Vectors.Build(n, j => double.IsNaN(limits[j]) ? 0 : -slopes[j]), .. y[n..]];
             var found = workspace.Assess(Trial.Of(TrialEnd.Converged, problem, [.. x, .. model.Offsets], multipliers, f), start.Branch);
             if (residual < best.Residual && found.IsFeasible && !(start.IsFeasible && start.IsClearlyBelow(found)))
             {
                 best = (found, residual);
+            }
+
+            double error = Vectors.MaxAbs(errors);
+            (failures, leastError) = error < leastError || found.IsFeasible ? (0, error) : (failures + 1, leastError);
+            if (failures == MostFailures)
+            {
+                break;
             }
 
             double[] scales = Factor(lu, free, rows), change = Vectors.Build(errors.Length, k => scales[k] * errors[k]);

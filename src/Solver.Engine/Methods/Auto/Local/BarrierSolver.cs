@@ -42,7 +42,10 @@ internal sealed class BarrierSolver
     {
         (this.problem, this.structure, this.tolerance) = (problem, structure, tolerance);
         lifted = new LiftedProblem(problem, Placement.Objective);
-        solver = new InteriorPointSolver(lifted, resources, sharesOutShift: structure.SuitsBarrier);
+        solver = new InteriorPointSolver(lifted, resources, sharesOutShift: structure.SuitsBarrier)
+        {
+            RefinesLoosely = structure is { SuitsBarrier: true, IsQuadratic: true },
+        };
     }
 
     /// <summary>A small problem goes on to an active-set method early. For a large one the last barrier steps are much cheaper.</summary>

@@ -15,14 +15,14 @@ internal static class BranchSolving
     private const double CertifiedNodeMu = 1e-11, GuidingNodeMu = 1e-7;
 
     /// <summary>
-    /// A large node ends at this μ, in half the steps, if its duality gap is then below this share of its way to the cutoff.
+    /// A large node ends at this μ, in a third of the steps, if its duality gap is then below this share of its way to the cutoff.
     /// </summary>
-    private const double RoughNodeMu = 1e-5, RoughShare = 0.02;
+    private const double RoughNodeMu = 2e-4, RoughShare = 0.05;
 
     /// <summary>The Newton steps that sequential quadratic programming may take, where they are cheap and where they are not.</summary>
     private const int SmallSequentialSteps = 200, SequentialSteps = 100;
 
-    /// <summary>The work for mending a finish by linear programs: some tenths of a second. A route of its own goes on with them.</summary>
+    /// <summary>The work for each way of mending a finish: some tenths of a second. Routes of their own go on with them.</summary>
     private const double MostMendingWork = 2e8;
 
     /// <summary>Solves to full accuracy the branch nearest to where a route ended.</summary>
@@ -38,6 +38,12 @@ internal static class BranchSolving
             return rough;
         }
 
+        // Without an objective any feasible point will do, and the nearest one takes the fewest factorisations.
+        if (workspace.Structure is { HasObjective: false, IsSmall: false } && workspace.RemoveViolation(rough) is { IsFinal: true } final)
+        {
+            return final;
+        }
+
         if (!workspace.Structure.IsQuadratic)
         {
             workspace.Problem.Rescale(trial.X);
@@ -48,7 +54,12 @@ internal static class BranchSolving
         bool isClose = finished.Trial.End == TrialEnd.Unfinished && workspace.IsNearlyFeasible(finished) && !workspace.Resources.IsSpent;
         if (!finished.IsFeasible && (finished.Trial.End == TrialEnd.Converged || isClose))
         {
-            finished = new ActiveSetRefinement(workspace).Refine(finished) ?? finished;
+            finished = workspace.Mend(() => new ActiveSetRefinement(workspace).Refine(finished)) ?? finished;
+        }
+
+        if (workspace.Structure is { IsQuadratic: false, Pairs: > 0 } && !finished.IsFeasible && !rough.IsFeasible)
+        {
+            finished = workspace.RemoveViolation(finished, rough) ?? finished;
         }
 
         rough = trial.End == TrialEnd.Infeasible ? rough : rough with { Trial = trial with { End = TrialEnd.Unfinished } };
@@ -158,6 +169,24 @@ internal static class BranchSolving
         return converged && exact.End == TrialEnd.Unfinished ? central : exact;
     }
 
+    /// <summary>The first of some nearly feasible points that can be made feasible, or its branch's solution if that is better.</summary>
+    private static Candidate? RemoveViolation(this Workspace workspace, params Candidate[] starts)
+    {
+        foreach (var start in starts)
+        {
+            if (!workspace.Resources.IsSpent && workspace.IsNearlyFeasible(start)
+                && workspace.ViolationDescent.Run(start) is { IsFeasible: true } found)
+            {
+                var solved = found.IsFinal
+                    ? found with { Trial = found.Trial with { End = TrialEnd.Converged } }
+                    : workspace.SolveBranch(found.Trial, found.Branch, double.PositiveInfinity, isClose: true);
+                return found.IsBetterThan(solved) ? found : solved;
+            }
+        }
+
+        return null;
+    }
+
     /// <summary>
     /// Where many pairs have both sides near 0, the nearest branch may be infeasible by a little, and one beside it feasible.
     /// </summary>
@@ -168,11 +197,17 @@ internal static class BranchSolving
             return near;
         }
 
+        var found = workspace.Mend(() => new FeasibilitySolver(workspace, new Random(0)).Run(near.Trial.X));
+        return found.IsFeasible ? workspace.RestoreObjective(found, mayChangeBranch: false) : near;
+    }
+
+    private static T Mend<T>(this Workspace workspace, Func<T> attempt)
+    {
         var resources = workspace.Resources;
         double limit = resources.WorkLimit;
         resources.WorkLimit = Math.Min(limit, resources.Work + MostMendingWork);
-        var found = new FeasibilitySolver(workspace, new Random(0)).Run(near.Trial.X);
+        var found = attempt();
         resources.WorkLimit = limit;
-        return found.IsFeasible ? workspace.RestoreObjective(found, mayChangeBranch: false) : near;
+        return found;
     }
 }

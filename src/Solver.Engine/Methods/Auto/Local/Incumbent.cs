@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
 
@@ -70,7 +71,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     public void CountIterations(long iterations) => otherIterations += iterations;
 
-    public void Tally() => context.InnerIterations = otherIterations + threads.Sum(each => each.Iterations);
+    public void Tally() => context.InnerIterations = otherIterations + (long)Vectors.Sum(threads.Count, k => threads[k].Iterations);
 
     /// <summary>Adds a line for a point of the user's that a route has passed through.</summary>
     public void Report(string stage, double? lambda, double[] x, double? residual)
@@ -155,7 +156,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     public void Descend()
     {
         first.Resources.WorkLimit = double.PositiveInfinity;
-        if (!ReferenceEquals(best, certified))
+        if (!ReferenceEquals(best, certified) && !first.HasDearSteps)
         {
             Offer("descent", Workspace.FlipBiactivePairs(Best));
         }
@@ -174,7 +175,8 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
         }
     }
 
-    public MethodOutcome Outcome(Ending ending) => new(Best.Point.X, multipliers, ending) { IsUnconverged = !Best.IsConverged };
+    public MethodOutcome Outcome(Ending ending) =>
+        new(Best.Point.X, multipliers, ending) { IsUnconverged = !Best.IsConverged, HasDearSteps = first.HasDearSteps };
 
     /// <summary>Asks the judge's certifier about the best point, and keeps its multipliers if they show a class.</summary>
     private Certifier? Certify()
@@ -186,7 +188,11 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
         var certifier = new Certifier(active, context.Options.Tolerance, first.Resources);
         certifier.Consider(multipliers);
-        certifier.DecideBStationarity();
+        if (!(first.HasDearSteps && certifier.ShowsStationarity(!Best.IsConverged)))
+        {
+            certifier.DecideBStationarity();
+        }
+
         multipliers = certifier.Class == Stationarity.None ? multipliers : certifier.Best.Y[context.Problem.VariableCount..];
         return certifier;
     }

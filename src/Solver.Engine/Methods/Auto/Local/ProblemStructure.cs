@@ -80,6 +80,9 @@ internal sealed class ProblemStructure
     /// </summary>
     public bool SuitsBarrier => !IsSmall && (!IsQuadratic || (Variables > DenseUpdateSize && IsSparse));
 
+    /// <summary>A large nonlinear problem with pairs, on which one homotopy takes hundreds of barrier steps.</summary>
+    public bool HasLongRuns => SuitsBarrier && !IsQuadratic && Pairs > 0;
+
     /// <summary>A linear program's vertex takes about a pivot for each row, each of which passes over all slots.</summary>
     public bool SuitsSimplex => IsLinear && Slots <= MostSimplexSlots;
 

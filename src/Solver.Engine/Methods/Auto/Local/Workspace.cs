@@ -9,6 +9,8 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>One thread's problem in one frame, and its local solvers, each built when first needed.</summary>
 internal sealed class Workspace
 {
+    private const double DearStepWork = 2e8;
+
     private readonly StandardForm unframed;
     private readonly IEvaluator evaluator;
     private readonly Workspace home;
@@ -59,6 +61,13 @@ internal sealed class Workspace
 
     public Trial Start { get; }
 
+    /// <summary>
+    /// Each step has taken tenths of a second, and the effort is not one to wait for more than a solution: neither for the descent at a
+    /// few pairs among so many, nor for the relaxation's bound.
+    /// </summary>
+    public bool HasDearSteps => Options.Effort is SearchEffort.Fast or SearchEffort.Balanced && Structure.SuitsBarrier
+        && Resources.Work > DearStepWork * (1 + Resources.Iterations);
+
     /// <summary>No side held.</summary>
     public Held[] Open { get; }
 
@@ -68,6 +77,8 @@ internal sealed class Workspace
     public BarrierSolver Barrier => barrier ??= new BarrierSolver(Problem, Structure, Resources, Options.Tolerance);
 
     public SequentialSolver Sequential => sequential ??= new SequentialSolver(Problem, Resources, Options.Tolerance);
+
+    public ViolationDescent ViolationDescent => field ??= new ViolationDescent(this);
 
     public LinearisedModel Model => model ??= new LinearisedModel(Problem, Resources);
 

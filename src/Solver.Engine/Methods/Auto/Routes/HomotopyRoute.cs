@@ -32,6 +32,9 @@ internal abstract class HomotopyRoute : IRoute
         var settings = new HomotopySettings(Math.Clamp(firstPenalty, 1 / PenaltyRange, PenaltyRange), 1 / options.Rho ?? Growth)
         {
             Beta = beta,
+
+            // Large models repeat their pairs in ways that leave no interior, and exact equations would drive the multipliers up.
+            GivePerMu = workspace.Structure.HasLongRuns ? HomotopySettings.UsualGive : 0,
         };
         return workspace.Finish(
             workspace.FollowHomotopy(workspace.Start, workspace.Open, incumbent.Observed(settings, "homotopy", workspace)));

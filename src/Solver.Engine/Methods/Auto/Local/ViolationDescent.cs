@@ -1,0 +1,153 @@
+using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Numerics.Sparse;
+using Perp.Solver.Engine.Presolve;
+
+namespace Perp.Solver.Engine.Methods.Auto.Local;
+
+/// <summary>
+/// Takes the last of the violation out of a nearly feasible point, by the method of Levenberg and Marquardt on the sum of the squared
+/// misses. A pair's miss is its smaller side, chosen anew at each step. The method needs no multipliers and no interior, so it keeps
+/// Newton's rate on degenerate constraints (Yamashita and Fukushima, 2001), where the barrier method only crawls.
+/// </summary>
+internal sealed class ViolationDescent
+{
+    /// <summary>Each step finds some of the limits that are active, so there are more of them than on equations alone.</summary>
+    private const int MostSteps = 100;
+
+    /// <summary>A run has found a local minimum once so many steps have not halved the sum.</summary>
+    private const int StepsToHalve = 15;
+
+    /// <summary>The range of the damping. Below it the factorisation, which does not pivot, loses all digits.</summary>
+    private const double FirstDamping = 1e-4, LeastDamping = 1e-13, LargestDamping = 1e4, DampingFactor = 10;
+
+    /// <summary>A step is cut by this factor so many times before it is damped more.</summary>
+    private const double Cut = 3;
+    private const int MostCuts = 8;
+
+    /// <summary>The step need only be good to a few digits.</summary>
+    private const int MostRefinements = 2;
+    private const double StepAccuracy = 1e-6;
+
+    private readonly Workspace workspace;
+    private readonly ScaledProblem problem;
+    private readonly QuasiDefiniteSystem system;
+    private readonly RowMatrix jacobian;
+    private readonly double[] values, misses, step;
+    private readonly bool[] isActive;
+    private readonly int n;
+
+    public ViolationDescent(Workspace workspace)
+    {
+        (this.workspace, problem, n) = (workspace, workspace.Problem, workspace.Structure.Variables);
+        int slots = problem.Form.SlotCount;
+        var entries = new Coordinates();
+        for (int k = 0; k < slots; k++)
+        {
+            foreach (int j in k < n ? [] : problem.JacobianPattern.Row(k - n))
+            {
+                entries.Add(k, j);
+            }
+
+            entries.Add(k, k);
+        }
+
+        system = new QuasiDefiniteSystem(entries.ToPattern(slots, slots, out _), n, workspace.Resources);
+        jacobian = new RowMatrix(problem.JacobianPattern, new double[problem.JacobianPattern.Count]);
+        (values, misses, step, isActive) = (new double[slots], new double[slots], new double[slots], new bool[slots]);
+    }
+
+    /// <summary>The start with a lower violation, and with the multipliers that it had.</summary>
+    public Candidate Run(Candidate start)
+    {
+        double[] x = [.. start.Trial.X], next = new double[n], gradient = new double[n];
+        double damping = FirstDamping, mark = double.PositiveInfinity;
+        var best = start;
+        for (int steps = 0, marked = 0; steps < MostSteps && steps - marked < StepsToHalve && damping <= LargestDamping; steps++)
+        {
+            workspace.Resources.CountIteration(AutoTolerances.ProductsPerEvaluation * (jacobian.Values.Length + values.Length));
+            double sum = Measure(x);
+            if (workspace.Resources.IsSpent || !double.IsFinite(sum) || !problem.Jacobian(gradient, jacobian.Values))
+            {
+                break;
+            }
+
+            if (sum < mark / 2)
+            {
+                (mark, marked) = (sum, steps);
+                var found = workspace.AssessPoint(Vectors.Build(n, j => Math.Clamp(x[j], problem.Lower[j], problem.Upper[j])));
+                best = found.Point.Violation < best.Point.Violation ? found with { Trial = found.Trial with { Y = start.Trial.Y } } : best;
+                if (best.Point.Violation < workspace.Options.Tolerance / DampingFactor)
+                {
+                    break;
+                }
+
+                Measure(x);
+            }
+
+            int cuts = FindStep(damping) ? 0 : MostCuts;
+            for (double length = 1; cuts < MostCuts; cuts++, length /= Cut)
+            {
+                Vectors.Combine(length, step.AsSpan(0, n), x, next);
+                if (Measure(next) < sum)
+                {
+                    next.CopyTo(x, 0);
+                    break;
+                }
+            }
+
+            damping = cuts == 0 ? Math.Max(LeastDamping, damping / DampingFactor) : damping * (cuts > 2 ? DampingFactor : 1);
+        }
+
+        return best;
+    }
+
+    /// <summary>The sum of the squared misses, which it keeps with the slots that they count for.</summary>
+    private double Measure(double[] x)
+    {
+        x.CopyTo(values, 0);
+        if (!problem.Evaluate(x, out _, values.AsSpan(n)))
+        {
+            return double.PositiveInfinity;
+        }
+
+        double[] lower = problem.Lower, upper = problem.Upper;
+        for (int k = 0; k < values.Length; k++)
+        {
+            misses[k] = values[k] - Math.Clamp(values[k], lower[k], upper[k]);
+            isActive[k] = values[k] <= lower[k] || values[k] >= upper[k];
+        }
+
+        var pairs = problem.Form.Pairs;
+        for (int pair = 0; pair < pairs.Count; pair++)
+        {
+            var (first, second) = pairs.Sides(pair, values, lower);
+            int smaller = first <= second ? pairs.First[pair] : pairs.Second[pair];
+            (misses[smaller], isActive[smaller]) = (Math.Min(first, second), true);
+        }
+
+        return Vectors.Dot(misses, misses);
+    }
+
+    /// <summary>Solves (AᵀA + damping I) d = -Aᵀ misses for the active gradients A, in the sparse form [D Jᵀ; J -I].</summary>
+    private bool FindStep(double damping)
+    {
+        for (int k = 0; k < values.Length; k++)
+        {
+            if (k >= n)
+            {
+                Vectors.Scale(isActive[k] ? 1 : 0, jacobian.RowValues(k - n), system.Matrix.RowValues(k)[..^1]);
+            }
+
+            system.Diagonal(k) = k < n ? damping + (isActive[k] ? 1 : 0) : -1;
+            step[k] = -misses[k];
+        }
+
+        if (!system.Factor())
+        {
+            return false;
+        }
+
+        system.Solve(step, MostRefinements, StepAccuracy);
+        return Vectors.AllFinite(step);
+    }
+}
