@@ -47,7 +47,7 @@ internal sealed record Convexity(double[] Diagonal, double SpareShare, int[] Ass
             return new Convexity(diagonal, DiagonalShare, assumed);
         }
 
-        var system = INewtonSystem.For(new QuadraticProgram(q, new double[n], RowMatrix.Zero(0, n), [], SlotPairs.None), resources);
+        var system = SystemOf(q, resources);
         bool IsDefinite(double shift) => system.Factor(Vectors.Filled(n, shift), [], 1, 0);
         if (IsDefinite(-StrictShare))
         {
@@ -56,6 +56,35 @@ internal sealed record Convexity(double[] Diagonal, double SpareShare, int[] Ass
 
         return IsDefinite(RoundingShare) ? new Convexity(diagonal, 0, assumed) : null;
     }
+
+    /// <summary>The most that slopeᵀd + ½ dᵀQd can fall; ∞ unless Q is convex. The slope is 0 where Q's diagonal is.</summary>
+    public static double MostFall(RowMatrix hessian, double[] slope, Resources resources)
+    {
+        int n = slope.Length;
+        var q = new RowMatrix(hessian.Pattern, [.. hessian.Values]);
+        double[] diagonal = Vectors.Build(n, j => q.RowValues(j)[^1]);
+        if (!(Vectors.Min(diagonal, 0) >= 0) || !TryNormalise(q, diagonal, new bool[n], out bool isDiagonal))
+        {
+            return double.PositiveInfinity;
+        }
+
+        double[] scaled = Vectors.Build(n, j => slope[j] == 0 ? 0 : slope[j] / Math.Sqrt(diagonal[j])), step = [.. scaled];
+        if (!isDiagonal)
+        {
+            var system = SystemOf(q, resources);
+            if (!system.Factor(Vectors.Filled(n, RoundingShare), [], 1, 0))
+            {
+                return double.PositiveInfinity;
+            }
+
+            system.Solve(step);
+        }
+
+        return 0.5 * Vectors.Dot(scaled, step);
+    }
+
+    private static INewtonSystem SystemOf(RowMatrix q, Resources resources) =>
+        INewtonSystem.For(new QuadraticProgram(q, new double[q.RowCount], RowMatrix.Zero(0, q.RowCount), [], SlotPairs.None), resources);
 
     /// <summary>Scales Q to a unit diagonal. False if it couples a variable that has no curvature, which makes a saddle.</summary>
     private static bool TryNormalise(RowMatrix q, double[] diagonal, bool[] isOut, out bool isDiagonal)

@@ -75,8 +75,7 @@ internal sealed class AutoRun : IStagedRun
 
         if (LetsTreeLead)
         {
-            tree.Spend(
-                new SearchBudget(workspace.Structure, 0, share: context.SearchShare, hasCheapNodes: true).HeadStart(isFeasible: true));
+            tree.Spend(tree.Budgets().HeadStart(isFeasible: true));
         }
 
         Follow(RouteTable.First, workspace);
@@ -152,7 +151,7 @@ internal sealed class AutoRun : IStagedRun
         context.RaiseBound(isContradictory ? double.PositiveInfinity : double.NegativeInfinity);
         if (!isContradictory && tree.Applies)
         {
-            new BranchSearch(context, incumbent.SearchWorkspace, incumbent, tree).GiveTreeHeadStart();
+            tree.TakeHeadStart(tree.Budgets());
         }
     }
 

@@ -11,22 +11,24 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// </summary>
 internal sealed class BranchSearch(MethodContext context, Workspace workspace, Incumbent incumbent, TreeSearch tree)
 {
-    /// <summary>Beyond this many slots a node of a quadratic problem costs too much for a head start.</summary>
-    private const int MostHeadStartSlots = 900;
-
     /// <summary>
     /// A thorough search restarts this many times longer than the stopping rule asks, and an exhaustive one knows no end.
     /// </summary>
-    private const int ThoroughPatience = 8;
+    private const int ThoroughPatience = 20;
+
+    /// <summary>A smaller share of the objective is the same minimum, or one of many that differ in a pair or two on a fine mesh.</summary>
+    private const double RealGain = 1e-4;
 
     /// <summary>The planned restarts come before this one.</summary>
     private const int FirstRandomRestart = 7;
 
-    private readonly SearchBudget budgets =
-        new(workspace.Structure, workspace.Resources.Work, incumbent.HasFailedRelaxation, context.SearchShare, tree.HasCheapNodes);
-    private readonly Restarts restarts = new(context.Seed, incumbent.NeededRescue);
-    private readonly Restarts moreRestarts = new(~context.Seed, incumbent.NeededRescue, FirstRandomRestart) { Patience = 0 };
+    private readonly SearchBudget budgets = tree.Budgets();
+    private readonly Restarts restarts = new(context.Seed, incumbent.NeededRescue, 1, workspace.Structure.HasLongRuns ? 2 : 1);
+    private readonly Restarts moreRestarts = workspace.Structure.HasLongRuns
+        ? new(~context.Seed, incumbent.NeededRescue, firstNumber: 2, stride: 2)
+        : new(~context.Seed, incumbent.NeededRescue, FirstRandomRestart, stride: 1);
     private readonly FlipSearch flips = new();
+    private readonly ObjectiveFloor floor = new(context.Problem, context.GapTolerance, workspace.Resources);
     private SearchThread? near, far;
     private Candidate? adopted;
     private double horizon;
@@ -46,7 +48,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         else
         {
             RunCoordinateSearches(level);
-            GiveTreeHeadStart();
+            tree.TakeHeadStart(budgets);
             tree.Spend(treeLimit, onlyWhilePromising: true);
         }
 
@@ -57,15 +59,6 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
 
         // A better point may have made the tree promising again.
         tree.Spend(treeLimit, onlyWhilePromising: level != SearchEffort.Thorough);
-    }
-
-    /// <summary>Gives the tree its head start, since many convex problems are settled by a few nodes.</summary>
-    public void GiveTreeHeadStart()
-    {
-        if (workspace.Structure.Slots <= MostHeadStartSlots || tree.HasCheapNodes || !IsFeasible)
-        {
-            tree.Spend(budgets.HeadStart(IsFeasible));
-        }
     }
 
     private void RunCoordinateSearches(SearchEffort level)
@@ -84,30 +77,29 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     private void RunRounds(SearchEffort level)
     {
         double budget = budgets.Of(level, IsFeasible), round = budgets.Round(level, IsFeasible), begin = horizon, limit = begin + budget;
-        restarts.Patience =
+        restarts.Patience = flips.Patience =
             level switch { SearchEffort.Exhaustive => double.PositiveInfinity, SearchEffort.Thorough => ThoroughPatience, _ => 1 };
-        if (budget == 0 || tree.HasProof || incumbent.IsFinal)
+        bool IsOver() => tree.HasProof || incumbent.IsFinal || (level != SearchEffort.Exhaustive && floor.IsReachedBy(incumbent.Best));
+        if (budget == 0 || IsOver())
         {
             return;
         }
 
         near ??= new SearchThread(
-            workspace, budgets.Trial, new Enumeration(
-                workspace), flips, new FeasibilitySearch(workspace.Structure, context.Seed), moreRestarts);
+            workspace, budgets, new Enumeration(workspace), flips, new FeasibilitySearch(workspace.Structure, context.Seed), moreRestarts);
         far ??= StartSecondThread();
-        moreRestarts.Patience = IsFeasible || workspace.Structure.IsQuadratic ? 0 : restarts.Patience;
-        while (horizon < limit && !incumbent.IsFinal && !tree.HasProof && (Updated(near).CanGoOn | Updated(far).CanGoOn))
+
+        // Long runs promise more than flips do, and so does any run while there is no point, so both threads make them.
+        bool bothRestart = workspace.Structure.HasLongRuns || !(IsFeasible || workspace.Structure.IsQuadratic);
+        moreRestarts.Patience = bothRestart ? restarts.Patience : 0;
+        while (horizon < limit && !IsOver() && (Updated(near).CanGoOn | Updated(far).CanGoOn))
         {
             horizon += round;
-            bool wasFeasible = IsFeasible;
-            bool improved = RunRound(round >= SearchBudget.ParallelWork, near, far);
-            if (restarts.HaveDisagreed && budgets.Rugged is > 0 and var rugged)
-            {
-                // On the barrier path whole runs now promise more than flips do, so both threads make them.
-                (limit, moreRestarts.Patience) = (Math.Max(limit, rugged), workspace.Structure.SuitsBarrier ? restarts.Patience : 0);
-            }
-
-            if (!improved || !IsFeasible)
+            var (wasFeasible, before) = (IsFeasible, incumbent.Best);
+            RunRound(round >= SearchBudget.ParallelWork, near, far);
+            restarts.HaveDisagreed = moreRestarts.HaveDisagreed |= restarts.HaveDisagreed;
+            limit = restarts.HaveDisagreed ? Math.Max(limit, budgets.Rugged) : limit;
+            if (!IsFeasible || (wasFeasible && !IsRealGainOver(before)))
             {
                 continue;
             }
@@ -119,6 +111,9 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
             limit = wasFeasible ? extended : begin + budget;
         }
     }
+
+    private bool IsRealGainOver(Candidate before) => incumbent.Best.IsConverged != before.IsConverged
+        || before.Point.Objective - incumbent.Best.Point.Objective > RealGain * before.ObjectiveSize;
 
     private SearchThread StartSecondThread()
     {
@@ -132,7 +127,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
             restarts.OtherFrame = second.InFrame(asWritten, workspace.UserStart, workspace.InFrame(asWritten, workspace.UserStart));
         }
 
-        return new SearchThread(second, budgets.Trial, restarts);
+        return new SearchThread(second, budgets, restarts);
     }
 
     private SearchThread Updated(SearchThread thread)
@@ -141,10 +136,9 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         return thread;
     }
 
-    /// <summary>True if the best point has improved. What was found is kept even if the round is stopped.</summary>
-    private bool RunRound(bool parallel, params SearchThread[] threads)
+    /// <summary>What was found is kept even if the round is stopped.</summary>
+    private void RunRound(bool parallel, params SearchThread[] threads)
     {
-        bool improved;
         int trialsBefore = threads.Sum(thread => thread.Trials);
         try
         {
@@ -155,9 +149,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         finally
         {
             context.OuterIterations += threads.Sum(thread => thread.Trials) - trialsBefore;
-            improved = incumbent.Offer("search", threads.Select(thread => thread.Best!).Aggregate((a, b) => b.IsBetterThan(a) ? b : a));
+            incumbent.Offer("search", threads.Select(thread => thread.Best!).Aggregate((a, b) => b.IsBetterThan(a) ? b : a));
         }
-
-        return improved;
     }
 }

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Methods.Auto.Local;
+using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
@@ -15,6 +16,9 @@ internal sealed class FlipSearch : ISearchMove
     /// <summary>Each failure moves a flip back by this many places.</summary>
     private const int PlacesPerFailure = 10;
 
+    /// <summary>Where a flip costs as much as a whole run, only so many of the likeliest are tried.</summary>
+    private const int LongFlips = 3;
+
     /// <summary>A neighbour is given up once it is worse by this many times the flip's first-order gain.</summary>
     private const double CutoffGains = 3;
 
@@ -22,13 +26,23 @@ internal sealed class FlipSearch : ISearchMove
     private static readonly HomotopySettings LooseHull = new(100, 10, IsWarm: true) { Beta = 0.995, FirstMu = 1e-3 };
     private static readonly HomotopySettings LooseEnvelope = LooseHull with { FirstPenalty = 300 };
 
-    private readonly Queue<(int Pair, bool Loose)> pending = new();
-    private readonly Dictionary<(int Pair, bool Loose), int> attempts = [];
+    private Flip[] pending = [];
+    private int[] attempts = [];
+    private int next;
     private Candidate? centre;
 
     public double WorkWeight => 1;
 
-    public bool CanGoOn(Candidate best) => best.IsConverged && (!ReferenceEquals(best, centre) || pending.Count > 0);
+    public bool StaysNear => true;
+
+    /// <summary>How many times more flips than usual may fail.</summary>
+    public double Patience { get; set; } = 1;
+
+    public bool CanGoOn(Candidate best)
+    {
+        double mostFlips = best.Home.Structure.HasLongRuns ? Math.Min(pending.Length, LongFlips * Patience) : pending.Length;
+        return best.IsConverged && (!ReferenceEquals(best, centre) || next < mostFlips);
+    }
 
     public Candidate? Step(Workspace workspace, Candidate best)
     {
@@ -37,12 +51,13 @@ internal sealed class FlipSearch : ISearchMove
             Rank(workspace, centre = best);
         }
 
-        if (!pending.TryDequeue(out var flip))
+        if (next == pending.Length)
         {
             return null;
         }
 
-        attempts[flip] = attempts.GetValueOrDefault(flip) + 1;
+        var flip = pending[next++];
+        attempts[flip.Index]++;
         Held[] held = [.. flip.Loose ? workspace.Open : best.Branch];
         held[flip.Pair] = best.Branch[flip.Pair].Other();
         if (flip.Loose)
@@ -66,16 +81,18 @@ internal sealed class FlipSearch : ISearchMove
     /// <summary>A flip that has failed before moves back in the queue, but is not given up: the branch around it has changed.</summary>
     private void Rank(Workspace workspace, Candidate best)
     {
-        bool[] kinds = workspace.Structure.SuitsEnvelope ? [false, true] : [true];
-        var flips = Enumerable.Range(0, best.Branch.Length)
-            .Where(pair => Pull(workspace, best, pair) > AutoTolerances.Negligible)
-            .OrderByDescending(pair => Pull(workspace, best, pair) / Distance(workspace, best, pair))
-            .SelectMany((pair, rank) => kinds.Select(loose => (Flip: (pair, loose), Rank: rank + 1.0)))
-            .OrderBy(item => (item.Rank + (PlacesPerFailure * attempts.GetValueOrDefault(item.Flip))) * (item.Flip.loose ? LooseCost : 1));
-        pending.Clear();
-        foreach (var item in flips)
-        {
-            pending.Enqueue(item.Flip);
-        }
+        int[] pairs = Vectors.Sorted(
+            Vectors.Where(best.Branch.Length, pair => Pull(workspace, best, pair) > AutoTolerances.Negligible),
+            pair => -Pull(workspace, best, pair) / Distance(workspace, best, pair));
+        int kinds = workspace.Structure.SuitsEnvelope ? 2 : 1;
+        Flip FlipAt(int k) => new(pairs[k / kinds], Loose: k % kinds == kinds - 1);
+        double Place(int k) => ((k / kinds) + 1 + (PlacesPerFailure * attempts[FlipAt(k).Index])) * (FlipAt(k).Loose ? LooseCost : 1);
+        attempts = attempts.Length == 0 ? new int[2 * best.Branch.Length] : attempts;
+        (pending, next) = (Array.ConvertAll(Vectors.Sorted(Vectors.Build(kinds * pairs.Length, k => k), Place), FlipAt), 0);
+    }
+
+    private readonly record struct Flip(int Pair, bool Loose)
+    {
+        public int Index => (2 * Pair) + (Loose ? 1 : 0);
     }
 }

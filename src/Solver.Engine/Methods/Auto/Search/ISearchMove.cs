@@ -8,6 +8,9 @@ internal interface ISearchMove
     /// <summary>Its share of a workspace's work, relative to the other moves.</summary>
     double WorkWeight { get; }
 
+    /// <summary>Its trials begin at the best point and end near it, unless they lose their way.</summary>
+    bool StaysNear => false;
+
     /// <summary>Whether it has anything left that is worth trying, given the best point so far.</summary>
     bool CanGoOn(Candidate best);
 

@@ -7,10 +7,11 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// <param name="seed">Of the random runs.</param>
 /// <param name="hasHomotopyFailed">The first routes gave no solution, so runs like theirs are a poor bet.</param>
 /// <param name="firstNumber">The number in the plan of its first run.</param>
-internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumber = 1) : ISearchMove
+/// <param name="stride">2 where two threads share the plan.</param>
+internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumber, int stride) : ISearchMove
 {
     /// <summary>The rule below assumes basins of like size, and the best one is often among the smallest.</summary>
-    private const int Caution = 8;
+    private const int Caution = 3;
 
     /// <summary>Two minima are one if they differ by this much in the scaled objective plus this share of it.</summary>
     private const double SameMinimum = 1e-5, SameMinimumShare = 1e-4;
@@ -18,8 +19,17 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
     /// <summary>Minima that differ by this share show a landscape in which more runs are likely to gain as much.</summary>
     private const double Disagreement = 0.03;
 
+    /// <summary>
+    /// Long runs are too dear to count basins with. The first ones are planned to differ most, so they end once this many on each thread
+    /// have come to nothing new.
+    /// </summary>
+    private const int AgreeingLongRuns = 2;
+
+    /// <summary>Beyond this scaled violation a run's objective says nothing of where it would end.</summary>
+    private const double OnItsWay = 0.05;
+
     private readonly List<double> minima = [];
-    private int steps, count, successes;
+    private int steps, count, successes, cutOffs;
 
     public double WorkWeight => 1;
 
@@ -30,11 +40,11 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
     /// Boender and Rinnooy Kan's rule: after n runs that found w different minima, w(n - 1)/(n - w - 2) are expected in all,
     /// and that is within a half of w once n > 2w² + 3w + 2.
     /// </summary>
-    public bool CanGoOn(Candidate best) => Patience > 0
+    public bool CanGoOn(Candidate best) => Patience > 0 && !HaveLongRunsAgreed(best)
         && (successes == 0 || successes <= Caution * Patience * ((2 * minima.Count * minima.Count) + (3 * minima.Count) + 2));
 
     /// <summary>Two runs, or a run and the best point before it, have ended at minima that are far apart in their objective.</summary>
-    public bool HaveDisagreed { get; private set; }
+    public bool HaveDisagreed { get; set; }
 
     /// <summary>
     /// The same thread's workspace in another frame, in which every second run is made, or where runs are long, the first.
@@ -49,23 +59,32 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
         return Run(frame, frame.Adopt(best)) is { } found ? workspace.Adopt(frame.FollowIfDiverged(found)) : null;
     }
 
+    private bool HaveLongRunsAgreed(Candidate best) => best.Home.Structure.HasLongRuns && best.IsConverged && !HaveDisagreed
+        && minima.Count <= 1 && successes + cutOffs >= AgreeingLongRuns * Patience;
+
     private static bool IsFarApart(double objective, Candidate best) => best.IsFeasible
         && Math.Abs(objective - best.Point.Objective)
         > Disagreement * Math.Max(best.Home.Structure.Objective.SizeAt(objective), best.ObjectiveSize);
 
+    private static bool IsFarBelow(double objective, Candidate best) => objective < best.Point.Objective && IsFarApart(objective, best);
+
     /// <summary>A long run that has ended far below the best point, but not quite at a solution, gets a second try at its finish.</summary>
     private Candidate Polish(Workspace workspace, Candidate found, Candidate best, double allowance)
     {
-        bool isPromising = found.Point.Objective < best.Point.Objective && IsFarApart(found.Point.Objective, best);
-        if (found.IsConverged || !isPromising || !IsNear(workspace, found.Trial))
+        if (found.IsConverged || !IsFarBelow(found.Point.Objective, best) || !IsNear(workspace, found.Trial))
         {
             return found;
         }
 
+        var again = workspace.Finish(GoOn(workspace, found.Trial, allowance));
+        return again.IsBetterThan(found) ? again : found;
+    }
+
+    private Trial GoOn(Workspace workspace, Trial from, double allowance)
+    {
         HaveDisagreed = true;
         workspace.Resources.WorkLimit = workspace.Resources.Work + allowance;
-        var again = workspace.Finish(workspace.FollowHomotopy(found.Trial, workspace.Open, HomotopySettings.TightRelaxation));
-        return again.IsBetterThan(found) ? again : found;
+        return workspace.FollowHomotopy(from, workspace.Open, HomotopySettings.TightRelaxation);
     }
 
     private static bool IsNear(Workspace workspace, Trial trial) =>
@@ -74,7 +93,7 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
     private Candidate? Run(Workspace workspace, Candidate best)
     {
         var plan = new RestartPlan(workspace, best, StartingPoints.Stream(seed, steps), hasHomotopyFailed);
-        var (start, held, settings) = plan.Numbered(firstNumber + count - 1);
+        var (start, held, settings) = plan.Numbered(count == 0 ? 0 : firstNumber + (stride * (count - 1)));
 
         // A long run is made for a large gain, and the flips see to the small ones.
         bool mayCutOff = count > 0 && workspace.Structure.SuitsBarrier && best.IsConverged;
@@ -83,7 +102,19 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
         var trial = workspace.FollowHomotopy(start, held, settings);
         if (trial.End == TrialEnd.CutOff)
         {
+            cutOffs++;
             return null;
+        }
+
+        // A long run that has used up its steps on the way is no point to finish from. It goes on if it is far below the best point.
+        if (workspace.Structure.HasLongRuns && best.IsFeasible && trial.End == TrialEnd.Unfinished && !IsNear(workspace, trial))
+        {
+            if (!IsFarBelow(trial.Objective, best) || !(workspace.ScaledViolation(trial.X) < OnItsWay))
+            {
+                return null;
+            }
+
+            trial = GoOn(workspace, trial, allowance);
         }
 
         bool isWorse = best.IsConverged

@@ -61,9 +61,12 @@ internal sealed class SearchBudget(
     private const double MostHeadStart = 1e7;
 
     /// <summary>Runs that succeed do so early, so on a small problem many short tries beat a few long ones.</summary>
-    public double Trial => Math.Max(
-        LeastTrialWork + (TrialSolves * structure.Slots * Math.Min(structure.Slots, DenseSlots)),
-        structure.Slots < FewSlots ? 0 : Math.Max(TrialRuns * routeWork, LongRun));
+    public double Trial => Math.Max(ShortTrial, structure.Slots < FewSlots ? 0 : Math.Max(TrialRuns * routeWork, LongRun));
+
+    /// <summary>The same for a trial that stays near the best point, and has no use for a long run's work.</summary>
+    public double NearTrial => structure.HasLongRuns ? Math.Max(LeastTrialWork, routeWork) : Trial;
+
+    private double ShortTrial => LeastTrialWork + (TrialSolves * structure.Slots * Math.Min(structure.Slots, DenseSlots));
 
     /// <summary>The work up to which a search goes on once its restarts disagree, or 0 where it has many trials or a tree anyway.</summary>
     public double Rugged => structure switch
@@ -74,8 +77,7 @@ internal sealed class SearchBudget(
     };
 
     /// <summary>A path that the barrier method follows to its end on a large nonlinear problem, however soon the first one ended.</summary>
-    private double LongRun =>
-        structure is { SuitsBarrier: true, IsQuadratic: false, Pairs: > 0 } ? LongRunWorkPerSlot * structure.Slots : 0;
+    private double LongRun => structure.HasLongRuns ? LongRunWorkPerSlot * structure.Slots : 0;
 
     /// <summary>Each thread's work at one level.</summary>
     public double Of(SearchEffort level, bool isFeasible)
@@ -103,10 +105,13 @@ internal sealed class SearchBudget(
         return routeWork > LongRouteWork || cannotPay ? 0 : usual;
     }
 
-    /// <summary>The work between two exchanges. It is positive wherever the level's budget is, or the search would never end.</summary>
+    /// <summary>
+    /// The work between two exchanges. It is positive wherever the level's budget is, or the search would never end. The larger budget
+    /// for a first feasible point is spent in rounds as short as any, so that it ends with that point.
+    /// </summary>
     public double Round(SearchEffort level, bool isFeasible)
     {
-        double budget = Of(level, isFeasible), balanced = Of(SearchEffort.Balanced, isFeasible);
+        double budget = Of(level, isFeasible), balanced = Of(SearchEffort.Balanced, isFeasible: true);
         return (balanced > 0 ? Math.Min(budget, Rounds * balanced) : budget) / Rounds;
     }
 

@@ -3,7 +3,7 @@ using Perp.Solver.Engine.Methods.Auto.Local;
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>A workspace and the moves that take turns on it, each in proportion to its weight.</summary>
-internal sealed class SearchThread(Workspace workspace, double workForOneTrial, params ISearchMove[] moves)
+internal sealed class SearchThread(Workspace workspace, SearchBudget budgets, params ISearchMove[] moves)
 {
     private readonly double[] spent = new double[moves.Length];
 
@@ -22,7 +22,7 @@ internal sealed class SearchThread(Workspace workspace, double workForOneTrial, 
         for (int move; Work < work && !Best!.IsFinal && (move = Next()) >= 0; Trials++)
         {
             double before = workspace.Resources.Work;
-            workspace.Resources.WorkLimit = before + workForOneTrial;
+            workspace.Resources.WorkLimit = before + (moves[move].StaysNear ? budgets.NearTrial : budgets.Trial);
             workspace.Resources.Stop.ThrowIfStopped();
             if (moves[move].Step(workspace, Best!) is { } found)
             {

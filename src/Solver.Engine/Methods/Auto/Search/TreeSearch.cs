@@ -10,8 +10,8 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// <summary>A convex QPCC's tree beside the incumbent: each gets the other's points, and the context gets the bound.</summary>
 internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbent incumbent)
 {
-    /// <summary>The tree's points are finished and its bound is reported after at most this much work, a tenth of a second.</summary>
-    private const double SliceWork = 1e8;
+    /// <summary>Beyond this many slots a node of a quadratic problem costs too much for a head start.</summary>
+    private const int MostHeadStartSlots = 900;
 
     private SearchTree? tree;
     private EvaluatedPoint? adopted;
@@ -34,7 +34,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
 
     /// <summary>
     /// Finds a first bound: by the incumbent's multipliers, and unless those prove it optimal, by the relaxation. A warm start is meant to
-    /// take few iterations, and does without the relaxation.
+    /// take few iterations, and does without the relaxation, as does a problem whose steps are dear.
     /// </summary>
     public void FindBound()
     {
@@ -49,7 +49,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
             context.RaiseBound(tree!.Bound + context.Problem.Functions.Constant);
         }
 
-        if (CanGoOn && Work == 0 && !context.Options.WarmStart)
+        if (CanGoOn && Work == 0 && !context.Options.WarmStart && !first.HasDearSteps)
         {
             RunSlice(0);
         }
@@ -64,9 +64,22 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
         bool IsPromising() => !incumbent.IsFeasible || Aimed().ClosedShare >= Math.Sqrt(Work / work);
         while (Work < work && CanGoOn && (!onlyWhilePromising || IsPromising()))
         {
-            RunSlice(Math.Min(SliceWork, work - Work));
+            RunSlice(Math.Min(TreeSettings.SliceWork, work - Work));
         }
     }
+
+    /// <summary>Runs alone for a while, since many convex problems are settled by a few nodes.</summary>
+    public void TakeHeadStart(SearchBudget budgets)
+    {
+        if (first.Structure.Slots <= MostHeadStartSlots || HasCheapNodes || !incumbent.IsFeasible)
+        {
+            Spend(budgets.HeadStart(incumbent.IsFeasible));
+        }
+    }
+
+    /// <summary>The search's budgets, by what the routes have cost so far.</summary>
+    public SearchBudget Budgets() =>
+        new(first.Structure, first.Resources.Work, incumbent.HasFailedRelaxation, context.SearchShare, HasCheapNodes);
 
     private SearchTree Aimed()
     {
