@@ -11,6 +11,9 @@ namespace Perp.Cli.Commands;
 /// <summary>Solves each file in turn. A file that fails does not stop the others.</summary>
 internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet options, ResultOutput output, ISolver solver)
 {
+    /// <summary>A smaller document is read and solved before any preparation could pay.</summary>
+    private const int LargeBytes = 1 << 20;
+
     private static readonly Flag Verbose = new("verbose", null, "Show the iterations when piped too; with --json, on standard error");
     private static readonly Flag Quiet = new("quiet", null, "Show no iterations on a terminal", 'q');
     private static readonly Flag Progress = new("progress", null, "Write the iterations to standard error as JSON, one a line");
@@ -78,15 +81,27 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
         return worst;
     }
 
-    private ExitCode Solve(string path, Interrupt interrupt)
+    /// <summary>Only a server needs the file's content, which may be a tenth of a large solve's memory.</summary>
+    private (ProblemFile File, LoadedProblem Loaded) Load(string path)
     {
         var file = Files.Open(path);
+        if (solver is LocalSolver local && file.Content.Length > LargeBytes)
+        {
+            local.PrepareForLargeProblem();
+        }
+
         var loaded = file.Load(options, out var document).With(sweep is null ? values : [.. values, new(sweep.Name, sweep.Values[0])]);
         if (solver is RemoteSolver && (sweep is not null || values.Count > 0))
         {
             file = file with { Content = ParameterValues.Rewrite(document!, file.Format, loaded.Problem) };
         }
 
+        return (solver is RemoteSolver ? file : file with { Content = default }, loaded);
+    }
+
+    private ExitCode Solve(string path, Interrupt interrupt)
+    {
+        var (file, loaded) = Load(path);
         output.Begin(loaded);
         SolveResult SolveFirst() => interrupt.During(token => solver.Solve(file, loaded, options, History(), token));
         return sweep is null ? Write(SolveFirst(), loaded) : Sweep(sweep, loaded, SolveFirst, interrupt);
