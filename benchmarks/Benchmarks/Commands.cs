@@ -108,6 +108,21 @@ internal static class Commands
         });
     }
 
+    public static Command Releases()
+    {
+        var suites = Choices("--suites", "The suites to run.", [.. Suite.Names.Except(["starts"]), "reports"], ["macmpec"]);
+        Option<string> Tool(string name, string description) => new(name) { Description = description, Required = true };
+        var (old, now) = (Tool("--old", "The perp.dll of the release to compare with."), Tool("--new", "The perp.dll to measure."));
+        Option[] options = [old, now, Problems, Generator, suites, Only];
+        return Command("releases", "Two builds of the tool, with one process for each problem.", options, given =>
+        {
+            var tools = new FreshProcesses(given.GetRequiredValue(old), given.GetRequiredValue(now), given.GetValue(Generator));
+            string folder = given.GetValue(Problems) ?? throw new InvalidDataException("releases needs --problems.");
+            Console.WriteLine(FreshProcesses.Summarise(
+                given.GetRequiredValue(suites).SelectMany(suite => tools.Measure(folder, suite, given.GetRequiredValue(Only)))));
+        });
+    }
+
     public static Command Worker()
     {
         var command = Command(IpoptWorker.CommandName, "Runs Ipopt for compare.", [], _ => IpoptWorker.Serve(Console.In, Console.Out));

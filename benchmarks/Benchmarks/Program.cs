@@ -9,6 +9,7 @@ var root = new RootCommand("Measures Perp. Tables go to standard output as Markd
     Commands.Reading(),
     Commands.Compare(),
     Commands.Report(),
+    Commands.Releases(),
     Commands.Bilevel(),
     Commands.Robustness(),
     Commands.Warm(),

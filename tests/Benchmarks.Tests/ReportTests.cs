@@ -1,4 +1,5 @@
 using Perp.Benchmarks.Comparison;
+using Perp.Benchmarks.Experiments;
 using Perp.Benchmarks.Reports;
 using Perp.Benchmarks.Suites;
 
@@ -74,6 +75,25 @@ public class ReportTests
         var random = new PythonRandom("bard1-7");
         double[] numbers = [.. Enumerable.Range(0, 700).Select(_ => random.Uniform(-50, 50))];
         Assert.Equal((11.695516570144882, 4.034444607024582), (numbers[0], numbers[^1]));
+    }
+
+    [Fact]
+    public void Releases_are_compared_only_where_both_are_right()
+    {
+        static Run Line(string status, double seconds) => FreshProcesses.Parse(
+            new RunKey("qpec", "p", 0),
+            new KnownAnswer(1),
+            FormattableString.Invariant($$"""{"status": "{{status}}", "objective": 1, "violation": 0, "solveSeconds": {{seconds}}}"""));
+        var refused = FreshProcesses.Parse(new RunKey("qpec", "p", 0), new KnownAnswer(1), """{"error": {}}""");
+        ReleaseRuns[] runs =
+        [
+            new(Line("solved", 2), Line("solved", 1), 3, 2, 0.5),
+            new(Line("solved", 8), Line("solved", 1), 12, 2, null),
+            new(Line("feasible", 90), Line("solved", 1), 91, 2, 0.125),
+            new(refused, Line("solved", 1), 1, 2, null),
+        ];
+
+        Assert.Contains("| qpec | 4 | 2 | 4 | 4.00 | 3.00 | 4.00 |", FreshProcesses.Summarise(runs).ToString(), StringComparison.Ordinal);
     }
 
     private static Run Solved(string solver, string problem, double seconds) =>
