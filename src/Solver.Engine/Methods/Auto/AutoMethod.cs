@@ -80,7 +80,7 @@ internal sealed class AutoMethod : IMethod
             yield return level;
         }
 
-        while (isExhaustive && run.CanGoOn)
+        while (isExhaustive && run.CanGoOn && !run.IsSettled)
         {
             yield return SearchEffort.Exhaustive;
         }

@@ -15,7 +15,7 @@ internal static class BranchSolving
     private const double CertifiedNodeMu = 1e-11, GuidingNodeMu = 1e-7;
 
     /// <summary>
-    /// A large node ends at this μ, in a third of the steps, if its duality gap is then below this share of its way to the cutoff.
+    /// A large node ends at this μ, in about half the steps, if its duality gap is then below this share of its way to the cutoff.
     /// </summary>
     private const double RoughNodeMu = 2e-4, RoughShare = 0.05;
 

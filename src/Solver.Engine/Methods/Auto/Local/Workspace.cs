@@ -9,6 +9,7 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <summary>One thread's problem in one frame, and its local solvers, each built when first needed.</summary>
 internal sealed class Workspace
 {
+    /// <summary>About a fifth of a second.</summary>
     private const double DearStepWork = 2e8;
 
     private readonly StandardForm unframed;

@@ -115,6 +115,9 @@ internal sealed class SearchBudget(
         return (balanced > 0 ? Math.Min(budget, Rounds * balanced) : budget) / Rounds;
     }
 
+    /// <summary>The same where one trial takes about a whole budget.</summary>
+    public double LongRound(SearchEffort level, bool isFeasible) => Rounds * Round(level, isFeasible);
+
     /// <summary>The tree's work for each unit that a thread of the other moves does.</summary>
     private double TreeWeight => hasCheapNodes ? LinearTreeWeight : Math.Min(1, EvenTreePairs / Math.Max(1, structure.Pairs));
 
