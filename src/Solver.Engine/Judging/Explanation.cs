@@ -7,6 +7,9 @@ namespace Perp.Solver.Engine.Judging;
 /// <summary>A verdict in words, with the figures and the names behind it.</summary>
 internal static class Explanation
 {
+    /// <summary>A feasible point that misses by so many tolerances is not what a user expects, whatever excuses it.</summary>
+    private const double NotableTolerances = 100;
+
     private const int MostNames = 3;
 
     /// <summary>A violation below this share of the largest is not worth naming.</summary>
@@ -45,7 +48,7 @@ internal static class Explanation
         return $"{verdict.Outcome.Reason} {finding}".Trim();
     }
 
-    public static IReadOnlyList<string> Warnings(Problem problem, Verdict verdict)
+    public static IReadOnlyList<string> Warnings(Problem problem, SolverOptions options, Verdict verdict)
     {
         List<string> warnings = [.. problem.Warnings];
         if (verdict.OnKink && verdict.Status == SolveStatus.Feasible)
@@ -58,6 +61,12 @@ internal static class Explanation
             string names = string.Join(", ", faint.Take(MostNames).Select(row => Name(problem, row)));
             string more = faint.Length > MostNames ? $" and {faint.Length - MostNames} more" : "";
             warnings.Add($"These pass the tolerance only because their terms are tiny, and fail relative to them: {names}{more}.");
+        }
+
+        if (verdict.Status is SolveStatus.Solved or SolveStatus.Feasible && verdict.Point.Violation > NotableTolerances * options.Tolerance)
+        {
+            warnings.Add(Invariant(
+                $"The violation of {verdict.Point.Violation:G3} passes only as the rounding of huge terms, as near a pole or far out."));
         }
 
         return warnings;

@@ -48,7 +48,7 @@ internal static class ResultBuilder
             InnerIterations = effort.InnerIterations,
             SolveSeconds = effort.Seconds,
             Message = Explanation.Message(problem, options, verdict),
-            Warnings = Explanation.Warnings(problem, verdict),
+            Warnings = Explanation.Warnings(problem, options, verdict),
         };
     }
 

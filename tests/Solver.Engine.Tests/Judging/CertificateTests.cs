@@ -41,6 +41,39 @@ public class CertificateTests
         }
     }
 
+    [Theory]
+    [InlineData(0, 0)]
+    [InlineData(1.0 / 64, 1)]
+    public void A_violation_that_only_the_rounding_of_huge_terms_excuses_gets_a_warning(double miss, int warnings)
+    {
+        var model = new ProblemBuilder();
+        DecisionVariable x = model.AddVariable("x"), y = model.AddVariable("y");
+        model.AddConstraint(x - y == 0);
+
+        var result = Judged(model, [1e13 + miss, 1e13]);
+
+        Assert.Equal((SolveStatus.Solved, miss), (result.Status, result.Violation));
+        Assert.Equal(warnings, result.Warnings.Count(warning => warning.Contains("rounding of huge terms", StringComparison.Ordinal)));
+    }
+
+    /// <summary>At the origin min -x - 2y has the multipliers (1, 2), which show class C, and a descent along each axis.</summary>
+    [Theory]
+    [InlineData(1, 2, null)]
+    [InlineData(0, 0, false)]
+    public void Where_steps_are_dear_only_multipliers_that_show_no_class_are_searched_from(double g, double h, bool? bStationary)
+    {
+        var model = new ProblemBuilder();
+        DecisionVariable x = model.AddVariable("x"), y = model.AddVariable("y");
+        model.Minimize(-x - (2 * y));
+        model.AddPair(x, y);
+        var outcome = new MethodOutcome([0, 0], [g, h], Ending.Finished) { HasDearSteps = true };
+
+        var verdict = Judge.Assess(model.Build(), new SolverOptions(), outcome, StopSignal.Never, 1);
+
+        var found = verdict.Certificate!;
+        Assert.Equal((SolveStatus.Solved, Stationarity.C, bStationary), (verdict.Status, found.Class, found.BStationary));
+    }
+
     /// <summary>
     /// Scheel and Scholtes' example: the origin is the global minimum, and the multipliers (4t - 1, 3 - 4t) are never both ≤ 0.
     /// </summary>
