@@ -46,6 +46,15 @@ public class SolveTests : CommandTest
         Assert.Equal(-8, (double)(await PerpAsync("solve --json -", Encoding.ASCII.GetBytes(Market))).Expect(0).Json["objective"]!, 1e-6);
     }
 
+    /// <summary>Beyond a megabyte the tool prepares for the solve in the background.</summary>
+    [Fact]
+    public async Task A_large_document_is_solved_like_a_small_one()
+    {
+        Write("padded.json", new string(' ', 2 << 20) + Problems.Kth3);
+
+        Assert.All((await PerpAsync("solve --json padded.json padded.json")).Expect(0).JsonLines, AssertKth3);
+    }
+
     [Fact]
     public async Task Flags_win_over_the_files_options()
     {

@@ -8,7 +8,7 @@ internal sealed class HeapWatch : IDisposable
 {
     /// <summary>Below this the garbage does not matter, and beyond it the heap may grow by this factor between collections.</summary>
     private const long LeastBytes = 256L << 20;
-    private const double Growth = 1.08;
+    private const double Growth = 1.02;
 
     private static readonly TimeSpan Period = TimeSpan.FromMilliseconds(100);
 
