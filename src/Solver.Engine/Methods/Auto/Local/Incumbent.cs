@@ -62,9 +62,10 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     /// <summary>
     /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility,
-    /// unless by going far out.
+    /// unless by going far out. Long runs do not resolve a violation that is so near the tolerance.
     /// </summary>
     public bool IsAtLocalMinimum => double.IsFinite(leastLocalViolation)
+        && !(first.Structure.HasLongRuns && Best.Point.Violation <= SameViolationFactor * context.Options.Tolerance)
         && (leastLocalViolation <= SameViolationFactor * Best.Point.Violation || Workspace.Distance(Best) > SameViolationFactor);
 
     public void Count(Workspace other) => threads.Add(other.Resources);
