@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Functions;
 using static Perp.Solver.Engine.InnerSolvers.InteriorPoint.InteriorPointSettings;
@@ -34,6 +35,9 @@ internal sealed class BarrierIterate
     public double[] Upper { get; }
 
     public bool[] Fixed { get; }
+
+    /// <summary>The finite limits of the slots that are not fixed.</summary>
+    public int LimitCount => lowerBounded.Length + upperBounded.Length;
 
     /// <summary>
     /// ν. An equation with the limit 0 may be missed by w at the cost w²/(2ν), so it holds up to ν times its multiplier. 0 keeps it exact.
@@ -200,7 +204,7 @@ internal sealed class BarrierIterate
     {
         // Multiplying distances in runs saves most of the logarithms.
         double logarithms = 0, product = 1, drift = 0;
-        for (int b = 0; b < lowerBounded.Length + upperBounded.Length; b++)
+        for (int b = 0; b < LimitCount; b++)
         {
             bool lower = b < lowerBounded.Length;
             int k = lower ? lowerBounded[b] : upperBounded[b - lowerBounded.Length];
@@ -275,38 +279,47 @@ internal sealed class BarrierIterate
         return step;
     }
 
+    /// <summary>The lower limits come first, and then the upper ones. The distance is that of <paramref name="v"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public BarrierLimit LimitAt(int b, double[] v)
+    {
+        bool isLower = b < lowerBounded.Length;
+        int k = isLower ? lowerBounded[b] : upperBounded[b - lowerBounded.Length];
+        return isLower ? new(k, 1, v[k] - Lower[k], lowerMultipliers[k]) : new(k, -1, Upper[k] - v[k], upperMultipliers[k]);
+    }
+
     /// <summary>
-    /// Takes the Newton step of z × distance = μ that goes with a direction from <paramref name="origin"/>, as far as keeps z positive.
+    /// The longest step up to 1 that keeps a share 1 - τ of each limit's multiplier, when it aims at μ plus its offset, if there are any.
     /// </summary>
-    public void StepBoundMultipliers(double[] origin, double[] direction, double mu, double tau)
+    public double LongestMultiplierStep(double[] origin, double[] direction, double mu, double[] offsets, double tau)
     {
         double step = 1;
-        for (int pass = 0; pass < 2; pass++)
+        for (int b = 0; b < LimitCount; b++)
         {
-            foreach (int k in lowerBounded)
-            {
-                Step(ref lowerMultipliers[k], origin[k] - Lower[k], direction[k], V[k] - Lower[k], pass);
-            }
-
-            foreach (int k in upperBounded)
-            {
-                Step(ref upperMultipliers[k], Upper[k] - origin[k], -direction[k], Upper[k] - V[k], pass);
-            }
+            var limit = LimitAt(b, origin);
+            double rise = limit.Rise(direction, offsets.Length == 0 ? mu : mu + offsets[b]);
+            step = step * rise < -tau * limit.Multiplier ? -tau * limit.Multiplier / rise : step;
         }
 
-        void Step(ref double z, double distance, double growth, double newDistance, int pass)
+        return step;
+    }
+
+    /// <summary>Takes that step, which goes with the direction that has led here from <paramref name="origin"/>.</summary>
+    public void StepBoundMultipliers(double[] origin, double[] direction, double mu, double[] offsets, double tau)
+    {
+        double step = LongestMultiplierStep(origin, direction, mu, offsets, tau);
+        for (int b = 0; b < LimitCount; b++)
         {
-            double change = ((mu - (z * growth)) / distance) - z, centre = mu / newDistance;
-            if (pass == 1)
-            {
-                z = Math.Min(Math.Max(z + (step * change), centre / MultiplierRange), centre * MultiplierRange);
-            }
-            else if (step * change < -tau * z)
-            {
-                step = -tau * z / change;
-            }
+            var limit = LimitAt(b, origin);
+            double stepped = limit.Multiplier + (step * limit.Rise(direction, offsets.Length == 0 ? mu : mu + offsets[b]));
+            double centre = mu / LimitAt(b, V).Distance;
+            (limit.Sign > 0 ? lowerMultipliers : upperMultipliers)[limit.Slot] =
+                Math.Min(Math.Max(stepped, centre / MultiplierRange), centre * MultiplierRange);
         }
     }
+
+    /// <summary>A fixed slot has no multiplier to raise.</summary>
+    public void RaiseLowerMultiplier(int k, double rise) => lowerMultipliers[k] += Fixed[k] ? 0 : rise;
 
     /// <summary>‖∇L‖∞, divided by the mean multiplier's excess over <see cref="MultiplierScale"/>.</summary>
     public double DualError(double objectiveWeight)
@@ -321,7 +334,7 @@ internal sealed class BarrierIterate
             total += lowerMultipliers[k] + upperMultipliers[k] + (k < N ? 0 : Math.Abs(sum[k]));
         }
 
-        return error / Math.Max(1, total / (MultiplierScale * (1 + M + lowerBounded.Length + upperBounded.Length)));
+        return error / Math.Max(1, total / (MultiplierScale * (1 + M + LimitCount)));
     }
 
     /// <summary>The largest |z × distance - μ|, beyond what the rounding of the distance explains.</summary>

@@ -10,10 +10,11 @@ namespace Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
 {
     private readonly double[] gradient = new double[point.V.Length], origin = new double[point.V.Length];
-    private readonly double[] step = new double[point.V.Length], correctedStep = new double[point.V.Length];
-    private readonly double[] multiplierStep =
-        new double[point.M], correctedMultiplierStep = new double[point.M], correctedResidual = new double[point.M];
-    private double mu, tau, violation, objective, slope, smallViolation;
+    private readonly NewtonStep step = new(point), correctedStep = new(point);
+    private readonly double[] correctedResidual = new double[point.M];
+    private StepCorrector? corrector;
+    private double[] offsets = [];
+    private double mu, tau, violation, objective, slope, smallViolation, noise;
 
     public Filter Filter { get; } = new();
 
@@ -34,26 +35,30 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
         Filter.Clear();
     }
 
-    /// <summary>Takes one step with the factored system. False, with the iterate unchanged, if no length is acceptable.</summary>
-    public bool TryStep(double barrier)
+    /// <summary>
+    /// Takes one step with the factored system. False, with the iterate unchanged, if no length is acceptable. A trusted model has its step
+    /// lengthened, and is believed where the objective's own sum has lost the gain.
+    /// </summary>
+    public bool TryStep(double barrier, bool trustsModel)
     {
         (mu, tau, Backtracks) = (barrier, Math.Max(LeastBoundaryFraction, 1 - Math.Max(barrier, LeastBoundaryGap)), 0);
         point.BarrierGradient(1, mu, gradient);
-        if (!kkt.Solve(gradient, point.Residual, step, multiplierStep))
+        if (!kkt.Solve(gradient, point.Residual, step.Slots, step.Multipliers))
         {
             return false;
         }
 
+        noise = trustsModel ? Math.Max(NoiseLevel, NoisePerTerm * point.N) : NoiseLevel;
+        offsets = trustsModel ? (corrector ??= new StepCorrector(point, kkt)).Lengthen(gradient, mu, tau, step, correctedStep) : [];
         point.V.CopyTo(origin, 0);
-        (violation, objective, slope) =
-            (Violation(point.Residual), point.Objective + point.Barrier(point.V, mu), Vectors.Dot(gradient, step));
+        (violation, objective, slope) = (Violation(point.Residual), point.Objective + point.Barrier(point.V, mu), step.Slope(gradient));
         WasTiny = IsTiny();
         double shortestUseful = slope < 0 ? Math.Min(ViolationMargin, ObjectiveMargin * violation / -slope) : ViolationMargin;
         double shortest = Math.Max(SmallestStep, ShortestStepSafety * shortestUseful);
-        for (double length = point.LongestStep(step, tau); Backtracks == 0 || length >= shortest; Backtracks++)
+        for (double length = point.LongestStep(step.Slots, tau); Backtracks == 0 || length >= shortest; Backtracks++)
         {
-            if (point.EvaluateTrial(step, length)
-                && (TryAccept(length, length, step, multiplierStep) || (Backtracks == 0 && TryCorrections(length))))
+            if (point.EvaluateTrial(step.Slots, length)
+                && (TryAccept(length, length, step) || (Backtracks == 0 && offsets.Length == 0 && TryCorrections(length))))
             {
                 return true;
             }
@@ -67,9 +72,9 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
 
     private bool IsTiny()
     {
-        for (int k = 0; k < step.Length; k++)
+        for (int k = 0; k < origin.Length; k++)
         {
-            if (Math.Abs(step[k]) > Rounding * (LeastMagnitude + Math.Abs(origin[k])))
+            if (Math.Abs(step.Slots[k]) > Rounding * (LeastMagnitude + Math.Abs(origin[k])))
             {
                 return false;
             }
@@ -78,7 +83,7 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
         return true;
     }
 
-    private bool TryAccept(double newtonLength, double length, double[] direction, double[] multipliers)
+    private bool TryAccept(double newtonLength, double length, NewtonStep taken)
     {
         double trialViolation = Violation(point.TrialResidual), trialObjective = point.TrialObjective + point.Barrier(point.Trial, mu);
         bool descends = slope < 0 && newtonLength * Math.Pow(-slope, SlopeExponent) > Math.Pow(violation, ViolationExponent);
@@ -89,9 +94,9 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
         bool soars = trialObjective - objective > SoaringRise * Math.Max(LeastSoaringScale, Math.Abs(objective));
 
         // Near the end both measures change by less than their rounding, and then they cannot judge a step.
-        bool inNoise = Math.Abs(slope) <= NoiseLevel * (1 + Math.Abs(objective))
+        bool inNoise = Math.Abs(slope) <= noise * (1 + Math.Abs(objective))
             && trialViolation <= Math.Max(violation, NoiseLevel * (1 + point.M))
-            && trialObjective <= objective + (NegligibleChange * (1 + Math.Abs(objective)));
+            && trialObjective <= objective + (Math.Max(NegligibleChange, noise) * (1 + Math.Abs(objective)));
         if (!(WasTiny || inNoise || (progress && !soars && Filter.Accepts(trialViolation, trialObjective))) || !point.AcceptTrial())
         {
             return false;
@@ -102,8 +107,8 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
             Filter.Add(violation, objective);
         }
 
-        Vectors.AddScaled(length, multipliers, point.Y);
-        point.StepBoundMultipliers(origin, direction, mu, tau);
+        Vectors.AddScaled(length, taken.Multipliers, point.Y);
+        point.StepBoundMultipliers(origin, taken.Slots, mu, offsets, tau);
         Length = length;
         return true;
     }
@@ -120,14 +125,14 @@ internal sealed class FilterLineSearch(BarrierIterate point, KktSystem kkt)
         for (int k = 0; k < MostCorrections; k++)
         {
             Vectors.Combine(length, correctedResidual, point.TrialResidual, correctedResidual);
-            if (!kkt.Solve(gradient, correctedResidual, correctedStep, correctedMultiplierStep)
-                || !point.EvaluateTrial(correctedStep, length = point.LongestStep(correctedStep, tau)))
+            if (!kkt.Solve(gradient, correctedResidual, correctedStep.Slots, correctedStep.Multipliers)
+                || !point.EvaluateTrial(correctedStep.Slots, length = point.LongestStep(correctedStep.Slots, tau)))
             {
                 return false;
             }
 
             double corrected = Violation(point.TrialResidual);
-            if (TryAccept(newtonLength, length, correctedStep, correctedMultiplierStep))
+            if (TryAccept(newtonLength, length, correctedStep))
             {
                 return true;
             }

@@ -141,6 +141,20 @@ internal static class InteriorPointSettings
     /// <summary>The compliance from which a slack's step is read from its row, as it would magnify the multiplier's rounding.</summary>
     public const double LooseCompliance = 1e6;
 
+    // Correctors, each of which costs a solve.
+
+    /// <summary>A step that the limits allow this share of is not worth correcting.</summary>
+    public const double LongEnoughStep = 0.9;
+
+    /// <summary>A corrector aims at the step's length times the first figure plus the second: a gain that a solve can deliver.</summary>
+    public const double AimedStepFactor = 1.5, AimedStepGain = 0.3;
+
+    /// <summary>A product within this factor of where the path would have it does not block the step, and is left alone.</summary>
+    public const double CentralSpread = 10;
+
+    /// <summary>A corrected step replaces the plain one if it is longer by this factor.</summary>
+    public const double LeastLengthening = 1.01;
+
     // The filter and its line search.
 
     /// <summary>A point must lower θ or φ by these shares of θ, so that iterates cannot gather at an infeasible point.</summary>
@@ -193,6 +207,9 @@ internal static class InteriorPointSettings
 
     /// <summary>A slope relative to 1 + |φ|, or a θ for each row, that is lost in the rounding of sums.</summary>
     public const double NoiseLevel = 1e-13;
+
+    /// <summary>A long sum drops each term that is below this share of it, so its rounding grows with the number of variables.</summary>
+    public const double NoisePerTerm = 1e-16;
 
     /// <summary>A relative change of the objective that counts as none.</summary>
     public const double NegligibleChange = 1e-11;

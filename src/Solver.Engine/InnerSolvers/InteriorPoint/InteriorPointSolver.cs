@@ -57,8 +57,11 @@ internal sealed class InteriorPointSolver
 
     public BarrierIterate Point { get; }
 
-    /// <summary>Steps are only as exact as μ asks. That is safe on linear rows; degenerate nonlinear ones need every digit.</summary>
-    public bool RefinesLoosely { get; init; }
+    /// <summary>
+    /// For a large problem with linear rows, where a step errs only in the limits' products. It is corrected for that, and solved only as
+    /// exactly as μ asks. On nonlinear rows the correction saves no steps, and degenerate ones need every digit.
+    /// </summary>
+    public bool TrustsLinearModel { get; init; }
 
     /// <summary>The barrier parameter.</summary>
     public double Mu { get; private set; }
@@ -192,10 +195,10 @@ internal sealed class InteriorPointSolver
     /// </summary>
     private bool TakeStep()
     {
-        kkt.Accuracy = RefinesLoosely ? Math.Clamp(Mu, RefinementTolerance, LoosestRefinement) : RefinementTolerance;
+        kkt.Accuracy = TrustsLinearModel ? Math.Clamp(Mu, RefinementTolerance, LoosestRefinement) : RefinementTolerance;
         for (int attempt = 0; attempt < StepAttempts; attempt++)
         {
-            if (kkt.Factor(1, damping, Softness * Mu) && lineSearch.TryStep(Mu))
+            if (kkt.Factor(1, damping, Softness * Mu) && lineSearch.TryStep(Mu, TrustsLinearModel && attempt == 0))
             {
                 damping = Math.Min(DampingAfter(lineSearch.Backtracks), LargestDamping);
                 return true;

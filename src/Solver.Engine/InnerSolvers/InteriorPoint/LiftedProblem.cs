@@ -39,7 +39,7 @@ internal sealed class LiftedProblem : IEvaluator
     {
         (this.inner, this.placement, n, m) = (inner, placement, inner.Form.VariableCount, inner.Form.Rows.Length);
         var pairs = inner.Form.Pairs;
-        sideSlots = Vectors.Build(2 * pairs.Count, s => (s % 2 == 0 ? pairs.First : pairs.Second)[s / 2]);
+        sideSlots = pairs.Interleaved();
         liftedRows = Array.ConvertAll(Vectors.Where(sideSlots.Length, s => sideSlots[s] >= n), s => sideSlots[s] - n);
         int variables = n;
         sideVariables = Array.ConvertAll(sideSlots, slot => slot < n ? slot : variables++);
@@ -106,7 +106,7 @@ internal sealed class LiftedProblem : IEvaluator
 
         if (kind == SideUnits.Proportional && Units.Length > 0)
         {
-            double mean = Math.Exp(Vectors.Sum(Units.Length, s => Math.Log(Units[s])) / Units.Length);
+            double mean = Vectors.GeometricMean(Units);
             for (int s = 0; s < Units.Length; s += 2)
             {
                 Units[s] = Units[s + 1] = Math.Sqrt(Units[s] * Units[s + 1]) / mean;
@@ -165,6 +165,18 @@ internal sealed class LiftedProblem : IEvaluator
 
         point.Lower.AsSpan(point.N + m).Fill(double.NegativeInfinity);
         point.Upper.AsSpan(point.N + m).Fill(termLimit);
+    }
+
+    /// <summary>
+    /// Lets the sides' multipliers take up the slope that a rise of the weight is about to add. The iterate then stays stationary, and the
+    /// barrier's curvature outweighs the products' concavity. Otherwise the next steps would run into the limits, one pair after another.
+    /// </summary>
+    public void BraceSides(BarrierIterate point, double rise)
+    {
+        for (int s = 0; s < sides.Length; s++)
+        {
+            point.RaiseLowerMultiplier(sideVariables[s], rise * Units[s] * Side(s ^ 1, point.X));
+        }
     }
 
     /// <summary>An iterate's estimates for slot multipliers of the inner problem.</summary>

@@ -87,7 +87,7 @@ internal sealed class Restoration(BarrierIterate point, KktSystem kkt, Resources
                     && Filter.AtMost(Merit(point.Trial, point.TrialResidual), merit + (RestorationArmijo * length * Math.Min(slope, 0)))
                     && point.AcceptTrial())
                 {
-                    point.StepBoundMultipliers(origin, step, mu, LeastBoundaryFraction);
+                    point.StepBoundMultipliers(origin, step, mu, offsets: [], LeastBoundaryFraction);
                     damping = Math.Max(LeastRestorationDamping, damping * DampingChange(backtracks));
                     return true;
                 }

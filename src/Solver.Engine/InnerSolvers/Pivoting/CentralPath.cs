@@ -39,7 +39,7 @@ internal sealed class CentralPath
     {
         (this.program, this.lower, this.weights, this.resources, n) = (program, lower, weights, resources, program.VariableCount);
         equations = Vectors.Where(lower.Length, slot => lower[slot] == upper[slot]);
-        sides = Vectors.Build(2 * program.Pairs.Count, s => (s % 2 == 0 ? program.Pairs.First : program.Pairs.Second)[s / 2]);
+        sides = program.Pairs.Interleaved();
         lu = new SparseLu(n, resources);
         (values, changes) = (new double[lower.Length], new double[lower.Length]);
         (slacks, slackSteps, rightSides) = (new double[sides.Length], new double[sides.Length], new double[weights.Length]);

@@ -97,6 +97,8 @@ internal static class Vectors
 
     public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(Dot(x, x));
 
+    public static double GeometricMean(double[] x) => Math.Exp(Sum(x.Length, k => Math.Log(x[k])) / x.Length);
+
     public static bool AllFinite(ReadOnlySpan<double> x) => double.IsFinite(MaxAbs(x));
 
     /// <summary>target += weight × x.</summary>
@@ -145,7 +147,6 @@ internal static class Vectors
         }
     }
 
-    /// <summary>For second derivatives such as that of x^1.5 at 0, where the slope exists and the curvature does not.</summary>
     /// <summary>target[places[k]] = values[k].</summary>
     public static void Scatter(ReadOnlySpan<double> values, ReadOnlySpan<int> places, Span<double> target)
     {
@@ -155,6 +156,7 @@ internal static class Vectors
         }
     }
 
+    /// <summary>For second derivatives such as that of x^1.5 at 0, where the slope exists and the curvature does not.</summary>
     public static void ZeroNonFinite(Span<double> values)
     {
         if (AllFinite(values))

@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.Numerics.Matrices;
+
 namespace Perp.Solver.Engine.Problems.Sets;
 
 /// <summary>
@@ -9,6 +11,9 @@ internal sealed record SlotPairs(int[] First, int[] Second)
     public static SlotPairs None { get; } = new([], []);
 
     public int Count => First.Length;
+
+    /// <summary>Pair k's slots at 2k and 2k + 1, so that the partner of side s is s ^ 1.</summary>
+    public int[] Interleaved() => Vectors.Build(2 * Count, s => (s % 2 == 0 ? First : Second)[s / 2]);
 
     public (double First, double Second) Sides(int pair, ReadOnlySpan<double> values, ReadOnlySpan<double> lower) =>
         (values[First[pair]] - lower[First[pair]], values[Second[pair]] - lower[Second[pair]]);

@@ -10,11 +10,11 @@ public class InteriorPointTests
 {
     private static readonly BarrierGoal Goal = new(1e-10, 1e-9, 300);
 
-    private static (InteriorPointSolver Solver, Resources Resources) Prepare(ProblemBuilder model)
+    private static (InteriorPointSolver Solver, Resources Resources) Prepare(ProblemBuilder model, bool trustsModel = false)
     {
         var problem = model.Build();
         var resources = new Resources(WorkTeam.Serial, long.MaxValue);
-        var solver = new InteriorPointSolver(problem.CreateEvaluator(), resources);
+        var solver = new InteriorPointSolver(problem.CreateEvaluator(), resources) { TrustsLinearModel = trustsModel };
         problem.Start.CopyTo(solver.Point.V, 0);
         ((double[])[.. problem.Variables.Lower, .. problem.RowLower]).CopyTo(solver.Point.Lower, 0);
         ((double[])[.. problem.Variables.Upper, .. problem.RowUpper]).CopyTo(solver.Point.Upper, 0);
@@ -40,6 +40,40 @@ public class InteriorPointTests
         }
 
         return model;
+    }
+
+    /// <summary>The costs are made from a planted point and multipliers with complementary slackness, so that point is optimal.</summary>
+    [Fact]
+    public void Correctors_reach_a_linear_programs_optimum_in_fewer_steps()
+    {
+        const int N = 300, Rows = 120;
+        long[] steps = [0, 0];
+        for (int seed = 0; seed < 6; seed++)
+        {
+            var (random, model) = (new Random(seed), new ProblemBuilder());
+            var x = model.AddVariables("x", N, lower: 0, upper: 100);
+            double Spread() => Math.Pow(10, 1 - (3 * random.NextDouble()));
+            double[] planted = Vectors.Build(N, j => j % 3 == 0 ? Spread() : (j % 30 == 1 ? 100 : 0));
+            double[] costs = Vectors.Build(N, j => j % 3 == 0 ? 0 : (j % 30 == 1 ? -Spread() : Spread()));
+            for (int i = 0; i < Rows; i++)
+            {
+                var terms = Vectors.Build(8, _ => (Column: random.Next(N), Value: (2 * random.NextDouble()) - 1));
+                double multiplier = (2 * random.NextDouble()) - 1;
+                Array.ForEach(terms, term => costs[term.Column] += multiplier * term.Value);
+                model.AddConstraint(Sum(terms.Select(t => t.Value * x[t.Column])) == terms.Sum(t => t.Value * planted[t.Column]));
+            }
+
+            model.Minimize(Sum(x.Select((each, j) => costs[j] * each)));
+            foreach (int trust in (int[])[0, 1])
+            {
+                var (solver, resources) = Prepare(model, trustsModel: trust == 1);
+                Assert.Equal(BarrierEnd.Solved, solver.Solve(Goal));
+                Assert.Equal(Vectors.Dot(costs, planted), solver.Point.Objective, 1e-6);
+                steps[trust] += resources.Iterations;
+            }
+        }
+
+        Assert.True(steps[1] < 0.85 * steps[0], $"{steps[1]} steps against {steps[0]}");
     }
 
     [Fact]

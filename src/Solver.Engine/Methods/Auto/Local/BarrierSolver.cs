@@ -44,7 +44,7 @@ internal sealed class BarrierSolver
         lifted = new LiftedProblem(problem, Placement.Objective);
         solver = new InteriorPointSolver(lifted, resources, sharesOutShift: structure.SuitsBarrier)
         {
-            RefinesLoosely = structure is { SuitsBarrier: true, IsQuadratic: true },
+            TrustsLinearModel = structure is { SuitsBarrier: true, IsQuadratic: true },
         };
     }
 

@@ -71,7 +71,13 @@ internal sealed class HullSchedule(LiftedProblem lifted, InteriorPointSolver sol
             return false;
         }
 
-        (lifted.Weight, leastProduct, previousGap) = (Math.Min(LargestPenalty, lifted.Weight * settings.Growth), product, gap);
+        double raised = Math.Min(LargestPenalty, lifted.Weight * settings.Growth);
+        if (solver.TrustsLinearModel)
+        {
+            lifted.BraceSides(point, raised - lifted.Weight);
+        }
+
+        (lifted.Weight, leastProduct, previousGap) = (raised, product, gap);
         return true;
     }
 }

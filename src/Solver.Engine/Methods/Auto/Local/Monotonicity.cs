@@ -24,7 +24,7 @@ internal static class Monotonicity
         var pairs = problem.Form.Pairs;
         double Unit(int slot) => problem.Form.SideUnits[slot] / problem.Scales[slot];
         double[] weights = Vectors.Build(pairs.Count, k => Unit(pairs.First[k]) * Unit(pairs.Second[k]));
-        Vectors.Scale(Math.Exp(-Vectors.Sum(weights.Length, k => Math.Log(weights[k])) / weights.Length), weights, weights);
+        Vectors.Scale(1 / Vectors.GeometricMean(weights), weights, weights);
         return weights;
     }
 
