@@ -15,16 +15,20 @@ internal sealed unsafe class SupernodalFactor : IFactor
     private readonly SubtreeSchedule schedule;
     private readonly WorkTeam team;
     private readonly PanelKernels kernels;
-    private readonly AlignedBuffer entries, gathered;
+    private readonly AlignedBuffer entries;
     private readonly double[] pivots;
     private readonly sbyte[] signs;
 
     /// <summary>For each thread, the position of every row within the supernode in hand.</summary>
     private readonly int[][] places;
 
-    private readonly Action<int> factorRuns, gatherSharedRows, factorSharedRows;
+    /// <summary>For each thread, the entries of a solution at those rows.</summary>
+    private readonly AlignedBuffer[] gathered;
 
-    // The factorisation under way.
+    private readonly Action<int> factorRuns, gatherSharedRows, factorSharedRows, solveRuns;
+
+    // The factorisation or the solve under way.
+    private double[] solution = [];
     private double* matrix;
     private double tiny, replacement;
     private int replaced, claimedRuns, shared, rowsPerTask;
@@ -33,15 +37,15 @@ internal sealed unsafe class SupernodalFactor : IFactor
     {
         (this.layout, this.pivots, this.signs, this.team, this.kernels) = (layout, pivots, signs, team, kernels);
         entries = new AlignedBuffer(layout.ValueStarts[^1]);
-        gathered = new AlignedBuffer(Panel.Padded(layout.MostRows));
         schedule = new SubtreeSchedule(layout, team.Threads);
         places = new int[Math.Clamp(schedule.Runs.Length, 1, team.Threads)][];
+        gathered = new AlignedBuffer[places.Length];
         for (int thread = 0; thread < places.Length; thread++)
         {
-            places[thread] = new int[pivots.Length];
+            (places[thread], gathered[thread]) = (new int[pivots.Length], new AlignedBuffer(Panel.Padded(layout.MostRows)));
         }
 
-        (factorRuns, gatherSharedRows, factorSharedRows) = (FactorRuns, GatherSharedRows, FactorSharedRows);
+        (factorRuns, gatherSharedRows, factorSharedRows, solveRuns) = (FactorRuns, GatherSharedRows, FactorSharedRows, SolveRuns);
     }
 
     public int Factor(ReadOnlySpan<double> values, double tiny, double replacement)
@@ -62,7 +66,7 @@ internal sealed unsafe class SupernodalFactor : IFactor
 
     public void Solve(double[] x)
     {
-        fixed (double* l = entries, y = x, local = gathered)
+        fixed (double* l = entries, y = x, local = gathered[0])
         fixed (int* allRows = layout.Rows)
         {
             for (int s = 0; s < layout.Count; s++)
@@ -92,8 +96,32 @@ internal sealed unsafe class SupernodalFactor : IFactor
                     y[rows[i]] = local[i];
                 }
             }
+        }
 
-            for (int s = layout.Count - 1; s >= 0; s--)
+        // Going back, a supernode reads those above it and writes only its own entries, so the subtrees can go side by side.
+        (solution, claimedRuns) = (x, 0);
+        for (int k = schedule.Top.Length - 1; k >= 0; k--)
+        {
+            SubstituteBackward(new Interval(schedule.Top[k], schedule.Top[k] + 1), gathered[0]);
+        }
+
+        team.For(places.Length, solveRuns, parallel: layout.ValueStarts[^1] > SymmetricMatrix.SharedWork);
+    }
+
+    private void SolveRuns(int thread)
+    {
+        for (int run; (run = Interlocked.Increment(ref claimedRuns) - 1) < schedule.Runs.Length;)
+        {
+            SubstituteBackward(schedule.Runs[run], gathered[thread]);
+        }
+    }
+
+    private void SubstituteBackward(Interval supernodes, AlignedBuffer scratch)
+    {
+        fixed (double* l = entries, y = solution, local = scratch)
+        fixed (int* allRows = layout.Rows)
+        {
+            for (int s = supernodes.End - 1; s >= supernodes.Start; s--)
             {
                 var panel = PanelOf(s, l);
                 int* rows = allRows + layout.RowStarts[s];

@@ -92,6 +92,7 @@ public class SparseLdlTests
 
     [Theory]
     [InlineData("wide grid", 6400)]
+    [InlineData("wide grid", 25_600)]
     [InlineData("random", 2000)]
     [InlineData("bordered", 700)]
     [InlineData("dense", 500)]
