@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.Generators;
+
 namespace Perp.Solver.Engine.Tests.Auto;
 
 /// <summary>No bound, in a result or a history, is ever beaten by a feasible point.</summary>
@@ -84,6 +86,28 @@ public class BoundTests
         Assert.Equal(knapsack.Maximum(), cramped.Objective!.Value, 1e-6);
         Assert.Equal(one.X, two.X);
         Assert.Equal((one.Bound, one.OuterIterations, one.InnerIterations), (two.Bound, two.OuterIterations, two.InnerIterations));
+    }
+
+    /// <summary>On one thread the relaxation comes before the homotopy, and on two beside it.</summary>
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void A_dense_problem_that_is_stopped_in_its_homotopy_keeps_what_its_relaxation_has_shown(int threads)
+    {
+        var generated = new QpecFamily { Controls = 30, Pairs = 130, Seed = 4 }.Generate();
+        using var cancellation = new CancellationTokenSource();
+        var (caller, reporters) = (Environment.CurrentManagedThreadId, new HashSet<int>());
+        var history = new History(_ =>
+        {
+            reporters.Add(Environment.CurrentManagedThreadId);
+            cancellation.Cancel();
+        });
+
+        var result = MpccSolver.Solve(generated.Model.Build(), new SolverOptions { Threads = threads }, history, cancellation.Token);
+
+        Assert.Equal((SolveStatus.LimitReached, "homotopy"), (result.Status, history.Lines[0].Stage));
+        Assert.True(result.Bound <= generated.Planted!.Objective || (threads == 2 && result.Bound is null), $"{result.Bound}");
+        Assert.Equal([caller], reporters);
     }
 
     [Fact]

@@ -32,6 +32,39 @@ public class WorkTeamTests
     }
 
     [Fact]
+    public void The_callers_own_work_stays_on_its_thread_beside_the_other_or_after_it()
+    {
+        using var team = new WorkTeam(2, StopSignal.Never);
+        using var both = new Barrier(2);
+        int caller = Environment.CurrentManagedThreadId;
+        void Meet(bool isOwn) =>
+            Assert.True(both.SignalAndWait(TimeSpan.FromMinutes(1)) && isOwn == (Environment.CurrentManagedThreadId == caller));
+        for (int round = 0; round < 200; round++)
+        {
+            team.Beside(() => Meet(isOwn: true), () => Meet(isOwn: false));
+        }
+
+        List<string> order = [];
+        WorkTeam.Serial.Beside(() => order.Add("own"), () => order.Add("other"));
+        Assert.Equal(["other", "own"], order);
+    }
+
+    [Fact]
+    public void An_exception_of_the_caller_waits_for_the_work_beside_it()
+    {
+        using var team = new WorkTeam(2, StopSignal.Never);
+        bool hasEnded = false;
+
+        Assert.Throws<OperationCanceledException>(() => team.Beside(() => throw new OperationCanceledException(), () =>
+        {
+            Thread.Sleep(20);
+            hasEnded = true;
+        }));
+
+        Assert.True(hasEnded);
+    }
+
+    [Fact]
     public void An_exception_on_a_helper_reaches_the_caller_and_the_team_goes_on()
     {
         using var team = new WorkTeam(2, StopSignal.Never);

@@ -67,18 +67,15 @@ internal sealed class AutoRun : IStagedRun
 
     public void Begin()
     {
-        // Such a relaxation is solved in less time than any route takes, and then even an early stop has a bound.
-        if (workspace.Structure is { Pairs: > 0 } && tree.HasCheapNodes)
+        tree.FindBoundAround(() =>
         {
-            tree.FindBound();
-        }
+            if (LetsTreeLead)
+            {
+                tree.Spend(tree.Budgets().HeadStart(isFeasible: true));
+            }
 
-        if (LetsTreeLead)
-        {
-            tree.Spend(tree.Budgets().HeadStart(isFeasible: true));
-        }
-
-        Follow(RouteTable.First, workspace);
+            Follow(RouteTable.First, workspace);
+        });
         incumbent.NeededRescue = !incumbent.Best.IsFeasible;
         tree.Adopt();
         if (HasSolution)

@@ -31,31 +31,23 @@ internal sealed class WorkTeam(int threads, StopSignal stop, Func<int>? allowanc
     /// </summary>
     public void For(int count, Action<int> body)
     {
-        int allowed = Threads == 1 || count <= 1 ? 1 : Math.Min(Threads, allowance?.Invoke() ?? Threads);
-        if (allowed <= 1 || disposed || Interlocked.Exchange(ref busy, 1) == 1)
+        if (!TryShare(count, body, own: null))
         {
             For(count, body, parallel: false);
-            return;
         }
+    }
 
-        ExceptionDispatchInfo? thrown;
-        try
+    /// <summary>
+    /// Runs <paramref name="own"/> on the caller, and <paramref name="other"/> on a helper meanwhile, or without a helper before it. Both
+    /// have ended when it returns or throws.
+    /// </summary>
+    public void Beside(Action own, Action other)
+    {
+        if (!TryShare(1, _ => other(), own))
         {
-            StartHelpers(Math.Min(allowed, count) - 1);
-            Volatile.Write(ref admitted, allowed - 1);
-            (loopBody, loopCount, unfinished) = (body, count, count);
-            Interlocked.Exchange(ref unclaimed, count);
-            Wake(workPosted, ref sleepingHelpers);
-            RunItems();
-            Await(workFinished, ref sleepingCallers, static team => Volatile.Read(ref team.unfinished) == 0);
+            other();
+            own();
         }
-        finally
-        {
-            (thrown, failure, loopBody) = (failure, null, null);
-            Volatile.Write(ref busy, 0);
-        }
-
-        thrown?.Throw();
     }
 
     /// <summary>The same loop, kept on the caller unless there is enough work to share.</summary>
@@ -91,6 +83,44 @@ internal sealed class WorkTeam(int threads, StopSignal stop, Func<int>? allowanc
                 Monitor.PulseAll(gate);
             }
         }
+    }
+
+    /// <summary>Posts the items, and joins in after the caller's own work. False, with nothing done, if no helper may work.</summary>
+    private bool TryShare(int count, Action<int> body, Action? own)
+    {
+        int tasks = own is null ? count : count + 1;
+        int allowed = Threads == 1 || tasks <= 1 ? 1 : Math.Min(Threads, allowance?.Invoke() ?? Threads);
+        if (allowed <= 1 || disposed || Interlocked.Exchange(ref busy, 1) == 1)
+        {
+            return false;
+        }
+
+        ExceptionDispatchInfo? thrown;
+        try
+        {
+            StartHelpers(Math.Min(allowed, tasks) - 1);
+            Volatile.Write(ref admitted, allowed - 1);
+            (loopBody, loopCount, unfinished) = (body, count, count);
+            Interlocked.Exchange(ref unclaimed, count);
+            Wake(workPosted, ref sleepingHelpers);
+            try
+            {
+                own?.Invoke();
+            }
+            finally
+            {
+                RunItems();
+                Await(workFinished, ref sleepingCallers, static team => Volatile.Read(ref team.unfinished) == 0);
+            }
+        }
+        finally
+        {
+            (thrown, failure, loopBody) = (failure, null, null);
+            Volatile.Write(ref busy, 0);
+        }
+
+        thrown?.Throw();
+        return true;
     }
 
     private void StartHelpers(int wanted)

@@ -94,8 +94,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         moreRestarts.Patience = bothRestart ? restarts.Patience : 0;
         while (horizon < limit && !IsOver() && (Updated(near).CanGoOn | Updated(far).CanGoOn))
         {
-            // A long run outlasts several rounds, and the threads would then take turns and never work side by side.
-            horizon = workspace.Structure.HasLongRuns
+            horizon = budgets.RestartOutlasts(round)
                 ? Math.Min(limit, Math.Max(horizon, Math.Max(near.Work, far.Work)) + budgets.LongRound(level, IsFeasible))
                 : horizon + round;
             var (wasFeasible, before) = (IsFeasible, incumbent.Best);

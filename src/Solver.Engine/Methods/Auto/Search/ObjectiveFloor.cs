@@ -13,8 +13,11 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// </summary>
 internal sealed class ObjectiveFloor(Problem problem, double gapTolerance, Resources resources)
 {
-    private readonly double tapeFloor = problem.Functions.Terms?.Tape is { } tape ? TapeRanges.ObjectiveFloor(tape, problem.Variables) : 0;
     private (EvaluatedPoint? Point, bool IsReached) last;
+    private double? tapeFloor;
+
+    private double TapeFloor =>
+        tapeFloor ??= problem.Functions.Terms?.Tape is { } tape ? TapeRanges.ObjectiveFloor(tape, problem.Variables) : 0;
 
     public bool IsReachedBy(Candidate best)
     {
@@ -29,7 +32,7 @@ internal sealed class ObjectiveFloor(Problem problem, double gapTolerance, Resou
     /// <summary>The quadratic part can fall along a variable either until its bound, or for as long as its curvature lets it.</summary>
     private bool IsWithin(EvaluatedPoint point, double gap)
     {
-        if (problem.Functions.Terms is not { } terms || double.IsInfinity(tapeFloor))
+        if (problem.Functions.Terms is not { } terms || double.IsInfinity(TapeFloor))
         {
             return false;
         }
@@ -37,7 +40,7 @@ internal sealed class ObjectiveFloor(Problem problem, double gapTolerance, Resou
         double[] x = point.X, slope = new double[x.Length];
         terms.Quadratic.MultiplySymmetric(x, slope);
         double quadraticPart = terms.Constant + (0.5 * Vectors.Dot(slope, x)) + Vectors.Dot(terms.Linear, x);
-        double fall = terms.Tape is null ? 0 : point.Objective - quadraticPart - tapeFloor, steepest = 0;
+        double fall = terms.Tape is null ? 0 : point.Objective - quadraticPart - TapeFloor, steepest = 0;
         Vectors.AddScaled(1, terms.Linear, slope);
         for (int j = 0; j < x.Length; j++)
         {

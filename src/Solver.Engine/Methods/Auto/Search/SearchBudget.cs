@@ -115,7 +115,10 @@ internal sealed class SearchBudget(
         return (balanced > 0 ? Math.Min(budget, Rounds * balanced) : budget) / Rounds;
     }
 
-    /// <summary>The same where one trial takes about a whole budget.</summary>
+    /// <summary>A restart takes several such rounds, so the threads would take turns and never work side by side.</summary>
+    public bool RestartOutlasts(double round) => structure.HasLongRuns || routeWork > 2 * round;
+
+    /// <summary>The round where one trial takes about a whole budget.</summary>
     public double LongRound(SearchEffort level, bool isFeasible) => Rounds * Round(level, isFeasible);
 
     /// <summary>The tree's work for each unit that a thread of the other moves does.</summary>

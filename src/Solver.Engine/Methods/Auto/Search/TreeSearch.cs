@@ -30,12 +30,13 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
 
     public double Work => tree?.Work ?? 0;
 
+    /// <summary>A warm start is meant to take few iterations, and does without the root, as does a problem whose steps are dear.</summary>
+    private bool SeeksRelaxation =>
+        CanGoOn && context.SeeksBound && first.Structure.HasObjective && Work == 0 && !context.Options.WarmStart && !first.HasDearSteps;
+
     private Workspace Home => incumbent.IsEmpty ? first : incumbent.SearchWorkspace;
 
-    /// <summary>
-    /// Finds a first bound: by the incumbent's multipliers, and unless those prove it optimal, by the relaxation. A warm start is meant to
-    /// take few iterations, and does without the relaxation, as does a problem whose steps are dear.
-    /// </summary>
+    /// <summary>Finds a first bound: by the incumbent's multipliers, and unless those prove it optimal, by the relaxation.</summary>
     public void FindBound()
     {
         if (!CanGoOn || !context.SeeksBound || !first.Structure.HasObjective)
@@ -49,10 +50,41 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
             context.RaiseBound(tree!.Bound + context.Problem.Functions.Constant);
         }
 
-        if (CanGoOn && Work == 0 && !context.Options.WarmStart && !first.HasDearSteps)
+        if (SeeksRelaxation)
         {
             RunSlice(0);
         }
+    }
+
+    /// <summary>
+    /// Follows the first routes, and finds a first bound before them where that takes less time than they do, so that even an early stop
+    /// has one. A large tableau takes about as long as they, and is set up beside them. They learn nothing of it until both have ended,
+    /// so the result does not depend on which ends first.
+    /// </summary>
+    public void FindBoundAround(Action followRoutes)
+    {
+        if (first.Structure is { Pairs: > 0, IsSmall: false, IsLinear: false } && HasCheapNodes && SeeksRelaxation)
+        {
+            var hidden = ConvexTree.For(context, first);
+            try
+            {
+                first.Resources.Team.Beside(followRoutes, () => Run(hidden, 0));
+            }
+            finally
+            {
+                tree = hidden;
+                Collect(before: null, borrowedIterations: 0);
+            }
+
+            return;
+        }
+
+        if (first.Structure.Pairs > 0 && HasCheapNodes)
+        {
+            FindBound();
+        }
+
+        followRoutes();
     }
 
     /// <summary>
@@ -98,29 +130,43 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
         var (before, borrowed) = (tree.Target.Point, first.Resources.Iterations);
         try
         {
-            tree.Run(work);
-        }
-        catch (MemoryLimitException)
-        {
-            // The nodes in hand are lost, so the bound stays where it was. The other moves may still fit.
-            isOutOfMemory = true;
+            Run(tree, work);
         }
         finally
         {
-            context.OuterIterations = (int)Math.Min(int.MaxValue, context.OuterIterations + tree.Nodes - nodes);
-            incumbent.CountIterations(tree.Iterations - iterations - (first.Resources.Iterations - borrowed));
-            (nodes, iterations) = (tree.Nodes, tree.Iterations);
-            context.RaiseBound(tree.Bound + context.Problem.Functions.Constant);
-            if (tree.Target.Point is { } point && point != before)
-            {
-                context.Offer(point.X);
-            }
+            Collect(before, first.Resources.Iterations - borrowed);
         }
 
         if (!incumbent.IsEmpty || work > 0)
         {
             Adopt();
             context.ReportBound();
+        }
+    }
+
+    private void Run(SearchTree running, double work)
+    {
+        try
+        {
+            running.Run(work);
+        }
+        catch (MemoryLimitException)
+        {
+            // The nodes in hand are lost, so the bound stays where it was. The other moves may still fit.
+            isOutOfMemory = true;
+        }
+    }
+
+    /// <summary>Tells the context what the tree has done since it was last asked, even if it was stopped.</summary>
+    private void Collect(EvaluatedPoint? before, long borrowedIterations)
+    {
+        context.OuterIterations = (int)Math.Min(int.MaxValue, context.OuterIterations + tree!.Nodes - nodes);
+        incumbent.CountIterations(tree.Iterations - iterations - borrowedIterations);
+        (nodes, iterations) = (tree.Nodes, tree.Iterations);
+        context.RaiseBound(tree.Bound + context.Problem.Functions.Constant);
+        if (tree.Target.Point is { } point && point != before)
+        {
+            context.Offer(point.X);
         }
     }
 

@@ -33,8 +33,11 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
     private readonly Queue<int> kindsUnderWay = new();
     private double[]? relaxed;
     private double credit;
-    private int count, failures;
+    private int count;
     private Target? centre;
+
+    /// <summary>A point that the routes have brought is seldom improved, so until the first gain the share is already halved.</summary>
+    private double failures = Patience;
 
     /// <summary>The solver's start at the root, once that has been divided.</summary>
     public object? RootStart { get; private set; }

@@ -209,6 +209,9 @@ internal sealed class SearchTree
                 var (start, restrict) = neighbourhoods.Next(Target);
                 errands.Add(new Errand(start, Target, measure, context.GapTolerance) { Work = work, MostWork = work, Restrict = restrict });
                 planned += work;
+
+                // However narrow the tree is, one of its nodes can be explored meanwhile.
+                count = Math.Max(count, Math.Min(2, mostExplorers));
             }
             else if (open.Take() is var node && node.Bound >= Target.Needed)
             {
