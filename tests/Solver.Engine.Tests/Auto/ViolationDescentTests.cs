@@ -44,6 +44,28 @@ public class ViolationDescentTests
         }
     }
 
+    /// <summary>The rows ask for exp(u) ≤ 1 and for u ≥ a small gap, so the least violation is about half of that gap.</summary>
+    [Theory]
+    [InlineData(1e-7, SolveStatus.LimitReached)]
+    [InlineData(1e-2, SolveStatus.Infeasible)]
+    public void A_large_nonlinear_problem_is_called_infeasible_only_well_beyond_the_tolerance(double gap, SolveStatus expected)
+    {
+        var model = new ProblemBuilder();
+        DecisionVariable[] u = model.AddVariables("u", 60), y = model.AddVariables("y", 60);
+        model.Minimize(Expr.Square(Expr.Sum(y)));
+        for (int k = 0; k < u.Length; k++)
+        {
+            model.AddPair(y[k], y[k] + Expr.Exp(u[k]) - 2);
+            model.AddConstraint(Expr.Exp(u[k]) <= 1);
+            model.AddConstraint(u[k] + Expr.Pow(u[k], 3) >= gap);
+        }
+
+        var result = MpccSolver.Solve(model.Build(), new SolverOptions { Effort = SearchEffort.Fast });
+
+        Assert.Equal((expected, false), (result.Status, result.Proven));
+        Assert.InRange(result.Violation!.Value, 0.4 * gap, 1.1 * gap);
+    }
+
     [Fact]
     public void Where_there_is_no_feasible_point_it_ends_no_worse_than_it_began()
     {

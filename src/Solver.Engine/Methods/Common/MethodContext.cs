@@ -41,6 +41,9 @@ internal sealed class MethodContext(
     /// <summary>That of the best point, or ∞ if it is not feasible.</summary>
     public double BestObjective => bestViolation <= options.Tolerance ? bestObjective : double.PositiveInfinity;
 
+    /// <summary>That of the best point, which a run may only have passed through.</summary>
+    public double BestViolation => bestViolation;
+
     /// <summary>The rows' multipliers that came with the best point, if any did.</summary>
     public double[]? BestMultipliers { get; private set; }
 

@@ -72,7 +72,7 @@ internal static class BranchSolving
     {
         if (found.IsFinal)
         {
-            return found with { Trial = found.Trial with { End = TrialEnd.Converged } };
+            return found.EndedAs(TrialEnd.Converged);
         }
 
         var finished = workspace.IsNearlyFeasible(found) ? workspace.Finish(found.Trial, mayChangeBranch) : found;
@@ -178,7 +178,7 @@ internal static class BranchSolving
                 && workspace.ViolationDescent.Run(start) is { IsFeasible: true } found)
             {
                 var solved = found.IsFinal
-                    ? found with { Trial = found.Trial with { End = TrialEnd.Converged } }
+                    ? found.EndedAs(TrialEnd.Converged)
                     : workspace.SolveBranch(found.Trial, found.Branch, double.PositiveInfinity, isClose: true);
                 return found.IsBetterThan(solved) ? found : solved;
             }

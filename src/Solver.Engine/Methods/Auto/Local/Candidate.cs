@@ -30,6 +30,8 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     /// <summary>The size that gains over this candidate are measured against.</summary>
     public double ObjectiveSize => Home.Structure.Objective.SizeAt(Point.Objective);
 
+    public Candidate EndedAs(TrialEnd end) => this with { Trial = Trial with { End = end } };
+
     /// <summary>Strictly feasible before feasible before infeasible, and then by objective or violation.</summary>
     public bool IsBetterThan(Candidate? other)
     {

@@ -14,6 +14,12 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>Solvers minimise other norms of the violation than the largest entry, so one minimum may show within this factor.</summary>
     private const double SameViolationFactor = 100;
 
+    /// <summary>Long runs do not resolve a violation of so few tolerances, and it is no ground for the word infeasible.</summary>
+    private const double UnresolvedTolerances = 100;
+
+    /// <summary>A point this many times further out than the start may have lowered its violation by running away.</summary>
+    private const double FarOut = 100;
+
     private readonly List<Resources> threads = [first.Resources];
     private Candidate? best, certified;
     private Workspace? movedTo;
@@ -62,11 +68,11 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     /// <summary>
     /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility,
-    /// unless by going far out. Long runs do not resolve a violation that is so near the tolerance.
+    /// unless by going far out.
     /// </summary>
     public bool IsAtLocalMinimum => double.IsFinite(leastLocalViolation)
-        && !(first.Structure.HasLongRuns && Best.Point.Violation <= SameViolationFactor * context.Options.Tolerance)
-        && (leastLocalViolation <= SameViolationFactor * Best.Point.Violation || Workspace.Distance(Best) > SameViolationFactor);
+        && !(first.Structure.HasLongRuns && context.BestViolation <= UnresolvedTolerances * context.Options.Tolerance)
+        && (leastLocalViolation <= SameViolationFactor * Best.Point.Violation || Workspace.Distance(Best) > FarOut);
 
     public void Count(Workspace other) => threads.Add(other.Resources);
 
@@ -146,7 +152,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     public bool OfferAndDescend(string stage, Candidate candidate)
     {
         // A point that its solver took for converged and the judge does not gives way to one that is as good.
-        var rival = best is null || HasSolution ? best : best with { Trial = best.Trial with { End = TrialEnd.Unfinished } };
+        var rival = best is null || HasSolution ? best : best.EndedAs(TrialEnd.Unfinished);
         first.Resources.WorkLimit = double.PositiveInfinity;
         bool isBest = Offer(stage, candidate.Home.FollowIfDiverged(candidate), candidate.IsConverged ? rival : best);
         Descend();
@@ -157,7 +163,10 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     public void Descend()
     {
         first.Resources.WorkLimit = double.PositiveInfinity;
-        if (!ReferenceEquals(best, certified) && !first.HasDearSteps)
+
+        // On a large convex problem a flip costs as much as the certifier, and gains nothing where that finds no descent.
+        bool flipsFirst = !first.HasDearSteps && first.Structure is not { IsConvex: true, IsLinear: false, IsSmall: false };
+        if (!ReferenceEquals(best, certified) && flipsFirst)
         {
             Offer("descent", Workspace.FlipBiactivePairs(Best));
         }

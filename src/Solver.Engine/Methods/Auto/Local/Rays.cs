@@ -41,7 +41,7 @@ internal static class Rays
             ? Follow(workspace, diverged ? start.Trial.Ray! : Vectors.Build(x.Length, j => x[j] - origin[j]), x)
             : null;
         bool isTrusted = start.IsConverged || !start.Point.IsBeyondAllBounds;
-        var kept = diverged ? start with { Trial = start.Trial with { End = TrialEnd.Unfinished } } : start;
+        var kept = diverged ? start.EndedAs(TrialEnd.Unfinished) : start;
         return witness ?? (isTrusted ? kept : workspace.AssessPoint(origin));
     }
 

@@ -20,6 +20,9 @@ internal sealed class ViolationDescent
     /// <summary>The range of the damping. Below it the factorisation, which does not pivot, loses all digits.</summary>
     private const double FirstDamping = 1e-4, LeastDamping = 1e-13, LargestDamping = 1e4, DampingFactor = 10;
 
+    /// <summary>It ends this many times inside the tolerance, which leaves room for the solve of the branch.</summary>
+    private const double Margin = 10;
+
     /// <summary>A step is cut by this factor so many times before it is damped more.</summary>
     private const double Cut = 3;
     private const int MostCuts = 8;
@@ -76,7 +79,7 @@ internal sealed class ViolationDescent
                 (mark, marked) = (sum, steps);
                 var found = workspace.AssessPoint(Vectors.Build(n, j => Math.Clamp(x[j], problem.Lower[j], problem.Upper[j])));
                 best = found.Point.Violation < best.Point.Violation ? found with { Trial = found.Trial with { Y = start.Trial.Y } } : best;
-                if (best.Point.Violation < workspace.Options.Tolerance / DampingFactor)
+                if (best.Point.Violation < workspace.Options.Tolerance / Margin)
                 {
                     break;
                 }
