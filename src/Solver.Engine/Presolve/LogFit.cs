@@ -123,6 +123,36 @@ internal sealed class LogFit(int size, int expectedFigures)
         return figure.IsCeiling && misfit > 0 ? 1 : 1 / (1 + (misfit * misfit));
     }
 
+    /// <summary>
+    /// The figures of one row follow each other, so their share in its exponent is summed apart: added in place, each would wait for the
+    /// one before.
+    /// </summary>
+    private static void AddNormalProduct(ReadOnlySpan<Figure> all, double[] weights, double[] direction, double[] product)
+    {
+        for (int k = 0; k < all.Length;)
+        {
+            int against = all[k].Against;
+            double shared = direction[against], sum = 0;
+            for (; k < all.Length && all[k].Against == against; k++)
+            {
+                int first = all[k].First, second = all[k].Second;
+                double amount = weights[k] * ((first == None ? 0 : direction[first]) + (second == None ? 0 : direction[second]) - shared);
+                sum += amount;
+                if (first != None)
+                {
+                    product[first] += amount;
+                }
+
+                if (second != None)
+                {
+                    product[second] += amount;
+                }
+            }
+
+            product[against] -= sum;
+        }
+    }
+
     /// <summary>Conjugate gradients on the normal equations, preconditioned with their diagonal. False if nothing moved.</summary>
     private bool SolveWeighted(double[] weights, double[] prior, int priors)
     {
@@ -157,11 +187,7 @@ internal sealed class LogFit(int size, int expectedFigures)
             Vectors.Combine(norm / previous, direction, scaled, direction);
             Array.Clear(product);
             Vectors.AddScaled(PriorWeight, direction.AsSpan(0, priors), product.AsSpan(0, priors));
-            for (int k = 0; k < all.Length; k++)
-            {
-                all[k].Spread(weights[k] * all[k].Combine(direction), -1, product);
-            }
-
+            AddNormalProduct(all, weights, direction, product);
             double length = norm / Vectors.Dot(direction, product);
             Vectors.AddScaled(length, direction, Exponents);
             Vectors.AddScaled(-length, product, residual);

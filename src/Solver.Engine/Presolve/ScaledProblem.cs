@@ -260,28 +260,37 @@ internal sealed class ScaledProblem : IEvaluator
     private (SparsePattern, int[]) Select(SparsePattern pattern, int rowCount, Func<int, (int Row, int Added)> rowAt)
     {
         int[] columnOf = Vectors.Build(userX.Length, j => Form.Fates[j].Slot < n ? Form.Fates[j].Slot : -1);
-        List<int> starts = [0], columns = new(pattern.Count), sources = new(pattern.Count);
+        int[] starts = new int[rowCount + 1];
         for (int i = 0; i < rowCount; i++)
+        {
+            var (row, added) = rowAt(i);
+            int count = added >= 0 ? 1 : 0;
+            foreach (int column in row < 0 ? [] : pattern.Row(row))
+            {
+                count += columnOf[column] >= 0 ? 1 : 0;
+            }
+
+            starts[i + 1] = starts[i] + count;
+        }
+
+        int[] columns = new int[starts[^1]], sources = new int[starts[^1]];
+        for (int i = 0, next = 0; i < rowCount; i++)
         {
             var (row, added) = rowAt(i);
             for (int e = row < 0 ? 0 : pattern.RowStarts[row]; row >= 0 && e < pattern.RowStarts[row + 1]; e++)
             {
                 if (columnOf[pattern.Columns[e]] is >= 0 and int column)
                 {
-                    columns.Add(column);
-                    sources.Add(e);
+                    (columns[next], sources[next++]) = (column, e);
                 }
             }
 
             if (added >= 0)
             {
-                columns.Add(added);
-                sources.Add(-1);
+                (columns[next], sources[next++]) = (added, -1);
             }
-
-            starts.Add(columns.Count);
         }
 
-        return (new SparsePattern(n, [.. starts], [.. columns]), [.. sources]);
+        return (new SparsePattern(n, starts, columns), sources);
     }
 }

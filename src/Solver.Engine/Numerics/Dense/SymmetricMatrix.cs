@@ -79,9 +79,11 @@ internal sealed unsafe class SymmetricMatrix
             }
 
             var panel = Triangle.PanelAt(entries, own);
-            for (int i = j; i < Size; i++)
+            for (int i = j, count; i < Size; i += count)
             {
-                column[i] = panel[i - first, j - first];
+                // A column lies together within each block of eight rows.
+                count = Math.Min(8 - (i & 7), Size - i);
+                new Span<double>(&panel.Data[Panel.Offset(i - first, j - first, panel.Width)], count).CopyTo(column[i..]);
             }
         }
     }
