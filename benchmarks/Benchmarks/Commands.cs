@@ -112,7 +112,8 @@ internal static class Commands
     {
         var suites = Choices("--suites", "The suites to run.", [.. Suite.Names.Except(["starts"]), "reports"], ["macmpec"]);
         Option<string> Tool(string name, string description) => new(name) { Description = description, Required = true };
-        var (old, now) = (Tool("--old", "The perp.dll of the release to compare with."), Tool("--new", "The perp.dll to measure."));
+        var (old, now) =
+            (Tool("--old", "The perp.dll of the release to compare with."), Tool("--new", "The perp.dll or native program to measure."));
         Option[] options = [old, now, Problems, Generator, suites, Only];
         return Command("releases", "Two builds of the tool, with one process for each problem.", options, given =>
         {

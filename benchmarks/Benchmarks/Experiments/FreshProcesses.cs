@@ -13,7 +13,7 @@ internal sealed record ReleaseRuns(Run Old, Run New, double OldProcessSeconds, d
 
 /// <summary>Two builds of the tool, each started afresh for each problem as a user starts it, in turn.</summary>
 /// <param name="OldTool">The perp.dll of the release to compare with.</param>
-/// <param name="NewTool">The perp.dll to measure.</param>
+/// <param name="NewTool">The perp.dll, or the native program, to measure.</param>
 /// <param name="Generator">The script that makes the generated families.</param>
 internal sealed record FreshProcesses(string OldTool, string NewTool, string? Generator)
 {
@@ -98,7 +98,8 @@ internal sealed record FreshProcesses(string OldTool, string NewTool, string? Ge
 
     private static string[] Solve(string tool, params string[] files)
     {
-        var command = new ProcessStartInfo("dotnet", [tool, "solve", "--json", .. files]) { RedirectStandardOutput = true };
+        string[] words = [.. Path.GetExtension(tool) == ".dll" ? ["dotnet"] : Array.Empty<string>(), tool, "solve", "--json", .. files];
+        var command = new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true };
         using var process = Process.Start(command)!;
         string[] lines = process.StandardOutput.ReadToEnd().Split('\n', StringSplitOptions.RemoveEmptyEntries);
         process.WaitForExit();

@@ -84,12 +84,10 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
     /// <summary>Only a server needs the file's content, which may be a tenth of a large solve's memory.</summary>
     private (ProblemFile File, LoadedProblem Loaded) Load(string path)
     {
+        // A pipe or a gzipped file shows its size only once it is read.
+        PrepareFor(File.Exists(path) ? new FileInfo(path).Length : 0);
         var file = Files.Open(path);
-        if (solver is LocalSolver local && file.Content.Length > LargeBytes)
-        {
-            local.PrepareForLargeProblem();
-        }
-
+        PrepareFor(file.Content.Length);
         var loaded = file.Load(options, out var document).With(sweep is null ? values : [.. values, new(sweep.Name, sweep.Values[0])]);
         if (solver is RemoteSolver && (sweep is not null || values.Count > 0))
         {
@@ -97,6 +95,14 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
         }
 
         return (solver is RemoteSolver ? file : file with { Content = default }, loaded);
+    }
+
+    private void PrepareFor(long bytes)
+    {
+        if (solver is LocalSolver local && bytes > LargeBytes)
+        {
+            local.PrepareForLargeProblem();
+        }
     }
 
     private ExitCode Solve(string path, Interrupt interrupt)

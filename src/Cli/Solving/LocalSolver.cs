@@ -15,8 +15,12 @@ internal sealed class LocalSolver(SolveResult? earlier = null) : ISolver
 
     public void PrepareForLargeProblem()
     {
-        Rehearsal.Start();
-        heap ??= new HeapWatch();
+        if (heap is null)
+        {
+            HugePages.Request();
+            Rehearsal.Start();
+            heap = new HeapWatch();
+        }
     }
 
     public SolveResult Solve(

@@ -148,5 +148,7 @@ internal static class ContractJson
     };
 
     private static object? ParseEnum(System.Type type, string? text) =>
-        Spelling.IndexOf(text, System.Enum.GetNames(type)) is >= 0 and int index ? System.Enum.GetValues(type).GetValue(index) : null;
+        System.Enum.GetNames(type) is var names && Spelling.IndexOf(text, names) is >= 0 and int index
+            ? System.Enum.Parse(type, names[index])
+            : null;
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Solving;
@@ -11,12 +12,10 @@ internal static class Rehearsal
     /// <summary>Just enough for every width of tile in the dense kernels.</summary>
     private const int Variables = 48;
 
-    private static int starts;
-
-    /// <summary>Runs it in the background, once in a process.</summary>
+    /// <summary>Runs it in the background, unless the program is native code and has nothing to load.</summary>
     public static void Start()
     {
-        if (Environment.ProcessorCount > 1 && Interlocked.Increment(ref starts) == 1)
+        if (Environment.ProcessorCount > 1 && RuntimeFeature.IsDynamicCodeCompiled)
         {
             new Thread(() => Run()) { IsBackground = true, Name = "Perp rehearsal" }.Start();
         }

@@ -36,6 +36,10 @@ public abstract class CommandTest : IDisposable
 
     protected static string Program => Path.Combine(Scratch.Repository, "src", "Cli", "bin", Configuration, "net10.0", "perp.dll");
 
+    /// <summary>What starts the tool. scripts/test-native names a native build in its place.</summary>
+    private static string[] Launcher =>
+        Environment.GetEnvironmentVariable("PERP_TEST_NATIVE") is { } native ? [native] : ["dotnet", Program];
+
     public void Dispose()
     {
         folder.Dispose();
@@ -64,11 +68,11 @@ public abstract class CommandTest : IDisposable
     protected Task<Outcome> RunAsync(params string[] command) => FinishAsync(Start(command), null);
 
     protected RunningCommand StartPerp(string arguments) =>
-        Start(["dotnet", Program, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
+        Start([.. Launcher, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
 
     /// <summary>On a pseudo-terminal, whose keys are the process's input.</summary>
     protected RunningCommand StartOnTerminal(string arguments) =>
-        Start(["script", "-qec", $"exec dotnet '{Program}' {arguments}", "/dev/null"]);
+        Start(["script", "-qec", $"exec '{string.Join("' '", Launcher)}' {arguments}", "/dev/null"]);
 
     private static async Task<Outcome> FinishAsync(RunningCommand command, byte[]? input)
     {
