@@ -33,9 +33,11 @@ if (parts.Contains("faults"))
 var load = new Table("Load");
 foreach (string storage in all[1..].Intersect(parts))
 {
-    await using var target = storage == "embedded" ? await Target.EmbeddedAsync() : await Target.PostgresAsync();
+    Func<Task<Target>> start = storage == "embedded" ? Target.EmbeddedAsync : Target.PostgresAsync;
+    var firsts = await ResponseRuns.FirstRequestsAsync(start, sizes);
+    await using var target = await start();
     var report = load.Column(target.Name);
-    await ResponseRuns.LatencyAsync(target, sizes, report);
+    await ResponseRuns.LatencyAsync(target, firsts, sizes, report);
     await ResponseRuns.ListingAsync(target, sizes, report);
     await LoadRuns.RoundsAsync(target, sizes, report);
     await LoadRuns.FairnessAsync(target, sizes, report);

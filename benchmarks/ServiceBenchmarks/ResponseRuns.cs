@@ -5,15 +5,30 @@ namespace Perp.ServiceBenchmarks;
 /// <summary>How long single requests take on a service that is otherwise idle.</summary>
 internal static class ResponseRuns
 {
-    public static async Task LatencyAsync(Target target, Sizes sizes, Report report)
+    /// <summary>A service has only one first request, so it is started several times. That also warms the client's own code.</summary>
+    public static async Task<List<double>> FirstRequestsAsync(Func<Task<Target>> start, Sizes sizes)
     {
-        async Task Solve() => Problems.AssertKth3Solved(await target.Clients[0].SolveAsync(Problems.Kth3));
-        await target.Clients[0].Http.GetStringAsync("/readyz");
-        double first = await TimeAsync(Solve);
+        var times = new List<double>();
+        while (times.Count < sizes.Starts)
+        {
+            await using var target = await start();
+            await target.Clients[0].Http.GetStringAsync("/readyz");
+            times.Add(await TimeAsync(() => SolveAsync(target)));
+        }
+
+        return times;
+    }
+
+    public static async Task LatencyAsync(Target target, List<double> firsts, Sizes sizes, Report report)
+    {
+        await SolveAsync(target);
 
         // The pauses let every worker go back to waiting for a ticket, so each request takes the whole way through Hangfire.
-        var times = await TimesAsync(Solve, sizes.Requests, TimeSpan.FromMilliseconds(100));
-        report("`POST ?wait` of kth3, the first once ready", $"{first:0} ms, {first / Table.Quantile(times, 0.5):0.0} × the median below");
+        var times = await TimesAsync(() => SolveAsync(target), sizes.Requests, TimeSpan.FromMilliseconds(100));
+        double first = Table.Quantile(firsts, 0.5);
+        report(
+            $"`POST ?wait` of kth3, the first once ready: median of {firsts.Count} starts",
+            $"{first:0} ms, {first / Table.Quantile(times, 0.5):0.0} × the median below");
         report(
             "`POST ?wait` of kth3 when idle: fastest, median, 95th percentile",
             $"{times.Min():0}, {Table.Quantile(times, 0.5):0}, {Table.Quantile(times, 0.95):0} ms");
@@ -49,6 +64,8 @@ internal static class ResponseRuns
             report($"refusing {name}", $"{time:0} ms");
         }
     }
+
+    private static async Task SolveAsync(Target target) => Problems.AssertKth3Solved(await target.Clients[0].SolveAsync(Problems.Kth3));
 
     private static async Task<double> TimeAsync(Func<Task> request)
     {

@@ -33,7 +33,7 @@ internal sealed class WarmUp(IServiceProvider host, Storage storage, PerpSetting
             await RehearseJobAsync(cancellationToken);
             host.GetRequiredService<JobIntake>();
             host.GetRequiredService<Watchers>();
-            host.GetRequiredService<TicketIssuer>().IssueSpare();
+            host.GetRequiredService<TicketIssuer>().IssueSpares(Rounds);
             if (settings.Role != Role.Api)
             {
                 await host.GetRequiredService<Ticket>().FirstRedeemed.WaitAsync(TicketPatience, cancellationToken)

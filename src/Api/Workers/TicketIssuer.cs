@@ -28,10 +28,10 @@ internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, J
     /// <summary>Says that jobs may be waiting. Requests merge, and nobody waits for them.</summary>
     public void Request() => requests.Writer.TryWrite(true);
 
-    /// <summary>Issues a ticket that no job needs, unless some are waiting.</summary>
-    public void IssueSpare()
+    /// <summary>Issues tickets that no job needs, for as long as there is room among those that are waiting.</summary>
+    public void IssueSpares(int count)
     {
-        if (CountWaiting() == 0)
+        for (int issued = 0; issued < count && CountWaiting() < MostWaiting; issued++)
         {
             Issue();
         }
