@@ -14,7 +14,7 @@ internal static class SolWriter
         var (options, tolerance) = Options(layout.Header);
         double[] duals = result is null ? [] : Duals(layout, result, loaded.Problem.Maximize), x = [.. result?.X ?? loaded.Problem.Start];
         double[] numbers = [.. options, layout.Header.Rows, duals.Length, layout.Header.Variables, x.Length, .. tolerance, .. duals, .. x];
-        var verdict = SolVerdict.Of(result, loaded.Problem, loaded.Options);
+        var verdict = SolVerdict.Of(result, loaded.Problem);
 
         // A blank line ends the message, so none may come from a name inside it.
         var lines = messages.Append(verdict.Stop ?? "").Where(line => line != "").Select(line => Plain.Escape(line))

@@ -28,6 +28,8 @@ internal static class ResultView
         var (meaning, style) = result.Status switch
         {
             SolveStatus.Solved => ("the point is feasible and stationary", Style.Good),
+            SolveStatus.Feasible when result.Stationarity != Stationarity.None =>
+                ("the point is feasible, but the search for a better one was cut off", Style.Caution),
             SolveStatus.Feasible => ("the point is feasible, but stationarity was not reached", Style.Caution),
             SolveStatus.Infeasible => ("no feasible point was found; this is the least violating one", Style.Bad),
             SolveStatus.Unbounded => ("the objective improves without end", Style.Bad),
@@ -56,6 +58,11 @@ internal static class ResultView
         }
 
         screen.Field("method", $"{ResultJson.Name(result.Method)}, {Work(result)}, {Figure.Seconds(result.SolveSeconds)} s");
+        if (result.StopReason is not (null or StopReason.Finished))
+        {
+            screen.Field("stopped by", ResultJson.Name(result.StopReason)!);
+        }
+
         if (result.Message != "")
         {
             screen.Field("message", result.Message);

@@ -12,34 +12,35 @@ internal sealed record SolVerdict(int Code, string? Stop = null)
     /// <summary>After a limit, JuMP hands out the point only if the message has exactly these words.</summary>
     private const string Usable = "time limit, feasible solution";
 
-    private static readonly SolVerdict Interrupted = new(401, $"interrupted; as at a {Usable}");
-    private static readonly SolVerdict OutOfTime = new(402, Usable);
-    private static readonly SolVerdict OutOfIterations = new(403, $"iteration limit; as at a {Usable}");
+    /// <summary>In AMPL's table a limit with a feasible point counts from 400, and one without from 470, in the same order.</summary>
+    private const int WithPoint = 400, WithoutPoint = 470;
 
     /// <summary>
-    /// A point that is solved but not proven is no answer to a search that was cut off: with integers held, even the start may be one.
+    /// A stationary point without a proof is no answer to a run that was stopped. The end of the effort is no such stop: it is how
+    /// a search of pairs usually ends, and that of integers has the status feasible.
     /// </summary>
-    public static SolVerdict Of(SolveResult? result, Problem problem, SolverOptions options) => result?.Status switch
+    public static SolVerdict Of(SolveResult? result, Problem problem) => result switch
     {
-        SolveStatus.Solved when result.Proven || problem.Functions.HasConstantObjective => new(0),
-        SolveStatus.Solved => OfStop(result, options) ?? new(0),
-        SolveStatus.Feasible => OfStop(result, options) ?? (RanOutOfIterations(result, options) ? OutOfIterations : new(100)),
-        SolveStatus.Infeasible => new(200),
-        SolveStatus.Unbounded => new(300),
-        SolveStatus.LimitReached => new(400),
+        { Status: SolveStatus.Solved, Proven: false, StopReason: StopReason.TimeLimit or StopReason.Cancelled }
+            when !problem.Functions.HasConstantObjective => AtFeasiblePoint(result.StopReason),
+        { Status: SolveStatus.Solved } => new(0),
+        { Status: SolveStatus.Feasible, StopReason: null or StopReason.Finished } => new(100),
+        { Status: SolveStatus.Feasible } => AtFeasiblePoint(result.StopReason),
+        { Status: SolveStatus.Infeasible } => new(200),
+        { Status: SolveStatus.Unbounded } => new(300),
+        { Status: SolveStatus.LimitReached } => new(WithoutPoint + Limit(result.StopReason).Offset),
         _ => new(500),
     };
 
-    /// <summary>Only the message tells of a cancellation, or of a service's own time limit.</summary>
-    private static SolVerdict? OfStop(SolveResult result, SolverOptions options) =>
-        Says(result, "The run was cancelled") ? Interrupted
-        : Says(result, "The time limit") || result.SolveSeconds >= options.TimeLimitSeconds ? OutOfTime
-        : null;
+    private static SolVerdict AtFeasiblePoint(StopReason? reason) =>
+        new(WithPoint + Limit(reason).Offset, reason == StopReason.TimeLimit ? Usable : $"{Limit(reason).Name}; as at a {Usable}");
 
-    private static bool RanOutOfIterations(SolveResult result, SolverOptions options) =>
-        result.OuterIterations >= options.MaxOuterIterations
-        || Says(result, "The limit o")
-        || Says(result, "The last subproblem was not solved in");
-
-    private static bool Says(SolveResult result, string opening) => result.Message.StartsWith(opening, StringComparison.Ordinal);
+    private static (int Offset, string Name) Limit(StopReason? reason) => reason switch
+    {
+        StopReason.Cancelled => (1, "interrupted"),
+        StopReason.TimeLimit => (2, "time limit"),
+        StopReason.Iterations => (3, "iteration limit"),
+        StopReason.Effort => (9, "work limit"),
+        _ => (0, "limit"),
+    };
 }

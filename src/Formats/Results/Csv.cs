@@ -45,6 +45,7 @@ internal static class Csv
             ("proven", result.Proven ? "true" : "false"),
             ("bound", Cell(result.Bound)),
             ("gap", Cell(result.Gap)),
+            ("stopReason", ResultJson.Name(result.StopReason) ?? ""),
             ("message", Cell(result.Message)),
             .. result.Warnings.Select(warning => ("warning", Cell(warning))),
         ];

@@ -40,6 +40,7 @@ internal static class Messages
             Message = result.Message,
             Warnings = { result.Warnings },
         };
+        result.StopReason.IfPresent(value => message.StopReason = (V1.StopReason)(value + 1));
         result.Objective.IfPresent(value => message.Objective = value);
         result.Bound.IfPresent(value => message.Bound = value);
         result.Gap.IfPresent(value => message.Gap = value);
@@ -70,6 +71,7 @@ internal static class Messages
     public static SolveResult ToResult(V1.Result message) => new()
     {
         Status = (SolveStatus)(message.Status - 1),
+        StopReason = message.StopReason == V1.StopReason.Unspecified ? null : (StopReason)(message.StopReason - 1),
         Proven = message.Proven,
         Objective = message.HasObjective ? message.Objective : null,
         Bound = message.HasBound ? message.Bound : null,

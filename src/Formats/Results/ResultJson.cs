@@ -7,9 +7,12 @@ namespace Perp.Formats;
 internal static class ResultJson
 {
     private static readonly string[] Statuses = ["solved", "feasible", "infeasible", "unbounded", "limitReached", "evaluationError"];
+    private static readonly string[] StopReasons = ["finished", "effort", "iterations", "timeLimit", "cancelled"];
     private static readonly string[] Classes = ["none", "W", "C", "M", "S"];
 
     public static string Name(SolveStatus status) => Statuses[(int)status];
+
+    public static string? Name(StopReason? reason) => reason is { } known ? StopReasons[(int)known] : null;
 
     public static string Name(Stationarity stationarity) => Classes[(int)stationarity];
 
@@ -23,6 +26,7 @@ internal static class ResultJson
     {
         json.Open('{');
         json.Key("status").Text(Name(result.Status));
+        json.Key("stopReason").Text(Name(result.StopReason));
         json.Key("proven").Truth(result.Proven);
         json.Key("objective").Figure(result.Objective);
         json.Key("bound").Figure(result.Bound);

@@ -5,10 +5,10 @@ namespace Perp.Solver.Engine;
 /// <summary>What a result promises about its point.</summary>
 public enum SolveStatus
 {
-    /// <summary>Feasible within the tolerance, and stationary of class W or stronger.</summary>
+    /// <summary>Feasible, and stationary of class W or stronger. Any search of integers or ordered sets has ended by itself.</summary>
     Solved,
 
-    /// <summary>Feasible within the tolerance, but stationarity was not reached.</summary>
+    /// <summary>Feasible, but stationarity was not reached, or the search of integers or ordered sets was cut off.</summary>
     Feasible,
 
     /// <summary>No feasible point was found; the point is the least violating one.</summary>
@@ -22,6 +22,25 @@ public enum SolveStatus
 
     /// <summary>The functions are undefined at every point tried.</summary>
     EvaluationError,
+}
+
+/// <summary>Why a run ended.</summary>
+public enum StopReason
+{
+    /// <summary>The method or the search ended by itself.</summary>
+    Finished,
+
+    /// <summary>The work that the effort allows was used up.</summary>
+    Effort,
+
+    /// <summary>A limit on iterations was reached.</summary>
+    Iterations,
+
+    /// <summary>The time limit passed.</summary>
+    TimeLimit,
+
+    /// <summary>The run was cancelled.</summary>
+    Cancelled,
 }
 
 /// <summary>The stationarity class that the multipliers show at the biactive pairs, from weakest to strongest.</summary>
@@ -110,7 +129,10 @@ public sealed class SolveResult
     }
 
     /// <summary>What is promised about <see cref="X"/>.</summary>
-    public SolveStatus Status { get; internal init; }
+    public SolveStatus Status { get; internal set; }
+
+    /// <summary>Why the run ended. Null in a result that a release before 1.2.0 stored.</summary>
+    public StopReason? StopReason { get; internal set; }
 
     /// <summary>
     /// True if the status is about all points: a solved point is within the gap tolerance of the global optimum, or
@@ -172,7 +194,7 @@ public sealed class SolveResult
     /// <summary>The wall-clock time of the solve.</summary>
     public double SolveSeconds { get; internal set; }
 
-    /// <summary>Why the run ended, with the figures that caused it.</summary>
+    /// <summary>The outcome in words, with the figures behind it.</summary>
     public string Message { get; internal set; } = "";
 
     /// <summary>What the user should know about the problem or the point.</summary>

@@ -48,6 +48,10 @@ internal static class Explanation
         return $"{verdict.Outcome.Reason} {finding}".Trim();
     }
 
+    public static string CutOff(StopReason? reason) => reason == StopReason.Effort
+        ? "The work for this effort ended before the search of the discrete choices did, so a greater effort may find a better point."
+        : "The search of the discrete choices has not ended, so a better point may exist.";
+
     public static IReadOnlyList<string> Warnings(Problem problem, SolverOptions options, Verdict verdict)
     {
         List<string> warnings = [.. problem.Warnings];

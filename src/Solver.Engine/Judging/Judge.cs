@@ -73,6 +73,18 @@ internal static class Judge
         };
     }
 
+    /// <summary>
+    /// With integers and ordered sets held, any choice of them is stationary. So only a search that has ended by itself vouches for them.
+    /// </summary>
+    public static void AssessSearch(Problem problem, SolveResult result)
+    {
+        if (result is { Status: SolveStatus.Solved, Proven: false, StopReason: not StopReason.Finished }
+            && !problem.Discrete.IsEmpty && !problem.Functions.HasConstantObjective)
+        {
+            (result.Status, result.Message) = (SolveStatus.Feasible, $"{result.Message} {Explanation.CutOff(result.StopReason)}".Trim());
+        }
+    }
+
     public static ConstraintQualifications? Diagnose(Problem problem, SolverOptions options, Verdict verdict, StopSignal stop)
     {
         if (!options.Diagnostics || !verdict.Point.IsFeasible)
@@ -103,7 +115,7 @@ internal static class Judge
             return isStationary ? SolveStatus.Solved : SolveStatus.Feasible;
         }
 
-        if (outcome.Ending is Ending.Stopped or Ending.IterationLimit)
+        if (outcome.Ending is Ending.Stopped or Ending.IterationLimit or Ending.WorkLimit)
         {
             return SolveStatus.LimitReached;
         }

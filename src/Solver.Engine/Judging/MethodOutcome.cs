@@ -14,6 +14,9 @@ internal enum Ending
 
     IterationLimit,
 
+    /// <summary>It had more to try when the work for its effort was used up.</summary>
+    WorkLimit,
+
     /// <summary>The time limit or a cancellation.</summary>
     Stopped,
 }

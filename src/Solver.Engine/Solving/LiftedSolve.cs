@@ -43,6 +43,7 @@ internal static class LiftedSolve
         return new SolveResult
         {
             Status = status,
+            StopReason = lifted.StopReason,
             Proven = stands && lifted.Proven,
             Objective = Figures.OrNull(problem.Maximize ? -point.Objective : point.Objective),
             Bound = point.IsFeasible ? NoBetterThan(lifted.Bound, point.Objective, problem.Maximize) : lifted.Bound,

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Perturbation;
 using Perp.Solver.Engine.Problems.Definition;
@@ -78,6 +79,7 @@ public static class MpccSolver
             SensitivityReport.AddTo(result, problem, options, stop);
         }
 
+        Judge.AssessSearch(problem, result);
         (result.Parameters, result.SolveSeconds) = (problem.Parameters, stop.ElapsedSeconds);
         return result;
     }

@@ -37,6 +37,7 @@ internal sealed class Resolving(
         var warm = isUseless ? null : FollowBranch(previous) ?? SolveNear(problem.WithStart(previous.X));
         if (warm is not null && (IsEnough(warm) || stop.IsStopped))
         {
+            warm.StopReason = IsEnough(warm) ? warm.StopReason : SolveSession.ReasonOf(stop);
             return warm;
         }
 
@@ -94,7 +95,8 @@ internal sealed class Resolving(
         }
 
         var diagnostics = Judge.Diagnose(judged, options, verdict, stop);
-        var result = ResultBuilder.Build(judged, options, verdict, double.NegativeInfinity, diagnostics, new(1, resources.Iterations, 0));
+        var effort = new Effort(1, resources.Iterations, 0, problem.Discrete.IsEmpty ? StopReason.Finished : StopReason.Effort);
+        var result = ResultBuilder.Build(judged, options, verdict, double.NegativeInfinity, diagnostics, effort);
         ReportLine(result, resources.Iterations);
         return result;
     }
@@ -137,7 +139,8 @@ internal sealed class Resolving(
             warm.Gap = Lifting.IsModest(problem) ? ResultBuilder.Gap(problem, sense * objective, sense * bound) : cold.Gap;
         }
 
-        warm.Message = stop.IsStopped ? $"{SolveSession.StopReason(stop, options)} {warm.Message}".Trim() : warm.Message;
+        warm.StopReason = cold.StopReason;
+        warm.Message = stop.IsStopped ? $"{SolveSession.StopMessage(stop, options)} {warm.Message}".Trim() : warm.Message;
         ReportLine(warm, 0);
         return warm;
     }

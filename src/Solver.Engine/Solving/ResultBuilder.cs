@@ -4,8 +4,8 @@ using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Solving;
 
-/// <summary>What a solve took, over all its starts.</summary>
-internal readonly record struct Effort(int OuterIterations, long InnerIterations, double Seconds);
+/// <summary>What a solve took over all its starts, and why it took no more.</summary>
+internal readonly record struct Effort(int OuterIterations, long InnerIterations, double Seconds, StopReason StopReason);
 
 /// <summary>Writes a verdict in the user's order and sense.</summary>
 internal static class ResultBuilder
@@ -23,6 +23,7 @@ internal static class ResultBuilder
         return new SolveResult
         {
             Status = verdict.Status,
+            StopReason = effort.StopReason,
             Proven = verdict.IsProven,
             Bound = ownBound,
             Gap = gap,

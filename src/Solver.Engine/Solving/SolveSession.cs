@@ -17,17 +17,28 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
     private int sequence, outerIterations;
     private long innerIterations;
     private double bound = double.NegativeInfinity;
+    private bool wasStopped;
 
-    public static string StopReason(StopSignal stop, SolverOptions options) =>
+    public static StopReason ReasonOf(StopSignal stop) => stop.IsCancelled ? StopReason.Cancelled : StopReason.TimeLimit;
+
+    public static string StopMessage(StopSignal stop, SolverOptions options) =>
         stop.IsCancelled ? "The run was cancelled." : Invariant($"The time limit of {options.TimeLimitSeconds} s passed.");
 
     public SolveResult Run()
     {
         var best = options.MaxOuterIterations == 0 ? JudgeStart() : RunStarts();
         var diagnostics = Judge.Diagnose(problem, options, best, stop);
-        var effort = new Effort(outerIterations, innerIterations, stop.ElapsedSeconds);
+        var effort = new Effort(outerIterations, innerIterations, stop.ElapsedSeconds, ReasonOf(best.Outcome.Ending));
         return ResultBuilder.Build(problem, options, best, bound, diagnostics, effort);
     }
+
+    private StopReason ReasonOf(Ending ending) => ending switch
+    {
+        _ when wasStopped => ReasonOf(stop),
+        Ending.IterationLimit => StopReason.Iterations,
+        Ending.WorkLimit => StopReason.Effort,
+        _ => StopReason.Finished,
+    };
 
     private Verdict JudgeStart()
     {
@@ -59,10 +70,11 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
 
         if (next < options.Starts && !IsFinal(best) && best.Outcome.Ending != Ending.Stopped)
         {
+            wasStopped = true;
             best = best with
             {
                 Status = best.Status == SolveStatus.Infeasible ? SolveStatus.LimitReached : best.Status,
-                Outcome = best.Outcome with { Reason = Invariant($"{StopReason()} {next} of {options.Starts} starts ran.") },
+                Outcome = best.Outcome with { Reason = Invariant($"{StopMessage()} {next} of {options.Starts} starts ran.") },
             };
         }
 
@@ -86,7 +98,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
         }
         catch (OperationCanceledException) when (stop.IsStopped)
         {
-            string reason = $"{StopReason()} {context.StopNote}".Trim();
+            string reason = $"{StopMessage()} {context.StopNote}".Trim();
             outcome = new MethodOutcome(context.BestPoint ?? start, context.BestMultipliers, Ending.Stopped, reason);
         }
         catch (ProblemException) when (index > 0)
@@ -119,6 +131,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
         outerIterations = (int)Math.Min(int.MaxValue, (long)outerIterations + attempt.Context.OuterIterations);
         innerIterations += attempt.Context.InnerIterations;
         bound = Math.Max(bound, attempt.Context.Bound);
+        wasStopped |= attempt.Verdict?.Outcome.Ending == Ending.Stopped;
         return attempt.Verdict;
     }
 
@@ -135,7 +148,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
 
     private void Record(Iteration line) => progress?.Report(line with { Sequence = ++sequence });
 
-    private string StopReason() => StopReason(stop, options);
+    private string StopMessage() => StopMessage(stop, options);
 
     private readonly record struct Attempt(MethodContext Context, Verdict? Verdict);
 }

@@ -60,19 +60,24 @@ public class SolTests
         AssertEnding(403, Solve(Valley.With("n100\no77", "n100\no15"), $"method={method} maxOuterIterations=1"));
 
     [Theory]
-    [InlineData(false, "The time limit of 60 s passed.", 402)]
-    [InlineData(false, "The run was cancelled.", 401)]
-    [InlineData(false, "", 0)]
-    [InlineData(true, "The time limit of 60 s passed.", 0)]
-    public void A_stationary_point_is_optimal_unless_the_search_for_a_better_one_was_cut_off(bool proven, string message, int code) =>
-        AssertEnding(code, Write(ReadNl(Valley), new() { Status = SolveStatus.Solved, Proven = proven, Message = message, X = [1, 1, 0] }));
+    [InlineData(false, StopReason.TimeLimit, 402)]
+    [InlineData(false, StopReason.Cancelled, 401)]
+    [InlineData(false, StopReason.Finished, 0)]
+    [InlineData(false, StopReason.Effort, 0)]
+    [InlineData(true, StopReason.TimeLimit, 0)]
+    public void A_stationary_point_is_optimal_unless_the_search_for_a_better_one_was_stopped(bool proven, StopReason stop, int code) =>
+        AssertEnding(code, Write(ReadNl(Valley), new() { Status = SolveStatus.Solved, Proven = proven, StopReason = stop, X = [1, 1, 0] }));
+
+    [Fact]
+    public void A_search_that_the_effort_cut_off_is_a_work_limit() =>
+        AssertEnding(409, Write(ReadNl(Valley), new() { Status = SolveStatus.Feasible, StopReason = StopReason.Effort, X = [1, 1, 0] }));
 
     [Fact]
     public void A_stop_without_a_feasible_point_offers_none()
     {
         string sol = Solve(Valley.With("C0\nn1", "C0\nv0"), "timeLimit=1e-9");
 
-        Assert.Contains("\nobjno 0 400\n", sol, StringComparison.Ordinal);
+        Assert.Contains("\nobjno 0 472\n", sol, StringComparison.Ordinal);
         Assert.DoesNotContain(Usable, sol, StringComparison.Ordinal);
     }
 

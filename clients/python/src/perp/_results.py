@@ -12,6 +12,7 @@ from ._documents import Document
 
 Vector: TypeAlias = NDArray[np.float64]
 Status: TypeAlias = Literal["solved", "feasible", "infeasible", "unbounded", "limitReached", "evaluationError"]
+StopReason: TypeAlias = Literal["finished", "effort", "iterations", "timeLimit", "cancelled"]
 
 # As many as fit a terminal's line beside the other columns of a sweep.
 _MOST_SWEPT_VARIABLES = 4
@@ -106,6 +107,7 @@ class Result:
     message: str
     warnings: list[str]
     job_id: str | None = None
+    stop_reason: StopReason | None = None
     _origin: Origin | None = field(default=None)
 
     def __repr__(self) -> str:
@@ -121,6 +123,7 @@ class Result:
         facts: list[tuple[str, Cell]] = [
             ("status", f"{self.status}, proven" if self.proven else self.status), ("objective", self.objective), ("bound", self.bound),
             ("gap", self.gap), ("violation", self.violation), ("stationarity", self.stationarity),
+            ("stopped by", None if self.stop_reason == "finished" else self.stop_reason),
             ("seconds", f"{self.solve_seconds:.3g}"), ("job", self.job_id), ("message", self.message or None),
             *(("warning", warning) for warning in self.warnings),
         ]
@@ -206,6 +209,7 @@ def read_result(json: Mapping[str, Any], job_id: str | None = None, origin: Orig
     multipliers, values, diagnostics = json["multipliers"], json["values"], json["diagnostics"]
     return Result(
         status=json["status"],
+        stop_reason=json.get("stopReason"),
         proven=json["proven"],
         objective=_figure(json["objective"]),
         bound=_figure(json["bound"]),

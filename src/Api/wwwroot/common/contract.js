@@ -33,6 +33,7 @@
 /**
  * @typedef {object} Result In a list of jobs it has no vectors.
  * @property {Status} status
+ * @property {'finished' | 'effort' | 'iterations' | 'timeLimit' | 'cancelled' | null} stopReason
  * @property {boolean} proven
  * @property {Figure} objective
  * @property {Figure} bound

@@ -8,7 +8,7 @@ const STATUSES = {
   solved: ['The problem is solved.', 'The point meets every constraint and pair, and it is stationary.'],
   feasible: [
     'The point is feasible, but it is not shown to be optimal.',
-    'It meets every constraint and pair. More time or more starts may improve it.',
+    'It meets every constraint and pair. More effort, time or starts may improve it.',
   ],
   infeasible: [
     'The constraints and pairs could not all be met.',
@@ -38,6 +38,9 @@ const PROOFS = {
 const NEARLY_FEASIBLE = 1e-6;
 
 const DEFAULT_GAP_TOLERANCE = 1e-6;
+
+/** @type {Record<NonNullable<Result['stopReason']>, string>} */
+const STOPS = { finished: 'By itself', effort: 'Effort', iterations: 'Iterations', timeLimit: 'Time limit', cancelled: 'Cancelled' };
 
 const CLASSES = { S: 'Strong (S)', M: 'Mordukhovich (M)', C: 'Clarke (C)', W: 'Weak (W)', none: 'None' };
 
@@ -73,6 +76,7 @@ export function figures(result, line) {
     result ? ['Stationarity', CLASSES[result.stationarity]] : ['Stage', plain(line?.stage ?? '')],
     result ? ['Subproblems', whole(result.outerIterations)] : ['Iteration', whole(line?.sequence ?? 0)],
     ['Time', duration(result?.solveSeconds ?? line?.elapsedSeconds)],
+    ...(result?.stopReason ? [['Ended', STOPS[result.stopReason]]] : []),
   ] : [];
   return items.map(([term, value]) => h('div', {}, h('dt', {}, term), h('dd', {}, value)));
 }

@@ -165,7 +165,9 @@ internal sealed class AutoRun : IStagedRun
         if (incumbent.Best.Point.IsFeasible)
         {
             bool isOptimal = HasProof && incumbent.IsFeasible && workspace.Structure.HasObjective;
-            return incumbent.Outcome(isOptimal ? Ending.ProvenOptimal : Ending.Finished);
+            return incumbent.Outcome(isOptimal ? Ending.ProvenOptimal
+                : IsSettled || IsWarm || search?.HasEnded == true ? Ending.Finished
+                : incumbent.WasCutShort && !HasSolution ? Ending.IterationLimit : Ending.WorkLimit);
         }
 
         if (HasProof)
@@ -180,6 +182,6 @@ internal sealed class AutoRun : IStagedRun
 
         return incumbent.IsAtLocalMinimum || !incumbent.Best.Point.IsDefined
             ? incumbent.Outcome(Ending.Finished) with { Reason = Tried }
-            : incumbent.Outcome(Ending.IterationLimit) with { Reason = $"The work for this effort was used up. {Tried}" };
+            : incumbent.Outcome(Ending.WorkLimit) with { Reason = $"The work for this effort was used up. {Tried}" };
     }
 }

@@ -96,9 +96,13 @@ internal sealed class BlockRun : IStagedRun
         var (x, y) = Join(k => (outcomes[k].X, outcomes[k].RowMultipliers));
         var failed = Array.Find(outcomes, outcome => outcome.Ending == Ending.ProvenInfeasible)
             ?? Array.Find(outcomes, outcome => outcome.Ending == Ending.Finished && outcome.Reason != "")
-            ?? Array.Find(outcomes, outcome => outcome.Ending == Ending.IterationLimit);
-        var ending =
-            failed?.Ending ?? (IsWithinGap && !context.Problem.Functions.HasConstantObjective ? Ending.ProvenOptimal : Ending.Finished);
+            ?? Array.Find(outcomes, outcome => outcome.Reason != "");
+
+        // Where there are discrete choices, it is their search whose end counts.
+        var searches = outcomes.Where((_, k) => context.Problem.Discrete.IsEmpty || !blocks[k].Problem.Discrete.IsEmpty);
+        var ending = failed?.Ending ?? (IsWithinGap && !context.Problem.Functions.HasConstantObjective
+            ? Ending.ProvenOptimal
+            : searches.Select(outcome => outcome.Ending).FirstOrDefault(own => own is Ending.WorkLimit or Ending.IterationLimit));
         return new MethodOutcome(x, y, ending, failed?.Reason ?? "") { IsUnconverged = outcomes.Any(outcome => outcome.IsUnconverged) };
     }
 

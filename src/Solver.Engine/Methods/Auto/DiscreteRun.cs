@@ -71,6 +71,9 @@ internal sealed class DiscreteRun : IStagedRun
 
     private bool HasProof => context.Bound == double.PositiveInfinity || (IsFeasible && certified?.Proves(best!.Value.Point) == true);
 
+    /// <summary>A tree has been through all the choices. Further guided trees only try other starts.</summary>
+    private bool HasSearchEnded => IsSettled || (certified is null ? guidedTrees > 1 || guided?.CanGoOn == false : !certified.CanGoOn);
+
     public void Begin()
     {
         // The root gives a bound, and the first dives as a rule a point.
@@ -137,13 +140,14 @@ internal sealed class DiscreteRun : IStagedRun
         var outcome = (best?.Outcome ?? new MethodOutcome(start, null, Ending.Finished)) with { Reason = "" };
         if (IsFeasible)
         {
-            return outcome with { Ending = HasProof && !problem.Functions.HasConstantObjective ? Ending.ProvenOptimal : Ending.Finished };
+            bool isOptimal = HasProof && !problem.Functions.HasConstantObjective;
+            return outcome with { Ending = isOptimal ? Ending.ProvenOptimal : HasSearchEnded ? Ending.Finished : Ending.WorkLimit };
         }
 
         const string Tried = "Tried: a search of the discrete choices.";
         return HasProof ? outcome with { Ending = Ending.ProvenInfeasible }
             : NextTree() is null ? outcome with { Ending = Ending.Finished, Reason = Tried }
-            : outcome with { Ending = Ending.IterationLimit, Reason = $"The work for this effort was used up. {Tried}" };
+            : outcome with { Ending = Ending.WorkLimit, Reason = $"The work for this effort was used up. {Tried}" };
     }
 
     private SearchTree? NextTree()

@@ -33,6 +33,9 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
     private Candidate? adopted;
     private double horizon;
 
+    /// <summary>The last level ended because its moves had nothing more to try, and not for want of work.</summary>
+    public bool HasEnded { get; private set; }
+
     private bool IsFeasible => incumbent.IsFeasible;
 
     /// <summary>The best point in the frame of the search.</summary>
@@ -80,7 +83,8 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
         restarts.Patience = flips.Patience =
             level switch { SearchEffort.Exhaustive => double.PositiveInfinity, SearchEffort.Thorough => ThoroughPatience, _ => 1 };
         bool IsOver() => tree.HasProof || incumbent.IsFinal || (level != SearchEffort.Exhaustive && floor.IsReachedBy(incumbent.Best));
-        if (budget == 0 || IsOver())
+        HasEnded = IsOver();
+        if (budget == 0 || HasEnded)
         {
             return;
         }
@@ -112,6 +116,8 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
             double extended = Math.Max(limit, Math.Min(begin + (SearchBudget.MostExtension * budget), horizon + budget));
             limit = wasFeasible ? extended : begin + budget;
         }
+
+        HasEnded = IsOver() || (!tree.CanGoOn && !Updated(near).CanGoOn && !Updated(far).CanGoOn);
     }
 
     private bool IsRealGainOver(Candidate before) => incumbent.Best.IsConverged != before.IsConverged
