@@ -50,16 +50,6 @@ public class MeaningTests
     }
 
     [Theory]
-    [InlineData("[[2, 4], [0, 2]]")]
-    [InlineData("""{ "shape": [2, 2], "row": [0, 1, 0, 0], "col": [0, 1, 1, 1], "data": [2, 2, 1, 3] }""")]
-    public void A_triangle_means_its_symmetric_part_and_is_warned_of(string matrix)
-    {
-        var problem = ReadJson($$"""{ "qpcc": { "quadratic": {{matrix}} } }""").Problem;
-        Assert.Equal(1 + 4 + 4, problem.Evaluate(1, 2).Objective);
-        Assert.Contains("not symmetric", Assert.Single(problem.Warnings), StringComparison.Ordinal);
-    }
-
-    [Theory]
     [InlineData("null", 0)]
     [InlineData("\"-Infinity\"", -None)]
     [InlineData("-1e20", -None)]

@@ -6,7 +6,7 @@ namespace Perp.Api.Workers;
 
 internal static class StoredProblem
 {
-    private static readonly ReadLimits Accepted = ReadLimits.Local with { MaxNesting = int.MaxValue };
+    private static readonly ReadLimits Accepted = ReadLimits.Local with { MaxNesting = int.MaxValue, WasAccepted = true };
 
     /// <summary>Reads a job's problem. It passed the limits of the process that accepted it, and must not fail on another's.</summary>
     public static LoadedProblem Load(ProblemRow problem) =>

@@ -1,7 +1,7 @@
 using Perp.Formats.Documents;
 using Perp.Solver.Engine;
 using Perp.Solver.Engine.Numerics.Matrices;
-using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Builders;
 using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Formats.Builders;
@@ -9,9 +9,6 @@ namespace Perp.Formats.Builders;
 /// <summary>Turns the matrix form into the engine's problem.</summary>
 internal static class QpccBuilder
 {
-    private const string NotSymmetric =
-        "The quadratic matrix is not symmetric, so (Q + Q')/2 was used. If it is one triangle, give the whole matrix.";
-
     public static Problem Build(QpccForm form, ReadLimits limits, bool relaxIntegrality)
     {
         var faults = new Faults();
@@ -24,7 +21,7 @@ internal static class QpccBuilder
         var sets = SetBuilder.Build(form.Sets, "qpcc.sets", variables, null, faults);
         var discrete = DiscreteBuilder.Build(form, variables, faults);
 
-        var quadratic = ToRows(form.Quadratic, n, n, "qpcc.quadratic", faults).SymmetricPart(out bool wasSymmetric);
+        var quadratic = ToRows(form.Quadratic, n, n, "qpcc.quadratic", faults);
         var rows = RowMatrix.Stack(
             n,
             ToRows(form.G.Matrix, p, n, "qpcc.g.matrix", faults),
@@ -34,10 +31,17 @@ internal static class QpccBuilder
         double[] offsets = new double[rows.RowCount];
         form.G.Offset.CopyTo(offsets, 0);
         form.H.Offset.CopyTo(offsets, p);
-        var functions = new CompiledFunctions(form.Constant, OrZeros(form.Linear, n), quadratic, rows, offsets);
-        List<string> warnings = wasSymmetric ? [] : [NotSymmetric];
+        var objective =
+            new QuadraticObjective(quadratic, form.Triangle, "'triangle'", OrZeros(form.Linear, n), form.Constant, form.Maximize);
+        List<string> warnings = objective.Warning is { } warning ? [warning] : [];
+        if (objective.Fault is { } fault)
+        {
+            limits.Doubt(new DocumentError("qpcc.quadratic", fault), warnings);
+        }
+
         discrete = relaxIntegrality ? DiscreteBuilder.Relax(discrete, warnings) : discrete;
-        return new Problem(functions, variables, OrZeros(form.Start, n), constraints, pairs, false, sets, warnings, discrete);
+        var functions = objective.WithRows(rows, offsets);
+        return new Problem(functions, variables, OrZeros(form.Start, n), constraints, pairs, form.Maximize, sets, warnings, discrete);
     }
 
     private static double[] OrZeros(double[] values, int count) => values.Length > 0 ? values : new double[count];

@@ -53,7 +53,11 @@ internal sealed record SosEntry(double Type, string[] Names, int[] Indices);
 
 internal sealed class QpccForm
 {
+    public bool Maximize { get; set; }
+
     public MatrixEntry? Quadratic { get; set; }
+
+    public bool? Triangle { get; set; }
 
     public double[] Linear { get; set; } = [];
 

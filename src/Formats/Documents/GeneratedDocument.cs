@@ -13,7 +13,9 @@ internal static class GeneratedDocument
         var model = generated.Model;
         var form = new QpccForm
         {
+            Maximize = model.Maximize,
             Quadratic = ToEntry(model.Quadratic),
+            Triangle = model.Triangle,
             Linear = [.. model.Linear ?? []],
             Lower = [.. model.Lower ?? []],
             Upper = [.. model.Upper ?? []],

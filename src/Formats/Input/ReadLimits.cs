@@ -35,6 +35,9 @@ internal sealed record ReadLimits
 
     public double MaxTimeLimitSeconds { get; init; } = 86_400;
 
+    /// <summary>The document is that of a stored job, which must keep the meaning that it was accepted with.</summary>
+    public bool WasAccepted { get; init; }
+
     public Quota Bytes => new(nameof(MaxBytes), Math.Min(MaxBytes, Array.MaxLength), "bytes");
 
     public Quota Variables => new(nameof(MaxVariables), MaxVariables, "variables");
@@ -56,6 +59,10 @@ internal sealed record ReadLimits
     public Quota Starts => new(nameof(MaxStarts), MaxStarts, "starts");
 
     public Quota Seconds => new(nameof(MaxTimeLimitSeconds), MaxTimeLimitSeconds, "seconds");
+
+    /// <summary>Refuses a document that can be read, but perhaps as another problem than was meant. A stored one gets a warning.</summary>
+    public void Doubt(DocumentError cause, List<string> warnings) =>
+        warnings.Add(WasAccepted ? cause.ToString() : throw new DocumentException([cause]));
 }
 
 /// <summary>One limit, with the words that a refusal needs.</summary>

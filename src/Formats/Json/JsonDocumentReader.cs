@@ -13,7 +13,10 @@ internal sealed class JsonDocumentReader
     private static readonly string[] DefinitionKeys = ["name", "expression"], ConstraintKeys = ["name", "relation"];
     private static readonly string[] PairKeys = ["name", "g", "h", "variable", "lower", "upper"];
     private static readonly string[] QpccKeys =
-        ["quadratic", "linear", "constant", "lower", "upper", "start", "constraints", "g", "h", "sets", "integer", "sos"];
+    [
+        "maximize", "quadratic", "triangle", "linear", "constant", "lower", "upper", "start", "constraints", "g", "h", "sets", "integer",
+        "sos",
+    ];
     private static readonly string[] RowKeys = ["matrix", "lower", "upper"];
     private static readonly string[] GKeys = ["matrix", "offset", "lower", "upper"], HKeys = ["matrix", "offset"];
     private static readonly string[] SetKeys = ["ball", "simplex"];
@@ -123,7 +126,7 @@ internal sealed class JsonDocumentReader
                 case "name": name = values.Text(); break;
                 case "lower": lower = values.Scalar(); break;
                 case "upper": upper = values.Scalar(); break;
-                case "integer": integer = values.Truth(); break;
+                case "integer": integer = values.Truth() ?? false; break;
                 default: start = values.Scalar(); break;
             }
         }
@@ -173,7 +176,9 @@ internal sealed class JsonDocumentReader
         {
             switch (key)
             {
+                case "maximize": form.Maximize = values.Truth() ?? false; break;
                 case "quadratic": form.Quadratic = values.Matrix(); break;
+                case "triangle": form.Triangle = values.Truth(); break;
                 case "linear": form.Linear = values.Vector(limits.Variables, 0); break;
                 case "constant": form.Constant = values.Scalar() ?? 0; break;
                 case "lower": form.Lower = values.Vector(limits.Variables, double.NegativeInfinity); break;

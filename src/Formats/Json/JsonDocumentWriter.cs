@@ -41,7 +41,9 @@ internal static class JsonDocumentWriter
         ("integer", v.Integer ? "true" : null));
 
     private static Block Qpcc(QpccForm form) => Fields(
+        ("maximize", form.Maximize ? "true" : null),
         ("quadratic", Matrix(form.Quadratic)),
+        ("triangle", form.Triangle switch { true => "true", false => "false", null => null }),
         ("linear", Vector(form.Linear)),
         ("constant", form.Constant == 0 ? null : Number(form.Constant)),
         ("lower", Vector(form.Lower, -None)),

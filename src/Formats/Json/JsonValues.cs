@@ -60,11 +60,11 @@ internal sealed class JsonValues(JsonScanner json, ReadLimits limits)
         return json.NextItem() ? throw json.Fault("Expected one number, but found an array of several.") : value;
     }
 
-    public bool Truth()
+    public bool? Truth()
     {
         if (json.TryOpen('['))
         {
-            return json.NextItem() ? throw json.Fault("Expected true or false, but found an array.") : false;
+            return json.NextItem() ? throw json.Fault("Expected true or false, but found an array.") : null;
         }
 
         string word = json.ReadScalar("true or false");

@@ -45,7 +45,9 @@ internal static class ProtobufDocumentReader
 
     private static QpccForm Read(V1.Qpcc form) => new()
     {
+        Maximize = form.Maximize,
         Quadratic = Read(form.Quadratic, "qpcc.quadratic"),
+        Triangle = form.HasTriangle ? form.Triangle : null,
         Linear = [.. form.Linear],
         Constant = form.Constant,
         Lower = [.. form.Lower],

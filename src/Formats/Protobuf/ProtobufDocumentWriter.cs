@@ -16,6 +16,7 @@ internal static class ProtobufDocumentWriter
         else
         {
             message.Qpcc = ToMessage(document.Qpcc!);
+            document.Qpcc!.Triangle.IfPresent(triangle => message.Qpcc.Triangle = triangle);
         }
 
         return message;
@@ -73,6 +74,7 @@ internal static class ProtobufDocumentWriter
 
     private static V1.Qpcc ToMessage(QpccForm form) => new()
     {
+        Maximize = form.Maximize,
         Quadratic = ToMessage(form.Quadratic),
         Linear = { form.Linear },
         Constant = form.Constant,

@@ -38,13 +38,16 @@ public class QuadraticProblemBuilderTests
         AssertExact(problem.CreateEvaluator(), [2, 3], new Random(1));
     }
 
-    [Fact]
-    public void A_triangle_means_its_symmetric_part_and_is_warned_of()
+    [Theory]
+    [InlineData(true, false, 6)]
+    [InlineData(false, false, 4)]
+    [InlineData(true, true, -6)]
+    public void Triangle_says_what_a_one_sided_matrix_means(bool triangle, bool maximize, double slope)
     {
-        var problem = new QuadraticProblemBuilder { Quadratic = Dense([2, 4], [0, 2]) }.Build();
+        var problem = new QuadraticProblemBuilder { Quadratic = Dense([2, 4], [0, 2]), Triangle = triangle, Maximize = maximize }.Build();
 
-        Assert.Equal([4, 4], Gradient(problem.CreateEvaluator(), [1, 1], [1]));
-        Assert.Contains("not symmetric", Assert.Single(problem.Warnings), StringComparison.Ordinal);
+        Assert.Equal([slope, slope], Gradient(problem.CreateEvaluator(), [1, 1], [1]));
+        Assert.Empty(problem.Warnings);
     }
 
     [Fact]
@@ -54,6 +57,9 @@ public class QuadraticProblemBuilderTests
         outside.AddSimplex([1, 2]);
 
         Refused("Quadratic", "1 × 2", () => new QuadraticProblemBuilder { Quadratic = Dense([1, 2]) }.Build());
+        Refused("Quadratic", "Set Triangle to true", () => new QuadraticProblemBuilder { Quadratic = Dense([2, 4], [0, 2]) }.Build());
+        Refused(
+            "Quadratic", "both sides", () => new QuadraticProblemBuilder { Quadratic = Dense([2, 4], [4, 2]), Triangle = true }.Build());
         Refused("G", "2 variables, but Linear for 1", () => new QuadraticProblemBuilder { Linear = [1], G = Dense([1, 2]) }.Build());
         Refused("H", "2 pairs, but G for 1", () => new QuadraticProblemBuilder { G = Dense([1]), H = Dense([1], [2]) }.Build());
         Refused("H", "missing", () => new QuadraticProblemBuilder { G = Dense([1]) }.Build());

@@ -55,8 +55,10 @@ class Solver(ABC):
         self,
         *,
         quadratic: Matrix | None = None,
+        triangle: bool | None = None,
         linear: ArrayLike | None = None,
         constant: float | None = None,
+        maximize: bool | None = None,
         lower: Bounds | None = None,
         upper: Bounds | None = None,
         start: ArrayLike | None = None,
@@ -74,10 +76,12 @@ class Solver(ABC):
 
         The arguments are the fields of a `qpcc` document. `constraints` is `{"matrix": A, "lower": l, "upper": u}`. `g` and `h` are
         each `{"matrix": M, "offset": q}`, or a matrix alone. `integer` lists indices, and `sos` has `{"type": 1, "variables": indices}`.
+        `triangle=True` says that `quadratic` is one triangle of a symmetric matrix, and `maximize=True` asks for a maximum.
         """
         fields = {
             "quadratic": quadratic, "linear": linear, "constant": constant, "lower": lower, "upper": upper, "start": start,
             "constraints": constraints, "g": _side(g), "h": _side(h), "integer": integer, "sos": sos, "sets": sets,
+            "triangle": triangle, "maximize": maximize,
         }
         document = Document.of(_given({"name": name, "qpcc": _given(fields)}))
         return self._solve(document, _request(None, options, progress))

@@ -1,7 +1,6 @@
 using MathNet.Numerics.LinearAlgebra;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Builders;
-using Perp.Solver.Engine.Problems.Functions;
 using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine;
@@ -16,8 +15,14 @@ public sealed class QuadraticProblemBuilder
     private readonly SetList sets = new();
     private readonly DiscreteList orderedSets = new();
 
-    /// <summary>The whole of Q, which may be indefinite. One that is not symmetric means (Q + Qᵀ)/2, and the result warns of it.</summary>
+    /// <summary>Q, which may be indefinite: the whole matrix, unless <see cref="Triangle"/> is true.</summary>
     public Matrix<double>? Quadratic { get; set; }
+
+    /// <summary>
+    /// True if <see cref="Quadratic"/> holds one triangle of a symmetric matrix. False if it is meant as it stands, for (Q + Qᵀ)/2.
+    /// A matrix with entries on only one side of its diagonal needs one of the two.
+    /// </summary>
+    public bool? Triangle { get; set; }
 
     /// <summary>c.</summary>
     public IList<double>? Linear { get; set; }
@@ -82,21 +87,27 @@ public sealed class QuadraticProblemBuilder
 
     /// <summary>The problem, with copies of all data.</summary>
     /// <exception cref="ProblemException">
-    /// Sizes disagree, limits cross or a number is not finite. Its path is the property's name.
+    /// Sizes disagree, limits cross, a number is not finite or Q does not fit <see cref="Triangle"/>. Its path is the property's name.
     /// </exception>
     public Problem Build()
     {
         var (n, m, p) = Sizes();
-        double sign = Maximize ? -1 : 1;
-        var quadratic = Convert(nameof(Quadratic), Quadratic, n, n, sign).SymmetricPart(out bool symmetric);
+        var objective = new QuadraticObjective(
+            Convert(nameof(Quadratic), Quadratic, n, n),
+            Triangle,
+            nameof(Triangle),
+            Copy(nameof(Linear), Linear, n),
+            InputChecks.Finite(nameof(Constant), Constant, "The constant"),
+            Maximize);
+        if (objective.Fault is { } fault)
+        {
+            throw new ProblemException(nameof(Quadratic), fault);
+        }
+
         var rows = RowMatrix.Stack(
             n, Convert(nameof(G), G, p, n), Convert(nameof(H), H, p, n), Convert(nameof(Constraints), Constraints, m, n));
-        var functions = new CompiledFunctions(
-            sign * InputChecks.Finite(nameof(Constant), Constant, "The constant"),
-            [.. Copy(nameof(Linear), Linear, n).Select(slope => sign * slope)],
-            quadratic,
-            rows,
-            [.. Copy(nameof(GOffset), GOffset, p), .. Copy(nameof(HOffset), HOffset, p), .. new double[m]]);
+        var functions =
+            objective.WithRows(rows, [.. Copy(nameof(GOffset), GOffset, p), .. Copy(nameof(HOffset), HOffset, p), .. new double[m]]);
         var bounds = LimitsOf(nameof(Lower), Lower, Upper, n, double.NegativeInfinity);
         return new Problem(
             functions,
@@ -106,7 +117,7 @@ public sealed class QuadraticProblemBuilder
             LimitsOf(nameof(GLower), GLower, GUpper, p, 0),
             Maximize,
             sets.For(bounds),
-            symmetric ? [] : ["The quadratic matrix is not symmetric, so (Q + Qᵀ)/2 is used. Give the whole matrix, not a triangle."],
+            objective.Warning is { } warning ? [warning] : [],
             orderedSets.With(IntegerVariables ?? [], nameof(IntegerVariables), n));
     }
 
@@ -121,14 +132,14 @@ public sealed class QuadraticProblemBuilder
         return given.FirstOrDefault().Size ?? 0;
     }
 
-    private static RowMatrix Convert(string path, Matrix<double>? matrix, int rows, int columns, double sign = 1)
+    private static RowMatrix Convert(string path, Matrix<double>? matrix, int rows, int columns)
     {
         var entries = new Coordinates();
         foreach (var (i, j, value) in matrix?.EnumerateIndexed(Zeros.AllowSkip) ?? [])
         {
             if (value != 0)
             {
-                entries.Add(i, j, sign * (double.IsFinite(value) ? value : InputChecks.Finite($"{path}[{i},{j}]", value, "Each entry")));
+                entries.Add(i, j, double.IsFinite(value) ? value : InputChecks.Finite($"{path}[{i},{j}]", value, "Each entry"));
             }
         }
 
