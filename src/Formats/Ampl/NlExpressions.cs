@@ -60,9 +60,9 @@ internal sealed class NlExpressions(NlScanner scanner, int variables, int define
         return new NlSpan(start, items.Count);
     }
 
-    /// <summary>The variables of linear terms, those with the coefficient 0 too.</summary>
-    public IEnumerable<int> VariablesOf(NlSpan terms) =>
-        Enumerable.Range(terms.Start, terms.End - terms.Start).Select(k => items[k].Number);
+    /// <summary>Each mention of a variable in an expression or in linear terms, those with the coefficient 0 too.</summary>
+    public IEnumerable<int> VariablesOf(NlSpan span) =>
+        from k in Enumerable.Range(span.Start, span.End - span.Start) where items[k].Code is Variable or Term select items[k].Number;
 
     /// <summary>The node of an expression plus linear terms.</summary>
     public int Build(NlSpan expression, NlSpan terms)

@@ -34,6 +34,8 @@ internal sealed class NlHeader
     /// <summary>These come first among the rows.</summary>
     public double NonlinearRows => Field(3, 0);
 
+    public double NonlinearObjectives => Field(3, 1);
+
     public (double InRows, double InObjectives, double InBoth) NonlinearVariables => (Field(5, 0), Field(5, 1), Field(5, 2));
 
     public (double Binary, double General) LinearIntegers => (Field(7, 0), Field(7, 1));

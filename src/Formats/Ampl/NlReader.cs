@@ -13,11 +13,6 @@ internal sealed record NlLayout(NlHeader Header, int[] PairRows, int[] Constrain
 /// <summary>Turns a text or binary .nl file into the engine's problem.</summary>
 internal static class NlReader
 {
-    private const string PyomoRange =
-        "This file is probably not the model that was meant. Pyomo writes complements(inequality(lower, a, upper), b) as the equation "
-        + "a = lower, and the result is about that. Write complements(b, inequality(lower, a, upper)), where a is a variable that no "
-        + "other pair uses.";
-
     public static (Problem Problem, NlLayout Layout) Read(
         ReadOnlyMemory<byte> content, NlNames names, ReadLimits limits, bool relaxIntegrality)
     {
@@ -27,9 +22,16 @@ internal static class NlReader
         header.Check(text.Remaining, limits);
         var body = new NlSegments(header.IsBinary ? new NlBinaryScanner(content, text.Position, header.IsBigEndian) : text, header, limits);
 
-        var warnings = Warnings(header, content.Span);
+        List<string> warnings = header.Objectives > 1 ? [$"The model has {header.Objectives} objectives, and the first was used."] : [];
+        if (!header.IsBinary && text.UnendedLastLine() is { } cut)
+        {
+            limits.Doubt(cut, warnings);
+        }
+
         string[]? columns = NlNames.IfFitting(names.Columns, header.Variables, header.Variables, ".col", warnings);
-        string[]? rows = NlNames.IfFitting(names.Rows, header.Rows, header.Rows + header.Objectives, ".row", warnings);
+
+        // SCIP names an objective even where it writes none.
+        string[]? rows = NlNames.IfFitting(names.Rows, header.Rows, header.Rows + Math.Max(header.Objectives, 1), ".row", warnings);
         var variables = body.Bounds with { Names = columns };
         var discrete = new DiscreteChoices(NlIntegers.Find(header, body), body.OrderedSets.Build(variables));
         discrete = relaxIntegrality ? DiscreteBuilder.Relax(discrete, warnings) : discrete;
@@ -42,9 +44,9 @@ internal static class NlReader
             [.. body.Pairs.Select(pair => pair.HasUpper ? body.Bounds.Upper[pair.Variable] : double.PositiveInfinity)],
             Pick(rows, pairRows));
 
-        if (Enumerable.Range(0, pairs.Count).Where(i => IsPyomoRange(body, body.Pairs[i])).ToArray() is [int first, .. var others])
+        if (NlLostRanges.Find(body, pairs) is { } lost)
         {
-            warnings.Add($"{PyomoRange} It affects {pairs.Describe("pair", first)}{(others is [] ? "" : $" and {others.Length} more")}.");
+            limits.Doubt(lost, warnings);
         }
 
         bool maximize = body.Objectives is [{ Maximize: true }, ..];
@@ -52,16 +54,6 @@ internal static class NlReader
         var problem = new Problem(functions, variables, body.Start, constraints, pairs, maximize, null, warnings, discrete);
         return (problem, new NlLayout(header, pairRows, constraintRows, [.. body.Pairs.Select(pair => pair.Variable)]));
     }
-
-    /// <summary>
-    /// Pyomo takes a pair's limits from its second side, and the row is a free slack for the first. So there are no limits exactly
-    /// when the range was taken for the first side.
-    /// </summary>
-    private static bool IsPyomoRange(NlSegments body, NlPair pair) =>
-        pair is { HasLower: false, HasUpper: false }
-        && body.Expressions.VariablesOf(body.Rows[pair.Row].Terms).ToArray() is [int slack]
-        && slack != pair.Variable
-        && double.IsInfinity(body.Bounds.Lower[slack]) && double.IsInfinity(body.Bounds.Upper[slack]);
 
     [return: NotNullIfNotNull(nameof(values))]
     private static T[]? Pick<T>(T[]? values, int[] indices) => values is null ? null : Array.ConvertAll(indices, index => values[index]);
@@ -79,21 +71,5 @@ internal static class NlReader
         int objective = body.Objectives.Length == 0 ? graph.Constant(0) : Build(body.Objectives[0]);
         int[] rows = [.. body.Pairs.Select(pair => graph.Variable(pair.Variable)), .. rowOrder.Select(row => Build(body.Rows[row]))];
         return new ExpressionFunctions(graph, body.Start.Length, maximize ? graph.Unary(Op.Negate, objective) : objective, rows);
-    }
-
-    private static List<string> Warnings(NlHeader header, ReadOnlySpan<byte> content)
-    {
-        List<string> warnings = [];
-        if (header.Objectives > 1)
-        {
-            warnings.Add($"The model has {header.Objectives} objectives, and the first was used.");
-        }
-
-        if (!header.IsBinary && content[^1] is not ((byte)'\n' or (byte)'\r'))
-        {
-            warnings.Add("The .nl file's last line has no line end. If the file was cut off there, its last number is wrong.");
-        }
-
-        return warnings;
     }
 }

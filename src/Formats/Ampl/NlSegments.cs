@@ -192,7 +192,7 @@ internal sealed class NlSegments
             ?? Missing('V', header.Variables, Defined.Length)
             ?? (!seen.Contains(('b', -1)) ? "segment b"
             : Rows.Length > 0 && !seen.Contains(('r', -1)) ? "segment r"
-            : jacobianNonzeros < header.JacobianNonzeros ? "part of the J segments"
+            : jacobianNonzeros < header.JacobianNonzeros && !IsWholeFileOfScip() ? "part of the J segments"
             : gradientNonzeros < header.GradientNonzeros ? "part of the G segments"
             : null);
         if (missing is not null)
@@ -200,6 +200,32 @@ internal sealed class NlSegments
             throw new DocumentException(
                 "nl", $"The file lacks {missing}, which its header calls for: it is cut off, or the header is wrong.");
         }
+    }
+
+    /// <summary>
+    /// SCIP counts the variables of its nonlinear rows in the header, but gives those rows no J segment. Another writer's file that is cut
+    /// off before its J segments would look the same and have lost its linear terms. So SCIP's other marks must be there too: it writes no
+    /// k segment, and counts the rows' nonlinear variables again for an objective that is linear.
+    /// </summary>
+    private bool IsWholeFileOfScip()
+    {
+        var (inRows, inObjectives, _) = header.NonlinearVariables;
+        if (seen.Contains(('k', -1)) || seen.Contains(('K', -1)) || header.NonlinearObjectives > 0 || inObjectives != inRows)
+        {
+            return false;
+        }
+
+        int[] unlisted = [.. Enumerable.Range(0, Rows.Length).Where(row => !seen.Contains(('J', row)))];
+        if (Array.TrueForAll(unlisted, row => row < header.NonlinearRows))
+        {
+            return true;
+        }
+
+        // A linear row without terms is empty or lost, and only the count tells which. SCIP may count a variable at each mention, a
+        // leeway that could hide a cut unless what follows the rows is there.
+        bool isPastRows = unlisted[^1] < Rows.Length - 1 || seen.Contains(('G', 0));
+        var mentions = unlisted.Select(row => Expressions.VariablesOf(Rows[row].Expression));
+        return jacobianNonzeros + mentions.Sum(each => (isPastRows ? each : each.Distinct()).LongCount()) >= header.JacobianNonzeros;
     }
 
     private string? Missing(char letter, int first, int count)

@@ -62,6 +62,20 @@ internal sealed class NlTextScanner(ReadOnlyMemory<byte> content) : NlScanner(co
     /// <summary>The next number of this line, in the header, whose lines may have more or fewer fields than we know.</summary>
     public double? NextOnLine() => AtLineEnd ? null : Real();
 
+    /// <summary>Every writer ends its last line, and nothing else tells the number 12 from 1250 that was cut off.</summary>
+    public DocumentError? UnendedLastLine()
+    {
+        if (Content.TrimEnd(" \t"u8) is [.., (byte)'\n' or (byte)'\r'])
+        {
+            return null;
+        }
+
+        const string Cause = "The last line has no line end, so the file seems to be cut off, perhaps inside a number. Write or copy it "
+            + "again. If it is whole, add the line end.";
+        var (line, column) = TextDecoder.Locate(Content, Content.Length);
+        return new DocumentError("nl", Cause, line, column);
+    }
+
     protected override double Real()
     {
         // Blank lines may come before a line's first field, but a later field must be on the same line.
@@ -77,7 +91,7 @@ internal sealed class NlTextScanner(ReadOnlyMemory<byte> content) : NlScanner(co
             return value;
         }
 
-        return Numbers.TryParse(Word(), out value) is { } fault ? throw Fault(fault) : value;
+        return Numbers.TryParse(Word(), out value) is not { } fault ? value : throw (Remaining == 0 ? CutOff() : Fault(fault));
     }
 
     protected override DocumentError Place(string path, string cause)

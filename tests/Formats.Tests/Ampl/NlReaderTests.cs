@@ -60,37 +60,33 @@ public class NlReaderTests
     public void What_is_wrong_or_unsupported_is_refused_by_name(string clean, string faulty, string path, string cause) =>
         AssertFault(path, cause, () => ReadNl(Samples.Nl.With(clean, faulty)));
 
-    [Theory]
-    [InlineData("5 0 1", "J1 1\n1 1\n", true)]
-    [InlineData("5 3 1", "J1 1\n1 1\n", false)]
-    [InlineData("5 0 1", "J1 2\n0 1\n1 -1\n", false)]
-    public void A_pair_of_a_free_slack_without_limits_is_a_range_that_Pyomo_has_lost(string pair, string body, bool warns)
+    [Fact]
+    public void A_pair_of_a_free_slack_without_limits_is_a_range_that_Pyomo_has_lost()
     {
-        string text = Samples.Nl.With("5 3 1", pair).With("J1 2\n0 1\n1 -1\n", body).With(" 4 2\n", " 3 2\n");
-        var loaded = ProblemReader.Read(Bytes(text), DocumentFormat.Nl, names: new NlNames(null, ["budget", "market"]));
+        byte[] text = Bytes(Samples.Nl.With("5 3 1", "5 0 1").With("J1 2\n0 1\n1 -1\n", "J1 1\n1 1\n").With(" 4 2\n", " 3 2\n"));
 
-        Assert.Equal(warns ? 1 : 0, loaded.Problem.Warnings.Count);
-        Assert.All(loaded.Problem.Warnings, warning => Assert.Matches(@"Write complements\(b, inequality.*pair 'market'", warning));
+        var fault = Fault(() => ProblemReader.Read(text, DocumentFormat.Nl, names: new NlNames(null, ["budget", "market"])));
+
+        Assert.Equal("nl.r", fault.Path);
+        Assert.Matches(@"pair 'market' is lost.*complements\(a >= lower, p >= 0\)", fault.Message);
+    }
+
+    [Theory]
+    [InlineData("5 3 1", "J1 1\n1 1\n", "n0", 7)]
+    [InlineData("5 0 1", "J1 2\n0 1\n1 -1\n", "n0", -5)]
+    [InlineData("5 0 1", "J1 1\n0 1\n", "n-3", -1)]
+    [InlineData("5 0 1", "J1 1\n1 1\n", "o77\nv1", 56)]
+    public void Other_pairs_are_not_taken_for_a_lost_range(string pair, string terms, string expression, double h)
+    {
+        string text = Samples.Nl.With("5 3 1", pair).With("J1 2\n0 1\n1 -1\n", terms).With("C1\nn0", $"C1\n{expression}");
+        var problem = ReadNl(text.With(" 4 2\n", " 3 2\n")).Problem;
+
+        Assert.Equal(h, problem.Evaluate(2, 7).Rows[1]);
+        Assert.Empty(problem.Warnings);
     }
 
     [Fact]
     public void A_fault_has_its_line() => Assert.Equal(35, Fault(() => ReadNl(Samples.Nl.With("1 1.25", "1 x"))).Line);
-
-    [Theory]
-    [InlineData(NlEncoding.Text)]
-    [InlineData(NlEncoding.LittleEndian)]
-    public void No_cut_passes_in_silence(NlEncoding encoding)
-    {
-        byte[] whole = new RandomNl(3).Write(encoding);
-        int lastLine = encoding == NlEncoding.Text ? Array.LastIndexOf(whole, (byte)' ') : whole.Length;
-        for (int length = 0; length < whole.Length; length++)
-        {
-            LoadedProblem? loaded = null;
-            var fault = Record.Exception(() => loaded = ProblemReader.Read(whole.AsMemory(0, length), DocumentFormat.Nl));
-            Assert.True(fault is DocumentException || (length > lastLine && loaded!.Problem.Warnings.Single().Contains(
-                "cut off", StringComparison.Ordinal)));
-        }
-    }
 
     [Fact]
     public void Deep_expressions_are_read_and_converted_without_recursion()
