@@ -34,11 +34,24 @@ public class ScriptingTests : CommandTest
         Assert.Equal(2, (double)judged["violation"]!, 1e-6);
     }
 
+    /// <summary>A tool that sorts the keys has put the names in another order than x.</summary>
+    [Fact]
+    public async Task A_stored_result_is_matched_by_name()
+    {
+        Write("model.json", """{ "mpcc": { "variables": ["b", { "name": "new", "start": 9 }, "c"], "minimize": "b + 10*c" } }""");
+        Write("old.json", """{ "status": "solved", "x": [3, 2, 1], "variables": { "a": 1, "b": 2, "c": 3 } }""");
+
+        var judged = (await PerpAsync("solve model.json --json --resolve old.json --max-outer-iterations 0")).Expect(1).Json;
+
+        Assert.Equal(("[2,9,3]", 32), (judged["x"]!.ToJsonString(), (double)judged["objective"]!));
+    }
+
     [Theory]
     [InlineData("", "--resolve old.json", "does not hold one result")]
     [InlineData("[1]", "--resolve old.json", "does not hold one result")]
     [InlineData("""{"x": [1, 2, 3, 4, 5]}""", "--resolve old.json", "It needs a status")]
-    [InlineData("""{"status": "solved", "x": [1]}""", "--resolve old.json", "the result has 1 variable, but the problem has 5")]
+    [InlineData("""{"status": "solved", "x": [1]}""", "--resolve old.json", "has 1 value, but the problem has 5 variables")]
+    [InlineData("""{"status": "solved", "x": [1], "variables": {"q": 1}}""", "--resolve old.json", "has none of this problem's")]
     [InlineData("", "--resolve absent.json", "there is no file 'absent.json'")]
     [InlineData("", "--resolve old.json --server http://127.0.0.1:1", "--resolve solves on this machine")]
     public async Task A_result_that_cannot_be_used_is_refused(string stored, string flags, string cause)

@@ -155,6 +155,25 @@ def test_a_long_sweep_is_made_in_parts(solver: perp.Solver, monkeypatch: pytest.
     assert_allclose(solver.sweep(nearest_axis(b=3.5), "a", range(1, 6)).objective, [1, 4, 9, 12.25, 12.25], atol=1e-7)
 
 
+def test_a_triangle_must_say_what_it_means_and_a_qpcc_may_be_maximised(solver: perp.Solver) -> None:
+    upper = sparse.triu(np.array([[-2, -1], [-1, -2]]))
+
+    with pytest.raises(perp.ProblemError, match="only above its diagonal"):
+        solver.solve_qpcc(quadratic=upper, linear=[3, 3], maximize=True)
+    assert solver.solve_qpcc(quadratic=upper, triangle=True, linear=[3, 3], maximize=True).objective == approx(3)
+    assert solver.solve_qpcc(quadratic=upper, triangle=False, linear=[3, 3], maximize=True).objective == approx(3.6)
+
+
+def test_resolve_goes_by_name_when_the_file_has_been_reordered(tmp_path: Path) -> None:
+    model, path = nearest_axis(), tmp_path / "model.json"
+    path.write_text(json.dumps(model))
+    first = perp.solve(path)
+    model["mpcc"]["variables"].reverse()
+    path.write_text(json.dumps(model))
+
+    assert perp.resolve(first, max_outer_iterations=0).variables == approx({"x": 0, "y": 2}, abs=1e-7)
+
+
 def test_resolve_keeps_what_is_not_given_and_starts_at_the_old_point(solver: perp.Solver) -> None:
     first = solver.solve(nearest_axis(), {"b": 3}, sensitivities=True)
 

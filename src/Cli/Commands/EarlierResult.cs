@@ -1,4 +1,3 @@
-using System.Text;
 using System.Text.Json;
 using Perp.Cli.Failures;
 using Perp.Cli.Parsing;
@@ -26,12 +25,14 @@ internal static class EarlierResult
 
         try
         {
-            var result = ContractJson.ReadResult(Encoding.UTF8.GetBytes(File.ReadAllText(path)));
-            return result is { Status: not 0, X.Count: > 0 } && result.X.All(double.IsFinite)
-                ? Messages.ToResult(result)
+            var message = ContractJson.ReadResult(TextDecoder.ToUtf8(Gzip.Inflate(File.ReadAllBytes(path), ReadLimits.Local)));
+            var result = Messages.ToResult(message);
+            result.X = Messages.ToPoint(message);
+            return message.Status != 0 && result.X.Count > 0 && result.X.All(double.IsFinite)
+                ? result
                 : throw new JsonException("It needs a status and a finite x.");
         }
-        catch (JsonException fault)
+        catch (Exception fault) when (fault is JsonException or DocumentException)
         {
             throw new CommandException($"--resolve: '{path}' does not hold one result in JSON. {fault.Message}");
         }

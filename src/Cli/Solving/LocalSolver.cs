@@ -26,16 +26,16 @@ internal sealed class LocalSolver(SolveResult? earlier = null) : ISolver
     public SolveResult Solve(
         ProblemFile file, LoadedProblem loaded, OptionSet overrides, IProgress<Iteration>? progress, CancellationToken token)
     {
-        if (earlier is not null && earlier.X.Count != loaded.Problem.VariableCount)
+        try
         {
-            string size = Plain.Count(earlier.X.Count, "variable");
-            throw new CommandException($"--resolve: the result has {size}, but the problem has {loaded.Problem.VariableCount}.");
+            return last = earlier is null
+                ? MpccSolver.Solve(loaded.Problem, loaded.Options, progress, token)
+                : MpccSolver.Resolve(loaded.Problem, earlier, loaded.Options, progress, token);
         }
-
-        last = earlier is null
-            ? MpccSolver.Solve(loaded.Problem, loaded.Options, progress, token)
-            : MpccSolver.Resolve(loaded.Problem, earlier, loaded.Options, progress, token);
-        return last;
+        catch (ProblemException fault) when (fault.Path == "previous")
+        {
+            throw new CommandException($"--resolve: {Plain.Escape(fault.Message)}");
+        }
     }
 
     public SolveResult Resolve(LoadedProblem loaded, IProgress<Iteration>? progress, CancellationToken token) =>

@@ -103,6 +103,11 @@ internal static class Messages
         Warnings = message.Warnings,
     };
 
+    /// <summary>A result's point, to start from. Each name keeps its own value, in whatever order a client has put the names.</summary>
+    public static IReadOnlyList<double> ToPoint(V1.Result message) => message.Variables.Count == 0
+        ? message.X
+        : new ResultPoint([.. message.Variables.Values], [.. message.Variables.Keys], message.Parameters);
+
     /// <summary>The figures and words of a result, for lists of jobs.</summary>
     public static V1.Result WithoutVectors(V1.Result result)
     {

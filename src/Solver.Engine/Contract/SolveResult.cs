@@ -150,7 +150,7 @@ public sealed class SolveResult
     public double? Gap { get; internal set; }
 
     /// <summary>The point, in the order of the variables.</summary>
-    public IReadOnlyList<double> X { get; internal init; } = [];
+    public IReadOnlyList<double> X { get; internal set; } = [];
 
     /// <summary>The multipliers that show <see cref="Stationarity"/>.</summary>
     public Multipliers Multipliers { get; internal init; } = new();

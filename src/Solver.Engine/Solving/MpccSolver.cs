@@ -26,11 +26,11 @@ public static class MpccSolver
     /// branch if that still has a solution. Otherwise the answer is never worse than that of <see cref="Solve"/>.
     /// </summary>
     /// <param name="problem">The problem, such as <see cref="Problem.WithParameter"/> gives.</param>
-    /// <param name="previous">A result of a problem with the same variables.</param>
+    /// <param name="previous">An earlier result. Its point is matched to the variables as by <see cref="Problem.WithStart"/>.</param>
     /// <param name="options">Null means the defaults.</param>
     /// <param name="progress">As for <see cref="Solve"/>.</param>
     /// <param name="cancellationToken">As for <see cref="Solve"/>.</param>
-    /// <exception cref="ProblemException">As for <see cref="Solve"/>, or the result has another number of variables.</exception>
+    /// <exception cref="ProblemException">As for <see cref="Solve"/>, or the result's point does not fit the variables.</exception>
     public static SolveResult Resolve(
         Problem problem,
         SolveResult previous,
@@ -68,6 +68,7 @@ public static class MpccSolver
     {
         var stop = new StopSignal(options.TimeLimitSeconds, cancellationToken) { MemoryGrant = options.AwaitMemory };
         Validate(problem, options);
+
         SolveResult SolveOnce(Problem version, SolverOptions settings, IProgress<Iteration>? history) =>
             LiftedSolve.Run(version, settings, stop, lifted => new SolveSession(lifted, settings, stop, history).Run());
 
@@ -80,6 +81,7 @@ public static class MpccSolver
         }
 
         Judge.AssessSearch(problem, result);
+        result.X = new ResultPoint([.. result.X], problem.Variables.Names, problem.Parameters);
         (result.Parameters, result.SolveSeconds) = (problem.Parameters, stop.ElapsedSeconds);
         return result;
     }

@@ -18,23 +18,21 @@ internal sealed class Resolving(
 {
     private const string Stage = "warm start";
 
+    /// <summary>Two evaluations of one row differ by no more than this share of its largest term.</summary>
+    private const double SameValue = 1e-12;
+
     private int sequence;
 
     public SolveResult Run(SolveResult previous)
     {
-        if (previous.X.Count != problem.VariableCount)
-        {
-            throw new ProblemException(
-                "previous", $"The previous result has {previous.X.Count} values, but the problem has {problem.VariableCount} variables.");
-        }
-
+        double[] point = ResultPoint.Match(previous.X, problem.Variables.Names, problem.Start, "previous");
         if (options.MaxOuterIterations == 0)
         {
-            return solve(problem.WithStart(previous.X), options, this);
+            return solve(problem.WithStart(point), options, this);
         }
 
         bool isUseless = previous.Status is SolveStatus.Unbounded or SolveStatus.EvaluationError;
-        var warm = isUseless ? null : FollowBranch(previous) ?? SolveNear(problem.WithStart(previous.X));
+        var warm = isUseless ? null : FollowBranch(previous) ?? SolveNear(problem.WithStart(point));
         if (warm is not null && (IsEnough(warm) || stop.IsStopped))
         {
             warm.StopReason = IsEnough(warm) ? warm.StopReason : SolveSession.ReasonOf(stop);
@@ -66,11 +64,8 @@ internal sealed class Resolving(
     /// <summary>Null if Newton's method on the old active set does not end in a solution that leaves nothing to descend along.</summary>
     private SolveResult? FollowBranch(SolveResult previous)
     {
-        var y = previous.Multipliers;
-        bool fits = (y.Bounds.Count, y.G.Count, y.Constraints.Count, y.Sets.Count)
-            == (problem.VariableCount, problem.PairCount, problem.ConstraintCount, problem.Sets.Count);
-        if (!fits || previous.Status != SolveStatus.Solved || options.Method != SolverMethod.Auto || !Lifting.IsModest(problem)
-            || problem.Functions.Terms?.CreateEvaluator().HessianPattern is null)
+        if (previous.Status != SolveStatus.Solved || options.Method != SolverMethod.Auto || !Lifting.IsModest(problem)
+            || problem.Functions.Terms?.CreateEvaluator().HessianPattern is null || !HasSameOrder(previous))
         {
             return null;
         }
@@ -99,6 +94,36 @@ internal sealed class Resolving(
         var result = ResultBuilder.Build(judged, options, verdict, double.NegativeInfinity, diagnostics, effort);
         ReportLine(result, resources.Iterations);
         return result;
+    }
+
+    /// <summary>
+    /// Multipliers have no names, so they tell the old branch only if variables and rows stand where they stood. A model that was written
+    /// anew shows that by giving the old rows' values at the old point. Without names there is only the position to go by.
+    /// </summary>
+    private bool HasSameOrder(SolveResult previous)
+    {
+        var (y, old, names) = (previous.Multipliers, previous.Values, problem.Variables.Names);
+        if ((y.Bounds.Count, y.Constraints.Count, y.Sets.Count) != (problem.VariableCount, problem.ConstraintCount, problem.Sets.Count)
+            || Array.Exists([y.G.Count, y.H.Count, old.G.Count, old.H.Count], count => count != problem.PairCount))
+        {
+            return false;
+        }
+
+        if (names is null || previous.X is not ResultPoint { Names: { } oldNames } || ReferenceEquals(names, oldNames))
+        {
+            return true;
+        }
+
+        if (!names.SequenceEqual(oldNames) || old.Constraints.Count != problem.ConstraintCount)
+        {
+            return false;
+        }
+
+        double[] oldValues = [.. problem.Parameters.Select(now => previous.Parameters.GetValueOrDefault(now.Key, now.Value))];
+        double[] rows = new double[problem.FirstSetRow], terms = new double[rows.Length];
+        (problem.Parametrisation?.FunctionsAt(oldValues) ?? problem.Functions).EvaluateAsWritten([.. previous.X], out _, rows, terms);
+        return old.G.Concat(old.H).Concat(old.Constraints).Index()
+            .All(row => row.Item is { } value && Math.Abs(rows[row.Index] - value) <= SameValue * terms[row.Index]);
     }
 
     private SolveResult? SolveNear(Problem near)

@@ -114,16 +114,4 @@ public class ResolveTests
         Assert.All(result.X, value => Assert.Equal(2, value, 1e-5));
         Assert.Contains("long sums", Assert.Single(result.Warnings), StringComparison.Ordinal);
     }
-
-    [Fact]
-    public void A_result_of_another_size_is_refused()
-    {
-        var model = new ProblemBuilder();
-        model.AddVariable("x");
-        var other = MpccSolver.Solve(model.Build());
-
-        var fault = Assert.Throws<ProblemException>(() => MpccSolver.Resolve(new RandomModel(0, false).WithParameters(), other));
-
-        Assert.Contains("has 1 values, but the problem has 6 variables", fault.Message, StringComparison.Ordinal);
-    }
 }

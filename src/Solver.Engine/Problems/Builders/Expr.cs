@@ -68,19 +68,22 @@ public partial class Expr
     /// <summary>a &gt; b, as a test of <see cref="If"/>.</summary>
     public static Relation operator >(Expr a, Expr b) => new(a, Sense.Above, b);
 
-    /// <summary>The value at a point such as <see cref="SolveResult.X"/>; NaN or an infinity where it is undefined.</summary>
-    /// <param name="x">One value for each variable of the problem.</param>
+    /// <summary>The value at a point; NaN or an infinity where it is undefined.</summary>
+    /// <param name="x">
+    /// One value for each variable of the problem. A result's <see cref="SolveResult.X"/> brings the parameters that it was solved for.
+    /// With any other list they have their declared values.
+    /// </param>
     public double ValueAt(IReadOnlyList<double> x)
     {
         ArgumentNullException.ThrowIfNull(x);
-        return this is DecisionVariable variable ? x[variable.Index] : GraphWriter.Evaluate(this, x, null);
+        return this is DecisionVariable variable ? x[variable.Index] : GraphWriter.Evaluate(this, x, (x as ResultPoint)?.Parameters);
     }
 
     /// <summary>The value at a result's point, with the parameters that it was solved for.</summary>
     public double ValueIn(SolveResult result)
     {
         ArgumentNullException.ThrowIfNull(result);
-        return GraphWriter.Evaluate(this, result.X, result.Parameters);
+        return ValueAt(result.X);
     }
 
     /// <summary>Whether this is the same instance.</summary>

@@ -16,7 +16,7 @@ public sealed class Parameter : Expr
     /// <summary>Its key in <see cref="Problem.Parameters"/> and <see cref="SolveResult.Sensitivities"/>.</summary>
     public string Name { get; }
 
-    /// <summary>The value that it was declared with, which <see cref="Expr.ValueAt(IReadOnlyList{double})"/> uses.</summary>
+    /// <summary>The value that it was declared with.</summary>
     public double Value { get; }
 
     internal ProblemBuilder Owner { get; }

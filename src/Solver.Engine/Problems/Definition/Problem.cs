@@ -92,18 +92,17 @@ public sealed partial class Problem
     internal bool IsQuadratic => Functions.IsQuadratic && Sets.All(set => set.IsLinear);
 
     /// <summary>The same problem from another start.</summary>
-    /// <param name="start">One finite value for each variable.</param>
-    /// <exception cref="ProblemException">The start has the wrong length or a value that is not finite.</exception>
+    /// <param name="start">
+    /// One finite value for each variable, or a result's <see cref="SolveResult.X"/>. That is matched by name if both problems have
+    /// names, and a variable that it lacks keeps its start.
+    /// </param>
+    /// <exception cref="ProblemException">The start does not fit the variables, or has a value that is not finite.</exception>
     public Problem WithStart(IReadOnlyList<double> start)
     {
         ArgumentNullException.ThrowIfNull(start);
-        if (start.Count != VariableCount)
-        {
-            throw new ProblemException("start", $"The start has {start.Count} values, but the problem has {VariableCount} variables.");
-        }
-
-        return start.All(double.IsFinite)
-            ? new Problem(Functions, Variables, [.. start], Constraints, Pairs, Maximize, Sets, Warnings, Discrete)
+        double[] matched = ResultPoint.Match(start, Variables.Names, Start, "start");
+        return matched.All(double.IsFinite)
+            ? new Problem(Functions, Variables, matched, Constraints, Pairs, Maximize, Sets, Warnings, Discrete)
             {
                 Parametrisation = Parametrisation,
                 ParameterValues = ParameterValues,
