@@ -119,7 +119,7 @@ public sealed record SolverOptions
     /// <summary>Seeds every random choice: the same problem and options give the same result on the same machine.</summary>
     public long Seed { get; init; }
 
-    /// <summary>The most threads to use; null means all cores. The result does not depend on it.</summary>
+    /// <summary>The most threads to use; null means all cores, or one if there are callbacks. The result does not depend on it.</summary>
     public int? Threads { get; init; }
 
     /// <summary>The subproblem solver of the first-order reference methods.</summary>

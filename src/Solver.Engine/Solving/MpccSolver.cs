@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Perturbation;
+using Perp.Solver.Engine.Problems.Builders;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Solving;
 
@@ -69,6 +70,8 @@ public static class MpccSolver
         var stop = new StopSignal(options.TimeLimitSeconds, cancellationToken) { MemoryGrant = options.AwaitMemory };
         Validate(problem, options);
 
+        // Nothing tells whether a user's code may run on several threads at once, and if it may not, the values are wrong in silence.
+        options = problem.Functions is CallbackFunctions ? options with { Threads = options.Threads ?? 1 } : options;
         SolveResult SolveOnce(Problem version, SolverOptions settings, IProgress<Iteration>? history) =>
             LiftedSolve.Run(version, settings, stop, lifted => new SolveSession(lifted, settings, stop, history).Run());
 

@@ -64,6 +64,39 @@ public class CallbackDerivativeTests
             () => DifferenceHessianEvaluator.Ensure(rough.CreateEvaluator(), rough.Variables, StopSignal.Never, 100));
     }
 
+    [Theory]
+    [InlineData(1, 0)]
+    [InlineData(0, 1)]
+    [InlineData(1, 1)]
+    public void A_callback_may_write_either_triangle_of_its_Hessian_or_both(double above, double below)
+    {
+        var model = new ProblemBuilder();
+        model.Minimize(Expr.Callback(
+            model.AddVariables("x", 2), v => v[0] * v[1], (v, g) => (g[0], g[1]) = (v[1], v[0]), (_, h) => (h[1], h[2]) = (above, below)));
+
+        AssertExact(model.Build().CreateEvaluator(), [2, 3], new Random(1));
+    }
+
+    [Fact]
+    public void Callbacks_stay_on_the_calling_thread_unless_threads_are_asked_for()
+    {
+        var threads = new System.Collections.Concurrent.ConcurrentDictionary<int, bool>();
+        double Cosh(ReadOnlySpan<double> v)
+        {
+            threads[Environment.CurrentManagedThreadId] = true;
+            Thread.Sleep(1);
+            return Math.Cosh(v[0] - 2);
+        }
+
+        var model = new ProblemBuilder();
+        model.Minimize(Expr.Callback([model.AddVariable("x", -5, 5)], Cosh, (v, g) => g[0] = Math.Sinh(v[0] - 2)));
+
+        var result = MpccSolver.Solve(model.Build(), new SolverOptions { Starts = 8 });
+
+        Assert.Equal(2, result.X[0], 1e-6);
+        Assert.Equal([Environment.CurrentManagedThreadId], threads.Keys);
+    }
+
     /// <summary>sin(a) b.</summary>
     private static Expr SineTimes(DecisionVariable a, DecisionVariable b, bool withHessian) => Expr.Callback(
         [a, b],

@@ -74,7 +74,7 @@ internal sealed class CallbackEvaluator(IEvaluator outer, ChainRule chain, IRead
                         // Off the outer diagonal, a term and its mirror image can fall on the same diagonal entry.
                         int copies = a != b && chain.Columns[chain.Starts[a] + i] == chain.Columns[chain.Starts[b] + j] ? 2 : 1;
                         double term = outerHessian[k] == 0 ? 0 : copies * outerHessian[k] * left[i] * right[j];
-                        double ownTerm = a == b && !own.IsEmpty ? outerGradient[a] * own[(i * left.Length) + j] : 0;
+                        double ownTerm = a == b && !own.IsEmpty ? outerGradient[a] * EitherTriangle(own, left.Length, i, j) : 0;
                         values[chain.HessianTargets[t++]] += term + ownTerm;
                     }
                 }
@@ -83,6 +83,9 @@ internal sealed class CallbackEvaluator(IEvaluator outer, ChainRule chain, IRead
 
         return Vectors.AllFinite(values);
     }
+
+    private static double EitherTriangle(Span<double> hessian, int size, int i, int j) =>
+        hessian[(i * size) + j] is not 0 and double entry ? entry : hessian[(j * size) + i];
 
     private Span<double> SlopesOf(int row) => slopes.AsSpan(chain.Starts[row]..chain.Starts[row + 1]);
 

@@ -84,14 +84,14 @@ public partial class Expr
 
     /// <summary>
     /// A smooth function computed by your own code. The callbacks see the values of <paramref name="variables"/> in that order, and
-    /// may answer NaN where the function is undefined. They are called from several threads at once unless
-    /// <see cref="SolverOptions.Threads"/> is 1, and what they throw comes out of the solve.
+    /// may answer NaN where the function is undefined. A solve calls them from several threads at once only if
+    /// <see cref="SolverOptions.Threads"/> is set above 1, and what they throw comes out of the solve.
     /// </summary>
     /// <param name="variables">The k distinct variables that it depends on.</param>
     /// <param name="value">Returns the value.</param>
     /// <param name="gradient">Writes the k first derivatives into a span of zeros.</param>
     /// <param name="hessian">
-    /// Writes the k × k second derivatives, row by row, into a span of zeros; only the lower triangle is read.
+    /// Writes the k × k second derivatives, row by row, into a span of zeros: all of them, or either triangle.
     /// Without it, methods that need second derivatives take differences of gradients.
     /// </param>
     public static Expr Callback(
