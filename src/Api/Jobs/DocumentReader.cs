@@ -42,6 +42,7 @@ internal sealed class DocumentReader(PerpSettings settings) : IDisposable
 
         T Read(ReadLimits limits, long tableBytes)
         {
+            limits = limits with { WasAccepted = submission.WasAccepted };
             var content = Gzip.Inflate(submission.Content, limits);
             transfer.Hold(content.Length);
             var loaded = ProblemReader.Read(content, submission.Format, limits, submission.Options, NlNames.None, out var document);
@@ -56,6 +57,13 @@ internal sealed class DocumentReader(PerpSettings settings) : IDisposable
             return use(content, loaded);
         }
     }
+
+    public Task<ReadOnlyMemory<byte>> InflateAsync(ReadOnlyMemory<byte> content, Transfer transfer) => InTurnAsync(() =>
+    {
+        var inflated = Gzip.Inflate(content, settings.Limits.Documents);
+        transfer.Hold(inflated.Length);
+        return inflated;
+    });
 
     public Task<ProblemOutline> OutlineAsync(ProblemRow problem) => InTurnAsync(() => StoredProblem.Load(problem).Outline());
 

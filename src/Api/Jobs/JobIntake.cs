@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using System.Text;
-using System.Text.Json;
 using Google.Protobuf;
 using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
@@ -11,6 +10,7 @@ using Perp.Formats.Text;
 using Perp.Persistence.Jobs;
 using Perp.Persistence.Model;
 using Perp.Persistence.Storages;
+using Perp.Solver.Engine;
 using V1 = Perp.Contracts.V1;
 
 namespace Perp.Api.Jobs;
@@ -26,6 +26,9 @@ internal sealed record Submission(ReadOnlyMemory<byte> Content, DocumentFormat F
 
     /// <summary>Values that are written into the document before it is stored.</summary>
     public IReadOnlyList<KeyValuePair<string, double>> Parameters { get; init; } = [];
+
+    /// <summary>The content is a stored job's.</summary>
+    public bool WasAccepted { get; init; }
 }
 
 /// <summary>Checks problems and turns them into jobs. A job is accepted when its row is committed; its ticket can come later.</summary>
@@ -42,16 +45,27 @@ internal sealed class JobIntake(
             return summary;
         });
 
-    public Task<StoredJob> SubmitAsync(Transfer transfer, Submission submission) =>
-        AcceptAsync(transfer, submission.IdempotencyKey, () => Fingerprint(submission), async () =>
+    public async Task<StoredJob> SubmitAsync(Transfer transfer, Submission sent)
+    {
+        bool needsInflating = sent.IdempotencyKey != "" && Gzip.IsCompressed(sent.Content.Span);
+        var submission = needsInflating ? sent with { Content = await reader.InflateAsync(sent.Content, transfer) } : sent;
+        return await AcceptAsync(transfer, sent.IdempotencyKey, () => Fingerprints.Of(submission), GatherAsync, IsStoredByTrailerAsync);
+
+        async Task<(Submission, Origin?)> GatherAsync()
         {
             var point = submission.StartFrom == "" ? null : await FindStartAsync(transfer.Client, submission.StartFrom);
             return (submission, point is null ? null : new Origin(point, StaysNear: true));
-        });
+        }
+
+        async Task<bool> IsStoredByTrailerAsync(JobRow earlier) =>
+            needsInflating && Has(earlier, Fingerprints.OfTrailer(sent))
+            && await store.MeasureProblemAsync(earlier.Number) == submission.Content.Length
+            && await store.FindProblemAsync(earlier.Number) is { } problem && submission.Content.Span.SequenceEqual(problem.Content);
+    }
 
     /// <summary>The new job has its own copy of the document, with the new values in it, and of the point.</summary>
     public Task<StoredJob> ResolveAsync(Transfer transfer, Resolution request) =>
-        AcceptAsync(transfer, request.IdempotencyKey, () => Fingerprint(request), async () =>
+        AcceptAsync(transfer, request.IdempotencyKey, () => Fingerprints.Of(request), async () =>
         {
             var old = (Guid.TryParse(request.JobId, out var id) ? await store.FindAsync(transfer.Client, id) : null)
                 ?? throw RefusalException.NoSuchJob();
@@ -67,20 +81,25 @@ internal sealed class JobIntake(
             {
                 Name = request.Name == "" ? old.Row.Name : request.Name,
                 Parameters = request.Parameters,
+                WasAccepted = true,
             };
             return (submission, point is null ? null : new Origin(point, StaysNear: false));
         });
 
     /// <summary>A retry is answered before anything else is looked at, since the jobs that it names may be gone by now.</summary>
     private async Task<StoredJob> AcceptAsync(
-        Transfer transfer, string idempotencyKey, Func<byte[]> fingerprintOf, Func<Task<(Submission, Origin?)>> gather)
+        Transfer transfer,
+        string idempotencyKey,
+        Func<byte[]> fingerprintOf,
+        Func<Task<(Submission, Origin?)>> gather,
+        Func<JobRow, Task<bool>>? isSameRequest = null)
     {
         string client = transfer.Client;
         byte[]? key = idempotencyKey == "" ? null : SHA256.HashData(Encoding.UTF8.GetBytes(idempotencyKey));
         byte[]? fingerprint = key is null ? null : fingerprintOf();
         if (key is not null && await store.FindByKeyAsync(client, key) is { } earlier)
         {
-            return Repeat(earlier, fingerprint);
+            return await RepeatAsync(earlier);
         }
 
         var (submission, source) = await gather();
@@ -99,13 +118,19 @@ internal sealed class JobIntake(
         var stored = await store.AddAsync(job, problem, settings.Limits.MaxQueuedJobs) ?? throw QueueFull();
         if (stored.Row.Id != job.Id)
         {
-            return Repeat(stored, fingerprint);
+            return await RepeatAsync(stored);
         }
 
         tickets.Request();
         metrics.Accepted();
         logger.JobAccepted(job.Id, client, problem.Content.Length, variables);
         return stored;
+
+        async Task<StoredJob> RepeatAsync(StoredJob first) =>
+            Has(first.Row, fingerprint!) || (isSameRequest is not null && await isSameRequest(first.Row))
+                ? first
+                : throw RefusalException.At(
+                    Refusal.KeyReused, "Idempotency-Key", $"This key was used for a different request, job {first.Row.Id}.");
     }
 
     /// <summary>Spares a client the upload of a large document that its full queue would refuse.</summary>
@@ -125,31 +150,7 @@ internal sealed class JobIntake(
             : throw RefusalException.Invalid("name", $"The name has {name.Length:N0} characters, and a job's may have {MaxNameLength:N0}.");
     }
 
-    private static byte[] Fingerprint(Submission submission)
-    {
-        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
-        string[] parts = [MediaTypes.Of(submission.Format), submission.Options.ToString(), submission.Name, submission.StartFrom];
-        hash.AppendData(JsonSerializer.SerializeToUtf8Bytes(parts));
-        hash.AppendData(Gzip.IsCompressed(submission.Content.Span) ? GzipTrailer(submission.Content.Span) : submission.Content.Span);
-        return hash.GetHashAndReset();
-    }
-
-    private static byte[] Fingerprint(Resolution request)
-    {
-        var values = request.Parameters.Select(entry => $"{entry.Key}={Numbers.Format(entry.Value)}").Order(StringComparer.Ordinal);
-        string[] parts = [request.JobId, request.Options.ToString(), request.Name, request.StartFrom, .. values];
-        return SHA256.HashData(JsonSerializer.SerializeToUtf8Bytes(parts));
-    }
-
-    /// <summary>
-    /// The checksum and length of the inflated bytes. The header holds the time of compression, which a retry may change.
-    /// </summary>
-    private static ReadOnlySpan<byte> GzipTrailer(ReadOnlySpan<byte> gzip) => gzip[Math.Max(0, gzip.Length - 8)..];
-
-    private static StoredJob Repeat(StoredJob earlier, byte[]? fingerprint) => earlier.Row.Fingerprint.AsSpan().SequenceEqual(fingerprint)
-        ? earlier
-        : throw RefusalException.At(
-            Refusal.KeyReused, "Idempotency-Key", $"This key was used for a different request, job {earlier.Row.Id}.");
+    private static bool Has(JobRow job, byte[] fingerprint) => job.Fingerprint.AsSpan().SequenceEqual(fingerprint);
 
     private static ProblemRow ToRow(Submission submission, ReadOnlyMemory<byte> content, LoadedProblem loaded, Origin? source)
     {
@@ -158,7 +159,7 @@ internal sealed class JobIntake(
         var implied = OptionSet.Parse($"timeLimitSeconds={loaded.Options.TimeLimitSeconds:R}{(staysNear ? " warmStart=true" : "")}");
         var start = source is null ? null : new V1.Result
         {
-            X = { StartOf(loaded, source.Result) },
+            X = { StartOf(loaded.Problem, source.Result) },
             Status = staysNear ? V1.ResultStatus.Unspecified : source.Result.Status,
         };
         return new ProblemRow
@@ -170,18 +171,16 @@ internal sealed class JobIntake(
         };
     }
 
-    /// <summary>By name if both problems have the same names, and otherwise by position.</summary>
-    private static IEnumerable<double> StartOf(LoadedProblem loaded, V1.Result source)
+    private static double[] StartOf(Problem problem, V1.Result source)
     {
-        if (source.X.Count != loaded.Problem.VariableCount)
+        try
         {
-            throw RefusalException.Invalid(
-                "startFrom", $"That job's result has {source.X.Count} variables, but this problem has {loaded.Problem.VariableCount}.");
+            return problem.WithStart(Messages.ToPoint(source)).Start;
         }
-
-        return loaded.VariableNames is { } names && source.Variables.Count == names.Count && names.All(source.Variables.ContainsKey)
-            ? names.Select(name => source.Variables[name])
-            : source.X;
+        catch (ProblemException fault)
+        {
+            throw RefusalException.Invalid("startFrom", Plain.Escape(fault.Message));
+        }
     }
 
     private async Task<V1.Result> FindStartAsync(string client, string id) =>

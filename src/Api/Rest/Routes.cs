@@ -22,7 +22,7 @@ internal static class Routes
     {
         routes.MapPost("/jobs", JobHandlers.SubmitAsync)
             .Describe("SubmitJob", "Solve a problem", "Stores the problem and queues it. Options in the query win over the document's.")
-            .MakesJob("The id of a job whose result becomes the warm start.")
+            .MakesJob("The id of a job whose result becomes the warm start. Variables that have names are matched by them.")
             .TakesProblem();
 
         routes.MapPost("/jobs/{id}/resolve", JobHandlers.ResolveAsync)

@@ -174,6 +174,33 @@ public class SubmissionTests
             client.PostAsync(PerpClient.Body(Problems.Kth3), "seed=1", "once"), HttpStatusCode.UnprocessableEntity, id);
     }
 
+    /// <summary>Each member of a gzip file has its own checksum, so these files all end in the same bytes.</summary>
+    [Fact]
+    public async Task An_idempotency_key_goes_by_the_whole_document_however_it_is_compressed()
+    {
+        await using var service = await TestService.StartAsync();
+        Task<HttpResponseMessage> PostAsync(byte[] content) => service.Client.PostAsync(PerpClient.Body(content), "wait=120", "once");
+
+        string id = (await PerpClient.ReadAsync(PostAsync(Documents.GzipInTwo(Documents.AtLeast(1))))).Text("id");
+
+        await Expect.RefusalAsync(PostAsync(Documents.GzipInTwo(Documents.AtLeast(2))), HttpStatusCode.UnprocessableEntity, id);
+        Assert.Equal(id, (await PerpClient.ReadAsync(PostAsync(Formats.Gzip.Compress(Documents.AtLeast(1))))).Text("id"));
+        Assert.Equal(id, (await PerpClient.ReadAsync(PostAsync(Documents.AtLeast(1)))).Text("id"));
+    }
+
+    [Fact]
+    public async Task StartFrom_goes_by_name_when_variables_have_come_and_gone()
+    {
+        await using var service = await TestService.StartAsync();
+        const string Old = """{ "mpcc": { "variables": ["a", "b", "c"], "minimize": "(a - 1)^2 + (b - 2)^2 + (c - 3)^2" } }""";
+        const string New = """{ "mpcc": { "variables": ["c", { "name": "d", "start": 9 }, "a"] } }""";
+        string query = $"startFrom={(await service.Client.SolveAsync(Old)).Text("id")}&maxOuterIterations=0";
+
+        var job = await service.Client.SolveAsync(New, query);
+
+        Assert.Equal([3, 9, 1], job["result"]!["x"]!.AsArray().Select(value => Math.Round((double)value!, 6)));
+    }
+
     [Theory, BothStorages]
     public async Task StartFrom_begins_at_the_other_jobs_point_even_if_that_job_is_deleted(StorageKind storage)
     {
@@ -190,7 +217,7 @@ public class SubmissionTests
         await Expect.RefusalAsync(
             client.PostAsync(PerpClient.Body(Problems.Kth3), $"startFrom={reordered}"), HttpStatusCode.Conflict, "queued");
         await Expect.RefusalAsync(
-            client.PostAsync(PerpClient.Body(Problems.Endless), $"startFrom={source}"), HttpStatusCode.BadRequest, "2 variables");
+            client.PostAsync(PerpClient.Body(Problems.Endless), $"startFrom={source}"), HttpStatusCode.BadRequest, "2 values");
         await client.Grpc.DeleteJobAsync(new() { Id = source });
         await Expect.RefusalAsync(
             client.PostAsync(PerpClient.Body(Problems.Kth3), $"start_from={source}"), HttpStatusCode.BadRequest, "no job");

@@ -68,6 +68,13 @@ internal static class Documents
 
     public static byte[] Utf8(string text) => Encoding.UTF8.GetBytes(text);
 
+    /// <summary>The least x that is at least this.</summary>
+    public static byte[] AtLeast(int lower) => Utf8($$"""{ "qpcc": { "linear": [1], "lower": [{{lower}}] } }""");
+
+    /// <summary>With the last three bytes in a member of their own.</summary>
+    public static byte[] GzipInTwo(byte[] content) =>
+        [.. Formats.Gzip.Compress(content.AsSpan(..^3)), .. Formats.Gzip.Compress(content.AsSpan(^3..))];
+
     public static ByteArrayContent Encoded(byte[] content, string encoding = "gzip")
     {
         var body = PerpClient.Body(content);
