@@ -1,5 +1,4 @@
 using Perp.Solver.Engine.Numerics.Matrices;
-using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Judging;
@@ -39,6 +38,9 @@ internal sealed class ActiveSet
     /// <summary>The share of its largest term that rounding can hide in a sum.</summary>
     private const double TermRounding = 1e-15;
 
+    /// <summary>Rounding that could hide less than this residual is not worth a closer look.</summary>
+    private const double NegligibleDoubt = 1e-9;
+
     /// <summary>For each side of a pair, the sign of the one-sided limit that the pair itself puts on it.</summary>
     private readonly Sign[] ownLimits;
 
@@ -48,7 +50,7 @@ internal sealed class ActiveSet
         GradientScale = Math.Max(1, Vectors.MaxAbs(gradient));
         int n = problem.VariableCount, p = problem.PairCount;
         double[] sizes = RowScales.VariableSizes(problem, point.X);
-        (Units, Balance) = (Equilibration.Of(problem).Units, new Balance(problem, point, this, sizes));
+        (Units, Balance) = (DataSizes.Of(problem).Variables, new Balance(problem, point, this, sizes));
         double ReachOf(double size) => RelativeDistance * size < Distance ? RelativeDistance * size : Distance;
         double Reach(int row) => jacobian.Pattern.Row(row).IsEmpty ? Distance : ReachOf(RowScales.Of(jacobian, row, sizes, point));
         Sign RowSign(int row, double reach) => SignAt(point.Rows[row], problem.RowLower[row], problem.RowUpper[row], reach);
@@ -179,6 +181,7 @@ internal sealed class ActiveSet
             sum[j] += y[j];
         }
 
+        largestTerm = TermRounding * largestTerm > NegligibleDoubt * GradientScale ? LargestDoubtfulTerm(y) : largestTerm;
         CancelAgainstBounds(y);
 
         // Huge multipliers can cancel by luck, so the rounding in their terms counts against them.
@@ -208,6 +211,27 @@ internal sealed class ActiveSet
             ( > 0, > 0) => Stationarity.C,
             _ => Stationarity.W,
         };
+    }
+
+    /// <summary>
+    /// The largest term of a row in any variable's equation. Where a bound's multiplier takes up all that the terms add up to, no luck is
+    /// needed, and only the rounding of that sum is left: none if it has a single term with the slope 1, as a row's own slack has.
+    /// </summary>
+    private double LargestDoubtfulTerm(double[] y)
+    {
+        const double LastDigitShare = 0.1;
+        int n = VariableCount;
+        var (largest, roundings) = (new double[n], Vectors.Build(n, j => Gradient[j] == 0 ? 0 : 1));
+        for (int row = 0; row < Jacobian.RowCount; row++)
+        {
+            for (int e = Jacobian.Pattern.RowStarts[row]; e < Jacobian.Pattern.RowStarts[row + 1] && y[n + row] != 0; e++)
+            {
+                var (j, slope) = (Jacobian.Pattern.Columns[e], Math.Abs(Jacobian.Values[e]));
+                (largest[j], roundings[j]) = (Math.Max(largest[j], Math.Abs(y[n + row]) * slope), roundings[j] + (slope == 1 ? 1 : 2));
+            }
+        }
+
+        return Vectors.MaxAbs(Vectors.Build(n, j => largest[j] * (y[j] == 0 ? 1 : (roundings[j] > 1 ? LastDigitShare : 0))));
     }
 
     /// <summary>

@@ -1,5 +1,4 @@
 using Perp.Solver.Engine.Numerics.Matrices;
-using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Judging;
@@ -28,7 +27,7 @@ internal sealed class Balance(Problem problem, EvaluatedPoint point, ActiveSet a
     private double[]? curvatures;
 
     /// <summary>What a gain of the objective is measured against: a typical term, unless the objective here is much smaller.</summary>
-    public double ObjectiveSize { get; } = Math.Min(Equilibration.Of(problem).Objective, Math.Max(1, Math.Abs(point.Objective)));
+    public double ObjectiveSize { get; } = Math.Min(DataSizes.Of(problem).Objective, Math.Max(1, Math.Abs(point.Objective)));
 
     /// <summary>The first variable whose terms do not balance with these multipliers, or -1.</summary>
     public int FirstUnbalanced(double[] y, double accuracy)

@@ -60,13 +60,6 @@ internal static class Explanation
             warnings.Add(KinkWarning);
         }
 
-        if (verdict.FaintViolations is { Length: > 0 } faint)
-        {
-            string names = string.Join(", ", faint.Take(MostNames).Select(row => Name(problem, row)));
-            string more = faint.Length > MostNames ? $" and {faint.Length - MostNames} more" : "";
-            warnings.Add($"These pass the tolerance only because their terms are tiny, and fail relative to them: {names}{more}.");
-        }
-
         if (verdict.Status is SolveStatus.Solved or SolveStatus.Feasible && verdict.Point.Violation > NotableTolerances * options.Tolerance)
         {
             warnings.Add(Invariant(
@@ -91,7 +84,15 @@ internal static class Explanation
 
     private static string WorstViolations(Problem problem, EvaluatedPoint point)
     {
-        int pairs = problem.PairCount;
+        int pairs = problem.PairCount, n = problem.VariableCount;
+        if (point.OnlySeeminglyMet is { Length: > 0 } slots)
+        {
+            string names = string.Join(", ", slots.Take(MostNames).Select(
+                slot => slot < n ? $"the limits of {problem.Variables.Describe("variable", slot)}" : Name(problem, slot - n)));
+            string more = slots.Length > MostNames ? $" and {slots.Length - MostNames} more" : "";
+            return $"Within the tolerance only because their terms are tiny or lost in rounding, and not met beside them: {names}{more}.";
+        }
+
         double Size(int row) => row < pairs ? Violations.OfPair(problem, row, point.Rows) : Violations.OfRow(problem, row, point.Rows);
         (double Size, Func<string> Name) OfInteger(int j) =>
             (DiscreteChoices.Fraction(point.X[j]), () => $"the integrality of {problem.Variables.Describe("variable", j)}");

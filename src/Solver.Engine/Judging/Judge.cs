@@ -10,9 +10,6 @@ internal sealed record Verdict(
     /// <summary>Two starts whose objectives agree to this share have found the same minimum.</summary>
     public const double Tie = 1e-9;
 
-    /// <summary>The rows that pass the tolerance only because all their terms are tiny.</summary>
-    public int[] FaintViolations { get; init; } = [];
-
     public bool IsProven =>
         (Status, Outcome.Ending) is (SolveStatus.Solved, Ending.ProvenOptimal) or (SolveStatus.Infeasible, Ending.ProvenInfeasible);
 
@@ -22,11 +19,6 @@ internal sealed record Verdict(
         if (Point.IsFeasible != other.Point.IsFeasible || !Point.IsFeasible)
         {
             return Point.IsFeasible || (!other.Point.IsFeasible && Point.Violation < other.Point.Violation);
-        }
-
-        if (FaintViolations.Length == 0 != (other.FaintViolations.Length == 0))
-        {
-            return FaintViolations.Length == 0;
         }
 
         double margin = Tie * Math.Max(1, Math.Abs(other.Point.Objective));
@@ -67,10 +59,7 @@ internal static class Judge
 
         var status = StatusOf(point, outcome, certificate?.ShowsStationarity(outcome.IsUnconverged) == true);
         return new Verdict(
-            status, outcome, point, active, certificate, point.IsFeasible && problem.Functions.IsOnKink(point.X, ActiveSet.Distance))
-        {
-            FaintViolations = point.IsFeasible ? RowScales.FaintViolations(problem, point, options.Tolerance) : [],
-        };
+            status, outcome, point, active, certificate, point.IsFeasible && problem.Functions.IsOnKink(point.X, ActiveSet.Distance));
     }
 
     /// <summary>

@@ -1,4 +1,4 @@
-using Perp.Solver.Engine.Presolve;
+using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Judging;
 
@@ -8,7 +8,7 @@ internal readonly record struct ObjectiveMeasure(double Constant, double Typical
     /// <summary>Near 0 the size is this share of a typical term, so that rounding there is no change.</summary>
     private const double FloorShare = 0.02;
 
-    public static ObjectiveMeasure Of(Problem problem) => new(problem.Functions.Constant, Equilibration.Of(problem).Objective);
+    public static ObjectiveMeasure Of(Problem problem) => new(problem.Functions.Constant, DataSizes.Of(problem).Objective);
 
     /// <summary>A constant may swell the objective, or cancel the rest of it where a square was multiplied out. Neither counts.</summary>
     public double SizeAt(double objective) =>

@@ -84,7 +84,7 @@ internal sealed class Resolving(
         }
 
         if (outcome is null || Judge.Assess(judged, options, outcome, stop, 1)
-            is not { Status: SolveStatus.Solved, Certificate.BStationary: true, OnKink: false, FaintViolations: [] } verdict)
+            is not { Status: SolveStatus.Solved, Certificate.BStationary: true, OnKink: false } verdict)
         {
             return null;
         }

@@ -123,7 +123,7 @@ internal sealed class ImpliedLimits
 
         if (!Implies(choice))
         {
-            IsContradictory |= choice.Excess(isUpper ? Lower[slot] : Upper[slot]) > tolerance;
+            IsContradictory |= choice.Excess(isUpper ? Lower[slot] : Upper[slot]) > data.Leeway[slot];
             Set(slot, isUpper, value);
             if (slot < n)
             {
@@ -153,7 +153,7 @@ internal sealed class ImpliedLimits
         {
             isPending[row] = false;
             double lower = Lower[n + row], upper = Upper[n + row];
-            IsContradictory |= lower - upper > tolerance;
+            IsContradictory |= lower - upper > data.Leeway[n + row];
             double least = data.IsLinearRow[row] ? PropagateSide(row, 1, upper) : double.NegativeInfinity;
             double most = data.IsLinearRow[row] ? -PropagateSide(row, -1, -lower) : double.PositiveInfinity;
             if (row < problem.FirstConstraintRow)
@@ -227,13 +227,13 @@ internal sealed class ImpliedLimits
     {
         bool isG = row < problem.PairCount;
         int pair = isG ? row : row - problem.PairCount;
-        double lower = problem.RowLower[pair], upper = problem.RowUpper[pair];
-        if (isG ? double.IsInfinity(lower) || least - lower > tolerance : double.IsFinite(lower) && least > tolerance)
+        double lower = problem.RowLower[pair], upper = problem.RowUpper[pair], leeway = data.Leeway[n + row];
+        if (isG ? double.IsInfinity(lower) || least - lower > leeway : double.IsFinite(lower) && least > leeway)
         {
             Add(Choice.Of(problem, new PairEnd(pair, IsUpper: false), holdsG: !isG));
         }
 
-        if (isG ? double.IsInfinity(upper) || upper - most > tolerance : double.IsFinite(upper) && most < -tolerance)
+        if (isG ? double.IsInfinity(upper) || upper - most > leeway : double.IsFinite(upper) && most < -leeway)
         {
             Add(Choice.Of(problem, new PairEnd(pair, IsUpper: true), holdsG: !isG));
         }
@@ -242,7 +242,7 @@ internal sealed class ImpliedLimits
     /// <summary>A variable that is not 0 makes 0 of all that cannot be its neighbours.</summary>
     private void DecideSets(int j)
     {
-        if (data.SetsOfVariables[j] is not { } sets || (Lower[j] <= tolerance && Upper[j] >= -tolerance))
+        if (data.SetsOfVariables[j] is not { } sets || (Lower[j] <= data.Leeway[j] && Upper[j] >= -data.Leeway[j]))
         {
             return;
         }
@@ -288,7 +288,7 @@ internal sealed class ImpliedLimits
         }
 
         least -= (columns.Length + 2) * Epsilon * size;
-        IsContradictory |= unbounded < 0 && least - limit > tolerance;
+        IsContradictory |= unbounded < 0 && least - limit > data.Leeway[n + row];
         for (int e = Math.Max(0, unbounded), end = unbounded < 0 ? columns.Length : e + 1; e < end && double.IsFinite(limit); e++)
         {
             if (sign * values[e] is not 0 and var a)

@@ -157,12 +157,12 @@ internal sealed class ProofChecker
         double[] x = lagrangian.X;
         var (bound, rounding) = withObjective ? Objective(x) : (0, 0);
         var (jacobian, offsets) = (Data.Linear.Jacobian, Data.Linear.Offsets);
-        double sum = Math.Abs(bound), leeway = withObjective ? 0 : Data.Tolerance;
+        double sum = Math.Abs(bound);
         foreach (int i in lagrangian.Rows)
         {
             double y = lagrangian.Y[i], limit = Limit(i, y), value = jacobian.Dot(i, x) + offsets[i] - limit;
             double size = jacobian.AbsoluteDot(i, x) + Math.Abs(offsets[i]) + Math.Abs(limit);
-            rounding += Math.Abs(y) * (((jacobian.Pattern.Row(i).Length + 2) * Epsilon * size) + leeway);
+            rounding += Math.Abs(y) * (((jacobian.Pattern.Row(i).Length + 2) * Epsilon * size) + (withObjective ? 0 : Data.Leeway[n + i]));
             (bound, sum) = (bound + (y * value), sum + Math.Abs(y * value));
         }
 

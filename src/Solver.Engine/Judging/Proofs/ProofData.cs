@@ -22,6 +22,9 @@ internal sealed class ProofData
         (RowsOfVariables, Parallel) = (Linear.Jacobian.Pattern.Transposed(), new ParallelRows(problem, Linear.Jacobian));
         (IsLinearRow, IsInteger) = (Vectors.Build(problem.RowCount, problem.IsLinearRow), new bool[x.Length]);
         Array.ForEach(problem.Discrete.Integers, j => IsInteger[j] = true);
+        var sizes = DataSizes.Of(problem);
+        Leeway = Array.ConvertAll(
+            (double[])[.. sizes.Variables, .. sizes.Rows], size => size > 0 ? Math.Min(tolerance, OwnTerms.Share(tolerance) * size) : tolerance);
         SetsOfVariables = new List<(OrderedSet, int)>?[x.Length];
         foreach (var set in problem.Discrete.Sets)
         {
@@ -35,6 +38,9 @@ internal sealed class ProofData
     public Problem Problem { get; }
 
     public double Tolerance { get; }
+
+    /// <summary>By how much a feasible point may miss the limits of each slot: the tolerance, or less where the slot is tiny.</summary>
+    public double[] Leeway { get; }
 
     public Linearisation Linear { get; }
 

@@ -87,7 +87,7 @@ internal sealed class AutoRun : IStagedRun
     public void Rescue()
     {
         bool hadSolution = HasSolution;
-        if (!incumbent.Best.IsFeasible)
+        if (!IsFeasible)
         {
             LookForPlainInfeasibility();
         }
@@ -143,7 +143,7 @@ internal sealed class AutoRun : IStagedRun
     /// </summary>
     private void LookForPlainInfeasibility()
     {
-        isContradictory = workspace.Problem.Form.IsContradictory
+        isContradictory = (workspace.Problem.Form.IsContradictory || incumbent.Best.IsFeasible)
             && new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop).Limits.IsContradictory;
         context.RaiseBound(isContradictory ? double.PositiveInfinity : double.NegativeInfinity);
         if (!isContradictory && tree.Applies)

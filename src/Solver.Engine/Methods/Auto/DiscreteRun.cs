@@ -29,6 +29,10 @@ internal sealed class DiscreteRun : IStagedRun
     /// <summary>A guided tree follows the minima near its start, so others follow it until so many in a row have found nothing.</summary>
     private const int FruitlessTrees = 8;
 
+    /// <summary>Each direction in which the integers are unbounded takes one search across a ray, with this share of the work.</summary>
+    private const int MostCrossings = 4;
+    private const double CrossingShare = 0.2;
+
     private readonly MethodContext context;
     private readonly Problem problem;
     private readonly WorkTeam team;
@@ -36,15 +40,18 @@ internal sealed class DiscreteRun : IStagedRun
     private readonly SearchTree? certified;
     private readonly List<SearchTree> trees = [];
     private readonly HashSet<EvaluatedPoint> followed = [];
+    private readonly int depth;
     private SearchTree? guided;
+    private SubproblemNodes? guidedNodes;
     private (EvaluatedPoint Point, MethodOutcome Outcome, Subproblem? Held)? best;
     private (Subproblem? Held, SearchEffort Level) searched;
     private long heldIterations, retiredNodes;
     private int guidedTrees, fruitlessTrees;
+    private bool hasSearchedAcross;
 
-    public DiscreteRun(MethodContext context, WorkTeam team, double[] start)
+    public DiscreteRun(MethodContext context, WorkTeam team, double[] start, int depth = 0)
     {
-        (this.context, problem, this.team, this.start) = (context, context.Problem, team, start);
+        (this.context, problem, this.team, this.start, this.depth) = (context, context.Problem, team, start, depth);
         if (problem.IsQuadratic)
         {
             // A side that was merged with a variable's bound would move when the tree moves that bound.
@@ -71,8 +78,10 @@ internal sealed class DiscreteRun : IStagedRun
 
     private bool HasProof => context.Bound == double.PositiveInfinity || (IsFeasible && certified?.Proves(best!.Value.Point) == true);
 
-    /// <summary>A tree has been through all the choices. Further guided trees only try other starts.</summary>
-    private bool HasSearchEnded => IsSettled || (certified is null ? guidedTrees > 1 || guided?.CanGoOn == false : !certified.CanGoOn);
+    /// <summary>A tree has been through all the choices. Further guided trees only try other starts, and one whose integers ran
+    /// away has only looked near the start.</summary>
+    private bool HasSearchEnded => IsSettled
+        || (certified is null ? (guidedTrees > 1 || guided?.CanGoOn == false) && guidedNodes?.FarPoint is null : !certified.CanGoOn);
 
     public void Begin()
     {
@@ -146,7 +155,7 @@ internal sealed class DiscreteRun : IStagedRun
 
         const string Tried = "Tried: a search of the discrete choices.";
         return HasProof ? outcome with { Ending = Ending.ProvenInfeasible }
-            : NextTree() is null ? outcome with { Ending = Ending.Finished, Reason = Tried }
+            : NextTree() is null && guidedNodes?.FarPoint is null ? outcome with { Ending = Ending.Finished, Reason = Tried }
             : outcome with { Ending = Ending.WorkLimit, Reason = $"The work for this effort was used up. {Tried}" };
     }
 
@@ -178,7 +187,9 @@ internal sealed class DiscreteRun : IStagedRun
             (INodeSolver, Resources) CreateSolver(ProofChecker own)
             {
                 var resources = new Resources(team, context.Options.MemoryLimitBytes);
-                return (new SubproblemNodes(context, own.Limits, resources, from), resources);
+                var nodes = new SubproblemNodes(context, own.Limits, resources, from);
+                guidedNodes ??= nodes;
+                return (nodes, resources);
             }
         }
 
@@ -207,13 +218,32 @@ internal sealed class DiscreteRun : IStagedRun
         if (tree.Lead is { } lead)
         {
             tree.Lead = null;
-            Hold("search", lead.X);
-            FollowRay(lead);
+            Follow(lead);
+        }
+
+        if (guidedNodes?.FarPoint is { } far)
+        {
+            OfferWitness(IntegerRays.WitnessWithRoom(problem, far, context.Options.Tolerance));
+            FollowRay(best?.Point, Vectors.Build(far.Length, j => far[j] - (best?.Point.X[j] ?? 0)));
         }
 
         trees.ForEach(Aim);
         Tally();
         context.ReportBound();
+    }
+
+    private void Follow(Lead lead)
+    {
+        var held = Hold("search", lead.X);
+        if (lead.Ray is { } ray)
+        {
+            double[] rounded = [.. lead.X];
+            problem.Discrete.Round(rounded);
+            FollowRay(new EvaluatedPoint(problem, rounded, context.Options.Tolerance), ray);
+            FollowRay(held, ray);
+            FollowRay(best?.Point, ray);
+            SearchAcross(ray);
+        }
     }
 
     private void Aim(SearchTree tree)
@@ -225,18 +255,21 @@ internal sealed class DiscreteRun : IStagedRun
         }
     }
 
-    /// <summary>Solves the problem with the choices that are nearest to x held.</summary>
-    private void Hold(string stage, double[] x)
+    /// <summary>Solves the problem with the choices that are nearest to x held, and returns the point that it finds.</summary>
+    private EvaluatedPoint? Hold(string stage, double[] x)
     {
-        if (Subproblem.Begin(context, team, problem.Discrete.Hold(problem.Variables, x), x, isWarm: true) is { } held)
+        if (best?.Point.IsBeyondAllBounds == true
+            || Subproblem.Begin(context, team, problem.Discrete.Hold(problem.Variables, x), x, isWarm: true) is not { } held)
         {
-            if (held.Run.IsFeasible)
-            {
-                held.Run.Rescue();
-            }
-
-            Offer(stage, held);
+            return null;
         }
+
+        if (held.Run.IsFeasible)
+        {
+            held.Run.Rescue();
+        }
+
+        return Offer(stage, held);
     }
 
     /// <summary>The best choices so far get the usual search of their pairs and starts, once at each level.</summary>
@@ -252,31 +285,51 @@ internal sealed class DiscreteRun : IStagedRun
         }
     }
 
-    /// <summary>
-    /// A ray of a linear problem that moves integers. Its rates are rational, so it meets whole numbers again and again, and at the witness
-    /// every figure is one.
-    /// </summary>
-    private void FollowRay(Lead lead)
+    /// <summary>Offers a point past all bounds, if the ray leads to one from this origin.</summary>
+    private void FollowRay(EvaluatedPoint? origin, double[] ray) =>
+        OfferWitness(IsSettled || origin is null ? null : IntegerRays.Witness(problem, origin, ray, context.Options.Tolerance));
+
+    private void OfferWitness(EvaluatedPoint? far)
     {
-        if (lead.Ray is { } ray && IsFeasible && !IsSettled && problem.Functions.Terms is { } terms
-            && Vectors.Dot(terms.Linear, ray) is < 0 and var slope)
+        if (far is not null)
         {
-            double[] far = [.. lead.X];
-            Vectors.AddScaled(Rays.WitnessObjective / slope, ray, far);
-            problem.Discrete.Round(far);
-            if (new EvaluatedPoint(problem, far, context.Options.Tolerance) is { IsBeyondAllBounds: true } witness)
-            {
-                Offer("search", witness, new MethodOutcome(far, null, Ending.Finished) { IsUnconverged = true }, null);
-            }
+            Offer("search", far, new MethodOutcome(far.X, null, Ending.Finished) { IsUnconverged = true }, null);
         }
     }
 
-    private void Offer(string stage, Subproblem held)
+    /// <summary>A ray without a whole point on it may lie in a strip that has none. The first one gets a tree that can tell.</summary>
+    private void SearchAcross(double[] ray)
+    {
+        if (IsSettled || hasSearchedAcross || depth == MostCrossings || IntegerRays.InWholeSteps(ray, problem.Discrete.Integers) is not { } steps
+            || CrossRayIntegers.Extend(problem, steps) is not { } extended)
+        {
+            return;
+        }
+
+        hasSearchedAcross = true;
+        var own = context.For(extended, seeksBound: true, CrossingShare * context.SearchShare);
+        var run = new DiscreteRun(own, team, StartingPoints.Numbered(extended, 0, 0), depth + 1);
+        run.Begin();
+        run.Search(SearchEffort.Balanced);
+        run.Tally();
+        (heldIterations, retiredNodes) = (heldIterations + own.InnerIterations, retiredNodes + own.OuterIterations);
+        certified!.RaiseBound(own.Bound - problem.Functions.Constant);
+        context.RaiseBound(own.Bound);
+        if (run.IsFeasible && new EvaluatedPoint(problem, run.best!.Value.Point.X[..start.Length], context.Options.Tolerance) is var found)
+        {
+            Offer("search", found, new MethodOutcome(found.X, null, Ending.Finished) { IsUnconverged = true }, null);
+            Hold("search", found.X);
+        }
+    }
+
+    private EvaluatedPoint Offer(string stage, Subproblem held)
     {
         held.Run.Tally();
         heldIterations += held.Context.InnerIterations;
         var outcome = held.Run.Conclude();
-        Offer(stage, new EvaluatedPoint(problem, outcome.X, context.Options.Tolerance), outcome, held);
+        var point = new EvaluatedPoint(problem, outcome.X, context.Options.Tolerance);
+        Offer(stage, point, outcome, held);
+        return point;
     }
 
     /// <summary>A point that has been solved for replaces a bare one that is as good but for the solvers' error.</summary>

@@ -20,6 +20,9 @@ internal sealed class SubproblemNodes(MethodContext context, ImpliedLimits limit
     /// <summary>The work of presolve and scaling, and that for each slot.</summary>
     private const double SetUpWork = 1e5, SetUpWorkPerSlot = 3e3;
 
+    /// <summary>Where the integers run away, whole points are looked for within this distance of the start.</summary>
+    private const double Reach = 100;
+
     private readonly Problem problem = context.Problem;
     private double[]? parent;
 
@@ -28,6 +31,9 @@ internal sealed class SubproblemNodes(MethodContext context, ImpliedLimits limit
     public double[] Resolution { get; } = Array.ConvertAll(Equilibration.Of(context.Problem).Units, unit => ResolvedShare * unit);
 
     public double[] Ray => throw new InvalidOperationException("A subproblem that is unbounded ends at its witness.");
+
+    /// <summary>Where a node's integers last ran away to. Whether whole numbers lead there is not known.</summary>
+    public double[]? FarPoint { get; private set; }
 
     public double Objective { get; private set; }
 
@@ -46,20 +52,24 @@ internal sealed class SubproblemNodes(MethodContext context, ImpliedLimits limit
             (bounds.Lower[j], bounds.Upper[j]) = (Math.Min(limits.Lower[j], limits.Upper[j]), limits.Upper[j]);
         }
 
-        resources.Spend(SetUpWork + (SetUpWorkPerSlot * Values.Length));
-        if (Subproblem.Begin(context, resources.Team, bounds, parent ?? start, isWarm: false) is not var (run, own))
+        var point = Solve(bounds);
+        if (point is not null && IntegerRays.HasRunAway(problem, point, context.Options.Tolerance))
+        {
+            FarPoint = point.X;
+            foreach (int j in problem.Discrete.Integers)
+            {
+                double centre = Math.Round(Math.Clamp(start[j], bounds.Lower[j], bounds.Upper[j]));
+                (bounds.Lower[j], bounds.Upper[j]) = (Math.Max(bounds.Lower[j], centre - Reach), Math.Min(bounds.Upper[j], centre + Reach));
+            }
+
+            point = Solve(bounds);
+        }
+
+        if (point is null)
         {
             return NodeEnd.Infeasible;
         }
 
-        if (parent is null)
-        {
-            run.Rescue();
-        }
-
-        run.Tally();
-        resources.Absorb(run.Work, own.InnerIterations);
-        var point = new EvaluatedPoint(own.Problem, run.Conclude().X, context.Options.Tolerance);
         point.X.CopyTo(Values, 0);
         (parent, Objective) = (point.X, point.Objective - problem.Functions.Constant);
         return point.IsFeasible ? NodeEnd.Solved : NodeEnd.Infeasible;
@@ -72,4 +82,22 @@ internal sealed class SubproblemNodes(MethodContext context, ImpliedLimits limit
     public double Certify(double wanted, bool insists) => double.NegativeInfinity;
 
     public (double[] X, double[]? Multipliers) Finish() => (parent!, null);
+
+    private EvaluatedPoint? Solve(Limits bounds)
+    {
+        resources.Spend(SetUpWork + (SetUpWorkPerSlot * Values.Length));
+        if (Subproblem.Begin(context, resources.Team, bounds, parent ?? start, isWarm: false) is not var (run, own))
+        {
+            return null;
+        }
+
+        if (parent is null)
+        {
+            run.Rescue();
+        }
+
+        run.Tally();
+        resources.Absorb(run.Work, own.InnerIterations);
+        return new EvaluatedPoint(own.Problem, run.Conclude().X, context.Options.Tolerance);
+    }
 }

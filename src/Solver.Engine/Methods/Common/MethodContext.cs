@@ -16,6 +16,7 @@ internal sealed class MethodContext(
 
     private readonly IEvaluator observer = problem.CreateEvaluator();
     private readonly double[] rows = new double[problem.RowCount];
+    private bool isFeasible;
     private long reportedInnerIterations;
     private double reportedBound = double.NegativeInfinity;
     private double bestObjective = double.PositiveInfinity, bestViolation = double.PositiveInfinity;
@@ -39,7 +40,7 @@ internal sealed class MethodContext(
     public double[]? BestPoint { get; private set; }
 
     /// <summary>That of the best point, or ∞ if it is not feasible.</summary>
-    public double BestObjective => bestViolation <= options.Tolerance ? bestObjective : double.PositiveInfinity;
+    public double BestObjective => isFeasible ? bestObjective : double.PositiveInfinity;
 
     /// <summary>That of the best point, which a run may only have passed through.</summary>
     public double BestViolation => bestViolation;
@@ -71,7 +72,7 @@ internal sealed class MethodContext(
     /// <summary>Adds a line for the best point if the bound has closed enough of the gap since the last one.</summary>
     public void ReportBound()
     {
-        double top = bestViolation <= options.Tolerance ? bestObjective : Bound + Math.Abs(Bound);
+        double top = isFeasible ? bestObjective : Bound + Math.Abs(Bound);
         bool isWorthALine = double.IsInfinity(reportedBound) || Bound - reportedBound > ReportedShare * (top - reportedBound);
         if (BestPoint is not null && double.IsFinite(Bound) && Math.Min(Bound, BestObjective) > reportedBound && isWorthALine)
         {
@@ -92,9 +93,16 @@ internal sealed class MethodContext(
         double violation = Violations.Of(problem, x, rows);
 
         // The later of two equals wins: it is the same point again, now with its multipliers.
-        if (violation <= options.Tolerance ? bestViolation > options.Tolerance || objective <= bestObjective : violation < bestViolation)
+        if (violation <= options.Tolerance ? !isFeasible || objective <= bestObjective : violation < bestViolation)
         {
-            (BestPoint, BestMultipliers, bestObjective, bestViolation) = (x.ToArray(), rowMultipliers, objective, violation);
+            double[] point = x.ToArray();
+            var judged = violation <= options.Tolerance ? new EvaluatedPoint(problem, point, options.Tolerance) : null;
+            double shown = judged is { IsFeasible: false } ? judged.Violation : violation;
+            if (judged?.IsFeasible == true || (!isFeasible && shown < bestViolation))
+            {
+                (BestPoint, BestMultipliers, bestObjective, bestViolation) = (point, rowMultipliers, objective, shown);
+                isFeasible = judged?.IsFeasible == true;
+            }
         }
 
         return (objective, violation);

@@ -8,9 +8,12 @@ internal sealed class EvaluatedPoint
     /// <summary>A row may miss its limit by this share of its largest term, which rounding alone can cause.</summary>
     private const double RoundingAllowance = 1e-14;
 
+    private readonly Problem problem;
+    private readonly double tolerance;
+
     public EvaluatedPoint(Problem problem, double[] x, double tolerance)
     {
-        X = x;
+        (this.problem, this.tolerance, X) = (problem, tolerance, x);
         Rows = new double[problem.RowCount];
         double[] largestTerms = LargestTerms = new double[problem.RowCount];
         problem.Functions.EvaluateAsWritten(
@@ -23,7 +26,13 @@ internal sealed class EvaluatedPoint
         Objective = objective;
         IsDefined = double.IsFinite(objective) && Vectors.AllFinite(Rows) && Vectors.AllFinite(x);
         Violation = IsDefined ? Violations.Of(problem, x, Rows) : double.PositiveInfinity;
-        IsFeasible = IsDefined && (Violation <= tolerance || IsWithinRounding(problem, largestTerms, tolerance));
+        PassesTolerance = IsDefined && (Violation <= tolerance || IsWithinRounding());
+        if (PassesTolerance && OwnTerms.Epsilon * Vectors.MaxAbs(largestTerms) > tolerance && !IsFeasible)
+        {
+            // A value that is drowned in rounding may be off by all of it.
+            double rounding = Vectors.MaxAbs(Vectors.Build(Rows.Length, new OwnTerms(problem, x, tolerance).Drowning));
+            (Violation, PassesTolerance) = (Math.Max(Violation, rounding), rounding == 0);
+        }
     }
 
     public double[] X { get; }
@@ -40,14 +49,20 @@ internal sealed class EvaluatedPoint
 
     public double Violation { get; }
 
-    public bool IsFeasible { get; }
+    /// <summary>The violation is within the absolute tolerance, or the rounding of huge terms. Tiny rows pass that anywhere.</summary>
+    public bool PassesTolerance { get; }
+
+    /// <summary>The slots that pass the tolerance, but do not hold by their own terms: see <see cref="VanishingTerms"/>.</summary>
+    public int[] OnlySeeminglyMet => field ??= PassesTolerance ? VanishingTerms.Unmet(problem, X, tolerance) : [];
+
+    public bool IsFeasible => PassesTolerance && OnlySeeminglyMet.Length == 0;
 
     /// <summary>Feasible, with the objective past the point where the contract calls a problem unbounded.</summary>
-    public bool IsBeyondAllBounds => IsFeasible && Objective < -1e20;
+    public bool IsBeyondAllBounds => Objective < -1e20 && IsFeasible;
 
-    private bool IsWithinRounding(Problem problem, double[] largestTerms, double tolerance)
+    private bool IsWithinRounding()
     {
-        double Allowed(int row) => Math.Max(tolerance, RoundingAllowance * largestTerms[row]);
+        double Allowed(int row) => Math.Max(tolerance, RoundingAllowance * LargestTerms[row]);
 
         for (int g = 0; g < problem.PairCount; g++)
         {

@@ -26,13 +26,16 @@ internal sealed class Linearisation
         }
 
         evaluator.Evaluate(origin, out _, Offsets);
-        evaluator.Evaluate(x, out _, Values);
+        evaluator.Evaluate(x, out double objective, Values);
+        Objective = objective;
         Jacobian = Differentiate(problem, evaluator, Gradient);
         for (int i = 0; i < Offsets.Length; i++)
         {
             Offsets[i] = problem.IsLinearRow(i) ? Offsets[i] - Jacobian.Dot(i, origin) : Values[i] - Jacobian.Dot(i, x);
         }
     }
+
+    public double Objective { get; }
 
     public double[] Gradient { get; }
 

@@ -113,6 +113,9 @@ public sealed partial class Problem
     /// <summary>The problem within other bounds and without its discrete choices.</summary>
     internal Problem Continuous(Limits bounds, double[] start) => new(Functions, bounds, start, Constraints, Pairs, Maximize, Sets);
 
+    internal Problem WithChoices(DiscreteChoices choices) =>
+        new(Functions, Variables, Start, Constraints, Pairs, Maximize, Sets, discrete: choices) { UnitsFrom = UnitsFrom ?? this };
+
     /// <summary>Whether nothing but linear terms of rows and its bounds speak of a variable.</summary>
     internal bool IsOnlyInLinearTerms(int variable) => !Functions.IsInObjectiveOrNonlinear(variable) && !Discrete.Involves(variable);
 

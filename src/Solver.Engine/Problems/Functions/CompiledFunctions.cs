@@ -61,6 +61,16 @@ internal sealed class CompiledFunctions(
         }
     }
 
+    public Magnitude[] MagnitudesOfRows(double[] x)
+    {
+        var slots = tape is null ? Array.ConvertAll(x, Magnitude.OfVariable) : Magnitudes.Of(tape, x);
+        return Vectors.Build(offsets.Length, i =>
+        {
+            var linearPart = Magnitude.OfConstant(offsets[i]).Plus(rows.RowValues(i), rows.Pattern.Row(i), slots);
+            return tape is null ? linearPart : linearPart.Plus(tape.Outputs.RowValues(i), tape.Outputs.Pattern.Row(i), slots);
+        });
+    }
+
     /// <summary>Other figures in the same patterns and on the same tape, whose derivatives need not be laid out again.</summary>
     public CompiledFunctions With(double level, double[] slopes, RowMatrix curvature, RowMatrix matrix, double[] shifts, Tape? code) =>
         new(level, slopes, curvature, matrix, shifts, code) { layout = layout };

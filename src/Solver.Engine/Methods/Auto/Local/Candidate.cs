@@ -1,4 +1,3 @@
-using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
@@ -10,8 +9,6 @@ namespace Perp.Solver.Engine.Methods.Auto.Local;
 /// <param name="Home">The main thread's workspace in the frame where it was found.</param>
 internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Point, Workspace Home)
 {
-    private bool? hasFaintViolations;
-
     /// <summary>It ends a walk along which the objective falls without end.</summary>
     public bool IsRayWitness { get; init; }
 
@@ -21,8 +18,7 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     public bool IsConverged => IsFeasible && Trial.End == TrialEnd.Converged;
 
     /// <summary>Feasible, and not only because some rows are tiny.</summary>
-    public bool IsStrictlyFeasible => IsFeasible
-        && !(hasFaintViolations ??= RowScales.FaintViolations(Home.Problem.Form.Problem, Point, Home.Options.Tolerance).Length > 0);
+    public bool IsStrictlyFeasible => IsFeasible && Point.IsFeasible;
 
     /// <summary>Nothing could be better: the problem is unbounded, or has no objective and this is a solution.</summary>
     public bool IsFinal => Point.IsBeyondAllBounds || (!Home.Structure.HasObjective && IsStrictlyFeasible);

@@ -60,8 +60,10 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>A homotopy was ended by the limit on outer iterations.</summary>
     public bool WasCutShort { get; private set; }
 
-    /// <summary>Two routes have found no point even with the pairs relaxed to g, h ≥ 0.</summary>
-    public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible;
+    /// <summary>
+    /// Two routes have found no point even with the pairs relaxed to g, h ≥ 0. That rules out other starts only where the rows are linear.
+    /// </summary>
+    public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible && first.Structure.HasLinearRows;
 
     /// <summary>Only one route has failed in that way, which may be its own fault.</summary>
     public bool DoubtsRelaxation => failedRelaxations == 1 && !IsFeasible;
@@ -71,6 +73,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// unless by going far out.
     /// </summary>
     public bool IsAtLocalMinimum => double.IsFinite(leastLocalViolation)
+        && (first.Structure.IsSmall || !Best.Point.PassesTolerance)
         && !(first.Structure.HasLongRuns && context.BestViolation <= UnresolvedTolerances * context.Options.Tolerance)
         && (leastLocalViolation <= SameViolationFactor * Best.Point.Violation || Workspace.Distance(Best) > FarOut);
 

@@ -29,6 +29,7 @@ internal sealed class ProblemStructure
         (Variables, Slots, Pairs) = (form.VariableCount, form.SlotCount, form.Pairs.Count);
         Nonzeros = problem.JacobianPattern.Count + problem.HessianPattern.Count;
         IsQuadratic = form.Problem.IsQuadratic;
+        HasLinearRows = IsQuadratic || Vectors.All(form.Problem.RowCount, form.Problem.IsLinearRow);
         HasObjective = !form.Problem.Functions.HasConstantObjective;
         IsSquare = Pairs + Vectors.Where(Slots, k => form.Lower[k] == form.Upper[k]).Length == Variables;
         isMonotone = new(() => IsSquare && IsQuadratic && Pairs > 0 && Monotonicity.Holds(problem, resources));
@@ -47,6 +48,8 @@ internal sealed class ProblemStructure
 
     /// <summary>The rows are linear and the objective is at most quadratic.</summary>
     public bool IsQuadratic { get; }
+
+    public bool HasLinearRows { get; }
 
     public bool HasObjective { get; }
 

@@ -17,25 +17,14 @@ internal sealed class ViolationDescent
     /// <summary>A run has found a local minimum once so many steps have not halved the sum.</summary>
     private const int StepsToHalve = 15;
 
-    /// <summary>The range of the damping. Below it the factorisation, which does not pivot, loses all digits.</summary>
-    private const double FirstDamping = 1e-4, LeastDamping = 1e-13, LargestDamping = 1e4, DampingFactor = 10;
-
     /// <summary>It ends this many times inside the tolerance, which leaves room for the solve of the branch.</summary>
     private const double Margin = 10;
 
-    /// <summary>A step is cut by this factor so many times before it is damped more.</summary>
-    private const double Cut = 3;
-    private const int MostCuts = 8;
-
-    /// <summary>The step need only be good to a few digits.</summary>
-    private const int MostRefinements = 2;
-    private const double StepAccuracy = 1e-6;
-
     private readonly Workspace workspace;
     private readonly ScaledProblem problem;
-    private readonly QuasiDefiniteSystem system;
+    private readonly DampedLeastSquares system;
     private readonly RowMatrix jacobian;
-    private readonly double[] values, misses, step;
+    private readonly double[] values, misses;
     private readonly bool[] isActive;
     private readonly int n;
 
@@ -43,29 +32,19 @@ internal sealed class ViolationDescent
     {
         (this.workspace, problem, n) = (workspace, workspace.Problem, workspace.Structure.Variables);
         int slots = problem.Form.SlotCount;
-        var entries = new Coordinates();
-        for (int k = 0; k < slots; k++)
-        {
-            foreach (int j in k < n ? [] : problem.JacobianPattern.Row(k - n))
-            {
-                entries.Add(k, j);
-            }
-
-            entries.Add(k, k);
-        }
-
-        system = new QuasiDefiniteSystem(entries.ToPattern(slots, slots, out _), n, workspace.Resources);
+        system = new DampedLeastSquares(problem.JacobianPattern, workspace.Resources);
         jacobian = new RowMatrix(problem.JacobianPattern, new double[problem.JacobianPattern.Count]);
-        (values, misses, step, isActive) = (new double[slots], new double[slots], new double[slots], new bool[slots]);
+        (values, misses, isActive) = (new double[slots], new double[slots], new bool[slots]);
     }
 
     /// <summary>The start with a lower violation, and with the multipliers that it had.</summary>
     public Candidate Run(Candidate start)
     {
         double[] x = [.. start.Trial.X], next = new double[n], gradient = new double[n];
-        double damping = FirstDamping, mark = double.PositiveInfinity;
+        double mark = double.PositiveInfinity;
+        system.Restart();
         var best = start;
-        for (int steps = 0, marked = 0; steps < MostSteps && steps - marked < StepsToHalve && damping <= LargestDamping; steps++)
+        for (int steps = 0, marked = 0; steps < MostSteps && steps - marked < StepsToHalve && !system.IsStuck; steps++)
         {
             workspace.Resources.CountIteration(AutoTolerances.ProductsPerEvaluation * (jacobian.Values.Length + values.Length));
             double sum = Measure(x);
@@ -87,18 +66,18 @@ internal sealed class ViolationDescent
                 Measure(x);
             }
 
-            int cuts = FindStep(damping) ? 0 : MostCuts;
-            for (double length = 1; cuts < MostCuts; cuts++, length /= Cut)
+            for (int row = 0; row < jacobian.RowCount; row++)
             {
-                Vectors.Combine(length, step.AsSpan(0, n), x, next);
-                if (Measure(next) < sum)
-                {
-                    next.CopyTo(x, 0);
-                    break;
-                }
+                Vectors.Scale(isActive[n + row] ? 1 : 0, jacobian.RowValues(row), system.Row(row));
             }
 
-            damping = cuts == 0 ? Math.Max(LeastDamping, damping / DampingFactor) : damping * (cuts > 2 ? DampingFactor : 1);
+            system.Advance(misses, j => isActive[j], length =>
+            {
+                Vectors.Combine(length, system.Step.AsSpan(0, n), x, next);
+                bool gains = Measure(next) < sum;
+                (x, next) = gains ? (next, x) : (x, next);
+                return gains;
+            });
         }
 
         return best;
@@ -129,28 +108,5 @@ internal sealed class ViolationDescent
         }
 
         return Vectors.Dot(misses, misses);
-    }
-
-    /// <summary>Solves (AᵀA + damping I) d = -Aᵀ misses for the active gradients A, in the sparse form [D Jᵀ; J -I].</summary>
-    private bool FindStep(double damping)
-    {
-        for (int k = 0; k < values.Length; k++)
-        {
-            if (k >= n)
-            {
-                Vectors.Scale(isActive[k] ? 1 : 0, jacobian.RowValues(k - n), system.Matrix.RowValues(k)[..^1]);
-            }
-
-            system.Diagonal(k) = k < n ? damping + (isActive[k] ? 1 : 0) : -1;
-            step[k] = -misses[k];
-        }
-
-        if (!system.Factor())
-        {
-            return false;
-        }
-
-        system.Solve(step, MostRefinements, StepAccuracy);
-        return Vectors.AllFinite(step);
     }
 }

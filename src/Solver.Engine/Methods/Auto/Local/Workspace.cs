@@ -180,7 +180,7 @@ internal sealed class Workspace
         // The allowance for rounding is trusted at a solution, and not wherever a run has drifted to.
         bool isAtSolution = trial.End == TrialEnd.Converged || !Structure.HasObjective;
         double allowed = Math.Max(Options.Tolerance, AutoTolerances.RoundedViolation * (isAtSolution ? largestRowUnit : 1));
-        bool isFeasible = point.IsBeyondAllBounds || (point.IsFeasible && point.Violation <= allowed);
+        bool isFeasible = point.IsBeyondAllBounds || (point.PassesTolerance && point.Violation <= allowed);
         return new Candidate(trial, branch, point, home) { IsFeasible = isFeasible };
     }
 }

@@ -23,21 +23,25 @@ internal static class RouteTable
     public static IRoute[] Rescues { get; } =
     [
         new RefinementRoute(),
+        new OwnTermsRoute(isFromStart: false),
         new MonotoneRoute(isFirst: false),
         new PotentialRoute(),
         new PivotingRoute(isFirst: false),
         new NewtonPivotingRoute(isFirst: false),
         new ObjectiveFreeRoute(),
         new RelaxedPairsRoute(),
+        new OwnTermsRoute(isFromStart: true),
         new RelaxationRoute("relaxation", HomotopySettings.Relaxation),
         new PolishingRoute(),
         new RescalingRoute(),
         new FeasibilityRoute(),
         new RelaxationRoute("relaxation", HomotopySettings.BoldRelaxation with { GivePerMu = HomotopySettings.UsualGive }),
         new RelaxationRoute("weak penalty", HomotopySettings.WeakPenalty),
+        new OwnTermsRoute(isFromStart: false),
         new RefinementRoute(),
     ];
 
     /// <summary>These go on from a point that the search has found.</summary>
-    public static IRoute[] Refinements { get; } = [new PolishingRoute(), new RescalingRoute(), new RefinementRoute()];
+    public static IRoute[] Refinements { get; } =
+        [new OwnTermsRoute(isFromStart: false), new PolishingRoute(), new RescalingRoute(), new RefinementRoute()];
 }

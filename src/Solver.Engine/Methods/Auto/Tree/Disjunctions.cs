@@ -39,6 +39,9 @@ internal sealed class Disjunctions
         : id < ends.Length + integers.Length ? [integers[id - ends.Length]]
         : SetOf(id).Variables;
 
+    /// <summary>The variable that a split divides, or -1 if it divides a pair or a set.</summary>
+    public int IntegerOf(Split split) => split.Id - ends.Length is var k && k >= 0 && k < integers.Length ? integers[k] : -1;
+
     /// <summary>Lists the disjunctions that the values miss by more than so many resolutions.</summary>
     public void FindViolated(double[] values, double[] resolution, double least, ImpliedLimits limits, List<Split> found)
     {

@@ -1,4 +1,3 @@
-using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -241,17 +240,30 @@ internal sealed class Explorer
         return splits.Count > 0 && !errand.IsFinal && (objective < Target.Cutoff || end != NodeEnd.Solved);
     }
 
-    /// <summary>A disjunction that the ray leaves cuts it off on both sides. If there is none, the problem itself is unbounded.</summary>
+    /// <summary>
+    /// A pair or a set that the ray leaves cuts it off on both sides. If there is none, the problem is unbounded once the ray's branch has
+    /// a whole point. An integer that the ray leaves alone is divided first, since dividing the others only moves along it.
+    /// </summary>
     private bool FindSplitsAlongRay()
     {
-        double[] far = new double[solver.Values.Length];
-        Vectors.Combine(FarAlongRay, solver.Ray, solver.Values, far);
-        Array.ForEach(problem.Discrete.Integers, j => far[j] = solver.Values[j]);
+        int n = problem.VariableCount;
+        double[] far = new double[solver.Values.Length], ray = solver.Ray;
+        Vectors.Combine(FarAlongRay, ray, solver.Values, far);
         disjunctions.FindViolated(far, solver.Resolution, 1, limits, splits);
+        splits.RemoveAll(split => disjunctions.IntegerOf(split) >= 0);
         if (splits.Count == 0)
         {
-            int n = problem.VariableCount;
-            errand.Lead = new Lead(solver.Values[..n], solver.Ray[..n]);
+            disjunctions.FindViolated(solver.Values, solver.Resolution, 1, limits, splits);
+        }
+
+        bool IsAlongRay(Split split) => disjunctions.IntegerOf(split) is >= 0 and int j && Math.Abs(ray[j]) > solver.Resolution[j];
+        if (splits.TrueForAll(IsAlongRay))
+        {
+            errand.Lead = new Lead(solver.Values[..n], ray[..n]);
+        }
+        else
+        {
+            splits.RemoveAll(IsAlongRay);
         }
 
         return splits.Count > 0;
@@ -285,7 +297,7 @@ internal sealed class Explorer
         problem.Variables.Project(x);
         problem.Discrete.Round(x);
         var point = new EvaluatedPoint(problem, x, tolerance);
-        if (!point.IsFeasible || RowScales.FaintViolations(problem, point, tolerance).Length > 0)
+        if (!point.IsFeasible)
         {
             return false;
         }

@@ -117,6 +117,9 @@ internal sealed class SearchTree
         provenBound = Math.Max(provenBound, checker.Bound(certificate, Target.Needed, corrections));
     }
 
+    /// <summary>Takes a bound that another tree has certified.</summary>
+    public void RaiseBound(double bound) => provenBound = Math.Max(provenBound, bound);
+
     /// <summary>Goes on for about this much work, and for one node at least. It returns early with a lead.</summary>
     public void Run(double work)
     {

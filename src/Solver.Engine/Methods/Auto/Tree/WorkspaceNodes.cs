@@ -62,6 +62,16 @@ internal sealed class WorkspaceNodes : INodeSolver
     public NodeEnd Solve(double cutoff)
     {
         var end = Probe(cutoff);
+        if (end == NodeEnd.Infeasible && Certify(double.PositiveInfinity, insists: true) < double.PositiveInfinity)
+        {
+            // A node without an interior can pass for empty. It is solved afresh, and unless that proves it empty, its point is used.
+            solved = null;
+            if ((end = Probe(cutoff)) == NodeEnd.Infeasible && Certify(double.PositiveInfinity, insists: true) < double.PositiveInfinity)
+            {
+                (last, end) = (last! with { End = TrialEnd.Unfinished, Farkas = null }, NodeEnd.Unfinished);
+            }
+        }
+
         solved = end == NodeEnd.Unbounded ? solved : last;
         if (end is not (NodeEnd.Infeasible or NodeEnd.CutOff))
         {

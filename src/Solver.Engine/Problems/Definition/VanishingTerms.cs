@@ -1,0 +1,96 @@
+using Perp.Solver.Engine.Numerics.Matrices;
+
+namespace Perp.Solver.Engine.Problems.Definition;
+
+/// <summary>
+/// Decides whether a point that passes the absolute tolerance is feasible, or only looks so because some terms are tiny. A row whose terms
+/// rightly vanish, as x ⊥ y does at x = 1e-12, misses by all of them. What tells it from x = 5e-9 is that the variables can be put at 0
+/// and all rows then hold by their <see cref="OwnTerms"/>, at no cost to the objective. So this looks for that point.
+/// </summary>
+internal static class VanishingTerms
+{
+    /// <summary>Each round finds the small variables that are needed one row further from the large ones.</summary>
+    private const int MostRounds = 30;
+
+    /// <summary>The objective may rise by this many tolerances, since its own terms may vanish too.</summary>
+    private const double ObjectiveTolerances = 100;
+
+    /// <summary>The slots (the variables, then the rows) whose limits are not truly met. A pair is listed as its g.</summary>
+    public static int[] Unmet(Problem problem, double[] x, double tolerance)
+    {
+        double share = OwnTerms.Share(tolerance);
+        double[] exact = [.. x];
+        problem.Discrete.Round(exact);
+        problem.Variables.Project(exact);
+        bool IsNegligible(int j, double move) =>
+            Math.Abs(move) <= share * Math.Abs(x[j]) || Math.Abs(move) <= share * Math.Min(1, DataSizes.Of(problem).Variables[j]);
+        if (Vectors.Where(x.Length, j => !IsNegligible(j, exact[j] - x[j])) is { Length: > 0 } outside)
+        {
+            return outside;
+        }
+
+        var terms = new OwnTerms(problem, exact, tolerance);
+        int[] unmet = terms.Unmet();
+        if (unmet.Length == 0)
+        {
+            return unmet;
+        }
+
+        var bounds = problem.Variables;
+        double[] sizes = terms.VariableSizes();
+        bool MayVanish(int j) => bounds.Lower[j] <= 0 && bounds.Upper[j] >= 0 && Math.Abs(exact[j]) <= share * Math.Min(1, sizes[j]);
+        double[] cleared = Vectors.Build(x.Length, j => MayVanish(j) ? 0 : exact[j]);
+        for (int round = 0; round < MostRounds && !cleared.AsSpan().SequenceEqual(exact); round++)
+        {
+            var there = new OwnTerms(problem, cleared, tolerance);
+            int[] broken = there.Unmet();
+            bool isDearer = IsDearer(terms.Linear.Objective, there.Linear, cleared, tolerance);
+            if (broken.Length == 0 && !isDearer)
+            {
+                return [];
+            }
+
+            bool hasRestored = false;
+            foreach (int row in broken.Concat(broken.Where(g => g < problem.PairCount).Select(g => problem.PairCount + g)))
+            {
+                hasRestored |= Restore(terms.Linear.Jacobian.Pattern.Row(row), terms.Linear.Jacobian.RowValues(row), exact, cleared);
+            }
+
+            if (!hasRestored && !(isDearer && Restore(Vectors.Build(x.Length, j => j), terms.Linear.Gradient, exact, cleared)))
+            {
+                unmet = unmet.Intersect(broken).ToArray() is { Length: > 0 } still ? still : unmet;
+                break;
+            }
+        }
+
+        return Array.ConvertAll(unmet, row => x.Length + row);
+    }
+
+    private static bool IsDearer(double before, Linearisation after, double[] x, double tolerance)
+    {
+        double terms = Math.Abs(after.Objective) + Vectors.Sum(x.Length, j => x[j] == 0 ? 0 : Math.Abs(after.Gradient[j] * x[j]));
+        return !(after.Objective - before <= ObjectiveTolerances * tolerance || after.Objective - before <= OwnTerms.Share(tolerance) * terms);
+    }
+
+    /// <summary>Gives back the largest of the terms that a row has lost. False if it has lost none.</summary>
+    private static bool Restore(ReadOnlySpan<int> columns, ReadOnlySpan<double> slopes, double[] exact, double[] cleared)
+    {
+        const double Comparable = 0.01;
+        double largest = 0;
+        for (int e = 0; e < columns.Length; e++)
+        {
+            largest = cleared[columns[e]] == exact[columns[e]] ? largest : Math.Max(largest, Math.Abs(slopes[e] * exact[columns[e]]));
+        }
+
+        bool hasRestored = false;
+        for (int e = 0; e < columns.Length; e++)
+        {
+            if (columns[e] is var j && cleared[j] != exact[j] && !(Math.Abs(slopes[e] * exact[j]) < Comparable * largest))
+            {
+                (cleared[j], hasRestored) = (exact[j], true);
+            }
+        }
+
+        return hasRestored;
+    }
+}
