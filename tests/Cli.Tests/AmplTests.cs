@@ -25,7 +25,7 @@ public class AmplTests : CommandTest
 
         var run = (await PerpAsync("market -AMPL max_outer_iterations=1")).Expect(0);
 
-        AssertHas(Read("market.sol"), "\nobjno 0 400\n");
+        AssertHas(Read("market.sol"), "\nobjno 0 473\n");
         AssertHas(run.Output, " iter  stage", ": limitReached; objective");
     }
 

@@ -74,6 +74,6 @@ public class SweepTests : CommandTest, IClassFixture<KeyedService>
         (await PerpAsync("market -AMPL max_iter=0 sensitivities=0")).Expect(0);
 
         Assert.Equal(("limitReached", "[1,1]"), (result.Text("status"), result["x"]!.ToJsonString()));
-        AssertHas(Read("market.sol"), "The start was judged as it is.", "objno 0 400");
+        AssertHas(Read("market.sol"), "The start was judged as it is.", "objno 0 473");
     }
 }

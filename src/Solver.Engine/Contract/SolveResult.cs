@@ -138,7 +138,7 @@ public sealed class SolveResult
     /// True if the status is about all points: a solved point is within the gap tolerance of the global optimum, or
     /// infeasibility has a certificate.
     /// </summary>
-    public bool Proven { get; internal init; }
+    public bool Proven { get; internal set; }
 
     /// <summary>The objective at <see cref="X"/>, in the problem's own sense.</summary>
     public double? Objective { get; internal init; }
@@ -146,7 +146,10 @@ public sealed class SolveResult
     /// <summary>No feasible point has a better objective than this, in the problem's own sense. Null if no bound is certified.</summary>
     public double? Bound { get; internal set; }
 
-    /// <summary>|objective - bound| / max(1, |objective - its constant term|). Null without a bound or a feasible point.</summary>
+    /// <summary>
+    /// |objective - bound| / max(1, |objective - its constant term|), or over the objective's own size where that alone would make an open
+    /// gap look closed. A solved point is proven exactly if this is within the gap tolerance. Null without a bound or a feasible point.
+    /// </summary>
     public double? Gap { get; internal set; }
 
     /// <summary>The point, in the order of the variables.</summary>

@@ -149,7 +149,7 @@ internal sealed class Resolving(
 
         double gain = (problem.Maximize ? -1 : 1) * (cold.Objective - warm.Objective) ?? 0;
         double margin = Verdict.Tie * Math.Max(1, Math.Abs(cold.Objective ?? 0));
-        return warm.Warnings.Count <= cold.Warnings.Count && gain > (warm.Status == SolveStatus.Solved ? -margin : margin);
+        return gain > (warm.Status == SolveStatus.Solved ? -margin : margin);
     }
 
     /// <summary>The cold run's bound holds for all points, and its stop is the stop of the whole.</summary>
@@ -161,7 +161,9 @@ internal sealed class Resolving(
             warm.Bound = sense * Math.Min(sense * bound, sense * objective);
 
             // A lifted problem's constant term is not at hand, and the cold run's gap is that of a point that is no better.
-            warm.Gap = Lifting.IsModest(problem) ? ResultBuilder.Gap(problem, sense * objective, sense * bound) : cold.Gap;
+            Gap? gap = Lifting.IsModest(problem) ? new(ObjectiveMeasure.Of(problem), sense * objective, sense * bound) : null;
+            warm.Proven = warm.Status == SolveStatus.Solved && gap?.IsClosed(options.GapTolerance) == true;
+            warm.Gap = gap?.Shown(options.GapTolerance, warm.Proven) ?? cold.Gap;
         }
 
         warm.StopReason = cold.StopReason;

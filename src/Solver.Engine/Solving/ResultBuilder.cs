@@ -19,7 +19,9 @@ internal static class ResultBuilder
         double?[] values = Vectors.Build(point.Rows.Length, i => Figures.OrNull(point.Rows[i]));
         var biactive = point.IsFeasible ? verdict.Active?.ListedBiactive ?? [] : [];
         double? ownBound = BoundAt(problem, verdict, bound);
-        double? gap = ownBound is null || !point.IsFeasible ? null : Gap(problem, point.Objective, bound);
+        double? gap = ownBound is null || !point.IsFeasible
+            ? null
+            : new Gap(ObjectiveMeasure.Of(problem), point.Objective, bound).Shown(options.GapTolerance, verdict.IsProven);
         return new SolveResult
         {
             Status = verdict.Status,
@@ -52,10 +54,6 @@ internal static class ResultBuilder
             Warnings = Explanation.Warnings(problem, options, verdict),
         };
     }
-
-    /// <summary>Both figures are in the sense that is minimised.</summary>
-    public static double Gap(Problem problem, double objective, double bound) =>
-        Math.Max(0, objective - bound) / Math.Max(1, Math.Abs(objective - problem.Functions.Constant));
 
     /// <summary>
     /// In the user's sense. A point that is feasible only within the tolerance may lie a little below the certified bound.

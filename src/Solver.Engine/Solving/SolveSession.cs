@@ -27,6 +27,12 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
     public SolveResult Run()
     {
         var best = options.MaxOuterIterations == 0 ? JudgeStart() : RunStarts();
+        if (best.Status == SolveStatus.Solved && double.IsFinite(bound) && !problem.Functions.HasConstantObjective
+            && new Gap(ObjectiveMeasure.Of(problem), best.Point.Objective, bound).IsClosed(options.GapTolerance))
+        {
+            best = best with { Outcome = best.Outcome with { Ending = Ending.ProvenOptimal } };
+        }
+
         var diagnostics = Judge.Diagnose(problem, options, best, stop);
         var effort = new Effort(outerIterations, innerIterations, stop.ElapsedSeconds, ReasonOf(best.Outcome.Ending));
         return ResultBuilder.Build(problem, options, best, bound, diagnostics, effort);

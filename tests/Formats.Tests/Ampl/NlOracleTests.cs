@@ -49,7 +49,7 @@ public class NlOracleTests(AmplLibrary library) : IClassFixture<AmplLibrary>
     [InlineData(SolveStatus.Feasible, 100)]
     [InlineData(SolveStatus.Infeasible, 200)]
     [InlineData(SolveStatus.Unbounded, 300)]
-    [InlineData(SolveStatus.LimitReached, 400)]
+    [InlineData(SolveStatus.LimitReached, 470)]
     [InlineData(SolveStatus.EvaluationError, 500)]
     [InlineData(null, 500)]
     public void Each_status_has_its_code(SolveStatus? status, double code)

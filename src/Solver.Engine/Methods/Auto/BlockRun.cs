@@ -50,7 +50,8 @@ internal sealed class BlockRun : IStagedRun
     private IEnumerable<IStagedRun> Runs => runs.OfType<IStagedRun>();
 
     private bool IsWithinGap => HasSolution && double.IsFinite(context.BestObjective)
-        && context.BestObjective - context.Bound <= context.GapTolerance * Size(context);
+        && new Gap(ObjectiveMeasure.Of(context.Problem), context.BestObjective, context.Bound)
+            .IsClosed(context.GapTolerance, isExhausted: Runs.All(run => run.IsSettled));
 
     /// <summary>A block begins where the whole has ended if that is feasible for it, and is then never worse.</summary>
     public void Begin() => InEachBlock(k =>

@@ -75,6 +75,15 @@ internal sealed class OwnTerms
     public int[] Unmet() => Vectors.Where(problem.RowCount, row => row < problem.PairCount ? !PairHolds(row)
         : row >= problem.FirstConstraintRow && !Holds(row, problem.RowLower[row], problem.RowUpper[row]));
 
+    /// <summary>Whether the row is on a side of one of its limits at the other point, and is no longer here.</summary>
+    public bool HasLeft(OwnTerms other, int row)
+    {
+        var (lower, upper) = problem.ThresholdsOf(row);
+        bool Left(double from, double to) => other.Holds(row, from, to) && !Holds(row, from, to);
+        bool LeftSideOf(double limit) => double.IsFinite(limit) && (Left(double.NegativeInfinity, limit) || Left(limit, double.PositiveInfinity));
+        return LeftSideOf(lower) || LeftSideOf(upper) || !double.IsFinite(magnitudes[row].Value);
+    }
+
     /// <summary>Either h is 0 with g between its limits, or g is at a limit and h has the sign that goes with it.</summary>
     private bool PairHolds(int g)
     {

@@ -12,6 +12,9 @@ internal static class VanishingTerms
     /// <summary>Each round finds the small variables that are needed one row further from the large ones.</summary>
     private const int MostRounds = 30;
 
+    /// <summary>A row that breaks gets back the terms that are at least this share of the largest that it has lost.</summary>
+    private const double RestoredShare = 0.01;
+
     /// <summary>The objective may rise by this many tolerances, since its own terms may vanish too.</summary>
     private const double ObjectiveTolerances = 100;
 
@@ -50,17 +53,25 @@ internal static class VanishingTerms
                 return [];
             }
 
-            bool hasRestored = false;
-            foreach (int row in broken.Concat(broken.Where(g => g < problem.PairCount).Select(g => problem.PairCount + g)))
+            double[] next = [.. cleared];
+            var sides = broken.Concat(broken.Where(g => g < problem.PairCount).Select(g => problem.PairCount + g));
+            foreach (int row in sides.Where(row => there.HasLeft(terms, row)))
             {
-                hasRestored |= Restore(terms.Linear.Jacobian.Pattern.Row(row), terms.Linear.Jacobian.RowValues(row), exact, cleared);
+                Restore(terms.Linear.Jacobian.Pattern.Row(row), terms.Linear.Jacobian.RowValues(row), exact, cleared, next);
             }
 
-            if (!hasRestored && !(isDearer && Restore(Vectors.Build(x.Length, j => j), terms.Linear.Gradient, exact, cleared)))
+            if (isDearer)
+            {
+                Restore(Vectors.Build(x.Length, j => j), terms.Linear.Gradient, exact, cleared, next);
+            }
+
+            if (next.AsSpan().SequenceEqual(cleared))
             {
                 unmet = unmet.Intersect(broken).ToArray() is { Length: > 0 } still ? still : unmet;
                 break;
             }
+
+            cleared = next;
         }
 
         return Array.ConvertAll(unmet, row => x.Length + row);
@@ -72,25 +83,18 @@ internal static class VanishingTerms
         return !(after.Objective - before <= ObjectiveTolerances * tolerance || after.Objective - before <= OwnTerms.Share(tolerance) * terms);
     }
 
-    /// <summary>Gives back the largest of the terms that a row has lost. False if it has lost none.</summary>
-    private static bool Restore(ReadOnlySpan<int> columns, ReadOnlySpan<double> slopes, double[] exact, double[] cleared)
+    /// <summary>Gives the next point back the largest of the terms that a row has lost.</summary>
+    private static void Restore(ReadOnlySpan<int> columns, ReadOnlySpan<double> slopes, double[] exact, double[] cleared, double[] next)
     {
-        const double Comparable = 0.01;
         double largest = 0;
         for (int e = 0; e < columns.Length; e++)
         {
             largest = cleared[columns[e]] == exact[columns[e]] ? largest : Math.Max(largest, Math.Abs(slopes[e] * exact[columns[e]]));
         }
 
-        bool hasRestored = false;
         for (int e = 0; e < columns.Length; e++)
         {
-            if (columns[e] is var j && cleared[j] != exact[j] && !(Math.Abs(slopes[e] * exact[j]) < Comparable * largest))
-            {
-                (cleared[j], hasRestored) = (exact[j], true);
-            }
+            next[columns[e]] = Math.Abs(slopes[e] * exact[columns[e]]) < RestoredShare * largest ? next[columns[e]] : exact[columns[e]];
         }
-
-        return hasRestored;
     }
 }

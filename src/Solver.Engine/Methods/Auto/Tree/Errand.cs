@@ -34,6 +34,9 @@ internal sealed class Errand(Node node, Target target, ObjectiveMeasure measure,
     /// <summary>The least bound of all that it has closed.</summary>
     public double ClosedBound { get; private set; } = double.PositiveInfinity;
 
+    /// <summary>It has closed a node that it could neither solve nor show to be empty.</summary>
+    public bool HasGivenUpNode { get; set; }
+
     public Lead? Lead { get; set; }
 
     /// <summary>The solver's start and values at the first node that was divided.</summary>

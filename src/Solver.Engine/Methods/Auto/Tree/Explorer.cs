@@ -132,6 +132,7 @@ internal sealed class Explorer
 
             if (end == NodeEnd.Infeasible || !FindSplits(end))
             {
+                errand.HasGivenUpNode |= end != NodeEnd.Solved;
                 errand.Close(end == NodeEnd.Infeasible ? node.Bound : Bound(node, end, insists: true));
                 return null;
             }

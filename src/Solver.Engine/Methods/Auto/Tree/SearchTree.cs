@@ -50,7 +50,7 @@ internal sealed class SearchTree
         double.PositiveInfinity, provenBound = double.NegativeInfinity, restartWork, firstGap = double.PositiveInfinity;
     private Target lastAsked = Target.None;
     private int restarts;
-    private bool hasDived;
+    private bool hasDived, hasGivenUpNode;
 
     /// <summary>Each explorer gets a solver on its own checker's limits. Solvers that do not certify see to the pairs themselves.</summary>
     public SearchTree(
@@ -103,7 +103,8 @@ internal sealed class SearchTree
     /// <summary>Whether a feasible point is optimal within the gap tolerance, or without one, whether there is none.</summary>
     public bool Proves(EvaluatedPoint? point) => point is null
         ? provenBound == double.PositiveInfinity
-        : At(point) is var own && provenBound >= own.Needed && own.Objective - provenBound <= context.GapTolerance * own.Size;
+        : At(point) is var own && (provenBound >= own.Needed || IsExhausted)
+            && new Gap(measure, point.Objective, point.Objective - (own.Objective - provenBound)).IsClosed(context.GapTolerance, IsExhausted);
 
     /// <summary>
     /// Takes the bound that the best point's own multipliers give. Where no pair pulls against its relaxation, that is a proof without a
@@ -130,6 +131,8 @@ internal sealed class SearchTree
         }
         while (CanGoOn && Work < limit && Lead?.Ray is null);
     }
+
+    private bool IsExhausted => open.Count == 0 && !hasGivenUpNode;
 
     private Target At(EvaluatedPoint point) =>
         lastAsked = lastAsked.Point == point ? lastAsked : Target.At(point, checker, measure, context.GapTolerance);
@@ -251,6 +254,7 @@ internal sealed class SearchTree
         }
 
         neighbourhoods.Observe(errand);
+        hasGivenUpNode |= errand.HasGivenUpNode;
         closedBound = Math.Min(closedBound, errand.ClosedBound);
         errand.Open.ForEach(open.Add);
     }
