@@ -56,8 +56,12 @@ public class SolTests
     [Theory]
     [InlineData("ll1")]
     [InlineData("llPenalty")]
-    public void So_is_the_last_iteration_short_of_stationarity(string method) =>
-        AssertEnding(403, Solve(Valley.With("n100\no77", "n100\no15"), $"method={method} maxOuterIterations=1"));
+    public void A_method_that_ends_by_itself_short_of_stationarity_is_no_limit(string method) =>
+        Assert.Contains("\nobjno 0 100\n", Solve(Valley.With("n100\no77", "n100\no15"), $"method={method}"), StringComparison.Ordinal);
+
+    [Fact]
+    public void The_last_iteration_at_a_feasible_point_is_a_limit_too() =>
+        AssertEnding(403, Solve(Valley, "maxOuterIterations=0"));
 
     [Theory]
     [InlineData(false, StopReason.TimeLimit, 402)]

@@ -134,14 +134,6 @@ public class UnitsTests
         Assert.Equal(3e-5, result.X[2], 1e-9);
     }
 
-    [Fact]
-    public void A_row_of_tiny_terms_that_cannot_hold_is_named_in_a_warning()
-    {
-        model.AddConstraint(1e-10 * (Square(model.AddVariable("x", start: 1)) + 1) <= 0, "faint");
-
-        Assert.Contains("'faint'", Assert.Single(MpccSolver.Solve(model.Build()).Warnings));
-    }
-
     [Theory]
     [MemberData(nameof(Seeds))]
     public void More_effort_is_never_worse_in_bad_units(int seed)

@@ -60,13 +60,13 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>A homotopy was ended by the limit on outer iterations.</summary>
     public bool WasCutShort { get; private set; }
 
-    /// <summary>
-    /// Two routes have found no point even with the pairs relaxed to g, h ≥ 0. That rules out other starts only where the rows are linear.
-    /// </summary>
-    public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible && first.Structure.HasLinearRows;
+    /// <summary>Two routes have found no point even with the pairs relaxed to g, h ≥ 0, and where the rows are nonlinear, from other starts.</summary>
+    public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible && (first.Structure.HasLinearRows || HasSecondOpinion);
 
-    /// <summary>Only one route has failed in that way, which may be its own fault.</summary>
-    public bool DoubtsRelaxation => failedRelaxations == 1 && !IsFeasible;
+    /// <summary>The relaxation has failed, but that may be the fault of one route or one start.</summary>
+    public bool DoubtsRelaxation => failedRelaxations > 0 && !IsFeasible && !HasFailedRelaxation;
+
+    public bool HasSecondOpinion { get; set; }
 
     /// <summary>
     /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility,
