@@ -1,5 +1,6 @@
 using Perp.Formats.Ampl;
 using Perp.Solver.Engine;
+using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Sets;
 using V1 = Perp.Contracts.V1;
@@ -47,6 +48,7 @@ internal sealed record LoadedProblem(string Name, string Form, Problem Problem, 
         // The sizes and the structure are those at the present values.
         var summary = (this with { Problem = Problem.WithNumbers() }).SummarizeNumbers();
         summary.Parameters = Problem.Parameters.Count;
+        summary.Warnings.Add(EmptyRange.Describe(Problem) is { } empty ? [empty] : []);
         return summary;
     }
 

@@ -12,7 +12,7 @@ internal static class ParameterValues
     public static string NameOf(string written) => Names.Canonical(written.Trim()).ToString();
 
     /// <summary>The problem with these values.</summary>
-    /// <exception cref="DocumentException">A name is unknown or repeated, a value is not finite, or they leave a range empty.</exception>
+    /// <exception cref="DocumentException">A name is unknown or repeated, or a value is not finite.</exception>
     public static LoadedProblem With(this LoadedProblem loaded, IEnumerable<KeyValuePair<string, double>> values)
     {
         var faults = new Faults();
@@ -31,14 +31,7 @@ internal static class ParameterValues
         }
 
         faults.ThrowIfAny();
-        try
-        {
-            return found.Count == 0 ? loaded : loaded with { Problem = loaded.Problem.WithParameters(found) };
-        }
-        catch (ProblemException fault)
-        {
-            throw new DocumentException(fault.Path, Plain.Escape(fault.Message));
-        }
+        return found.Count == 0 ? loaded : loaded with { Problem = loaded.Problem.WithParameters(found) };
     }
 
     /// <summary>The document, written anew with the values of a problem that was read from it.</summary>

@@ -48,6 +48,50 @@ public class SweepTests : CommandTest, IClassFixture<KeyedService>
         Assert.Equal([10, 10.5], table[1..].Select(row => Math.Round(double.Parse(row[8], CultureInfo.InvariantCulture), 6)));
     }
 
+    /// <summary>The most x is √cap, which must be at least 1 and has no value for a negative cap.</summary>
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_value_that_leaves_no_room_is_one_infeasible_row(bool isRemote)
+    {
+        Write("room.json", Room("1 <= x <= sqrt(cap)"));
+        string where = isRemote ? $"--server {server}" : "";
+
+        var run = await PerpAsync($"solve room.json --sweep cap=0.25,4,-1,9 --sensitivities --effort fast --json -o rows.csv {where}");
+
+        var results = run.Expect(1).JsonLines;
+        Assert.Equal(["infeasible", "solved", "infeasible", "solved"], results.Select(result => result.Text("status")));
+        Assert.Equal(3, (double)results[3]["objective"]!, 1e-6);
+        Assert.True((bool)results[0]["proven"]!);
+        AssertHas(results[0].Text("message"), "'room'", "from 1 to 0.5");
+        AssertHas(results[2].Text("message"), "'room'", "undefined");
+        Assert.Matches(@"^cap,status.*\n0.25,infeasible,.*\n4,solved,.*\n-1,infeasible,.*\n9,solved,.*\n$", Read("rows.csv"));
+    }
+
+    [Theory]
+    [InlineData("cap <= x <= 1", "1e30,1", "infeasible")]
+    [InlineData("1/cap <= x <= 1", "0,1", "infeasible")]
+    [InlineData("x/cap <= 1", "0,1", "evaluationError")]
+    [InlineData("3*cap <= x <= 0.3", "0.1,0", "solved")]
+    [InlineData("3*cap - 0.3 <= x <= 0", "0.1,0", "solved")]
+    public async Task A_sweep_goes_on_past_any_value_and_rounding_alone_empties_no_range(string relation, string values, string first)
+    {
+        Write("room.json", Room(relation));
+
+        var results = (await PerpAsync($"solve room.json --sweep cap={values} --json")).JsonLines;
+
+        Assert.Equal([first, "solved"], results.Select(result => result.Text("status")));
+    }
+
+    [Fact]
+    public async Task A_documents_own_empty_range_is_named_by_validate_and_solve()
+    {
+        Write("room.json", Room("5 <= x <= cap"));
+
+        AssertHas((await PerpAsync("validate room.json")).Expect(0).Output, "from 5 to 4, which holds no number");
+        AssertHas((await PerpAsync("solve room.json")).Expect(1).Output, "infeasible", "from 5 to 4, which holds no number");
+    }
+
     [Fact]
     public async Task Values_can_be_set_one_by_one_and_the_summary_shows_their_slopes()
     {
@@ -76,4 +120,9 @@ public class SweepTests : CommandTest, IClassFixture<KeyedService>
         Assert.Equal(("limitReached", "[1,1]"), (result.Text("status"), result["x"]!.ToJsonString()));
         AssertHas(Read("market.sol"), "The start was judged as it is.", "objno 0 473");
     }
+
+    private static string Room(string relation) => $$"""
+        { "mpcc": { "parameters": [{ "name": "cap", "value": 4 }], "variables": ["x"], "maximize": "x",
+          "constraints": [{ "name": "room", "relation": "{{relation}}" }] } }
+        """;
 }

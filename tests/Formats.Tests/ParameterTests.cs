@@ -36,7 +36,6 @@ public class ParameterTests
     [InlineData("\"value\": 3", "\"value\": \"Infinity\"", "mpcc.parameters[0].value", "'price' must be a finite number")]
     [InlineData("\"value\": 3", "\"value\": null", "mpcc.parameters[0].value", "'price' needs a value")]
     [InlineData("\"name\": \"price\"", "\"name\": \"x\"", "mpcc.parameters[0]", "'x' is declared twice")]
-    [InlineData("\"value\": 2.5", "\"value\": -1", "mpcc.constraints[0]", "constraint 'band' is from 1 to -2")]
     [InlineData("<= twice", "<= twice + y", "mpcc.constraints[0]", "numbers or parameters")]
     [InlineData("2*cap[north,1]", "2*x", "mpcc.constraints[0]", "numbers or parameters")]
     [InlineData("\"g\": \"x\"", "\"variable\": \"price\"", "mpcc.complementarities[0].variable", "is a parameter")]
@@ -52,7 +51,6 @@ public class ParameterTests
     [InlineData("""{ "parameters": { "price": null } }""", "parameters.price", "number")]
     [InlineData("""{ "parameters": { "price": "1,5" } }""", "parameters.price", "comma")]
     [InlineData("""{ "parameters": { "price": 1, "price": 2 } }""", "parameters.price", "given twice")]
-    [InlineData("""{ "parameters": { "cap[north,1]": -1 } }""", "parameters", "holds no number")]
     [InlineData("""{ "price": 1 }""", "price", "Unknown key")]
     [InlineData("[1]", "document", "a JSON object with 'parameters'")]
     public void A_bad_request_is_refused_by_name(string body, string path, string cause) =>

@@ -184,3 +184,14 @@ def test_resolve_keeps_what_is_not_given_and_starts_at_the_old_point(solver: per
     assert second.sensitivities is not None and second.sensitivities["b"].objective == approx(6)
     assert_allclose([second.x, judged.x], [[4, 0], [4, 0]], atol=1e-7)
     assert judged.objective == approx(18)
+
+
+def test_a_value_that_empties_a_range_is_one_infeasible_row(solver: perp.Solver) -> None:
+    room = {"mpcc": {"parameters": [{"name": "cap", "value": 4}], "variables": ["x"], "maximize": "x", "constraints": ["1 <= x <= cap"]}}
+
+    sweep = solver.sweep(room, "cap", [0, 2, -1, 3])
+
+    assert [result.status for result in sweep] == ["infeasible", "solved", "infeasible", "solved"]
+    assert "from 1 to -1" in sweep[2].message
+    np.testing.assert_allclose(sweep.x[:, 0], [np.nan, 2, np.nan, 3], rtol=1e-6)
+    assert solver.resolve(sweep[0], {"cap": 5}).objective == pytest.approx(5)

@@ -60,25 +60,13 @@ internal sealed class MpccBuilder
             Whole = whole,
             FunctionsAt = new ParametricFunctions(whole, variables.Count, values).At,
         };
-        constraints = model is null ? constraints : MoveLimits(model, constraints, values);
+        constraints = model is null ? constraints : model.Move(constraints, values);
         var functions = model?.FunctionsAt(values) ?? whole;
         return new Problem(functions, variables, start, constraints, pairs, form.Maximize is not null, sets, warnings, discrete)
         {
             Parametrisation = model,
             ParameterValues = values,
         };
-    }
-
-    private static Limits MoveLimits(Parametrisation model, Limits constraints, double[] values)
-    {
-        try
-        {
-            return model.Move(constraints, values, i => new Place("constraints", i).ToString());
-        }
-        catch (ProblemException fault)
-        {
-            throw new DocumentException(fault.Path, Plain.Escape(fault.Message));
-        }
     }
 
     private string[] DeclareParameters(out double[] values)

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Perturbation;
 using Perp.Solver.Engine.Problems.Builders;
@@ -58,7 +59,7 @@ public static class MpccSolver
                 "options.method", "Only the method auto takes integer variables and special ordered sets; the reference methods do not.");
         }
 
-        if (options.MaxOuterIterations > 0)
+        if (options.MaxOuterIterations > 0 && EmptyRange.Describe(problem) is null)
         {
             MethodCatalog.Find(options.Method).Check(Lifting.None(problem, options.MemoryLimitBytes, StopSignal.Never).Lifted, options);
         }
@@ -75,8 +76,8 @@ public static class MpccSolver
         SolveResult SolveOnce(Problem version, SolverOptions settings, IProgress<Iteration>? history) =>
             LiftedSolve.Run(version, settings, stop, lifted => new SolveSession(lifted, settings, stop, history).Run());
 
-        var result = previous is null
-            ? SolveOnce(problem, options, progress)
+        var result = EmptyRange.Describe(problem) is { } cause ? Refute(problem, previous, options, cause)
+            : previous is null ? SolveOnce(problem, options, progress)
             : new Resolving(problem, options, stop, progress, SolveOnce).Run(previous);
         if (options.Sensitivities)
         {
@@ -86,6 +87,17 @@ public static class MpccSolver
         Judge.AssessSearch(problem, result);
         result.X = new ResultPoint([.. result.X], problem.Variables.Names, problem.Parameters);
         (result.Parameters, result.SolveSeconds) = (problem.Parameters, stop.ElapsedSeconds);
+        return result;
+    }
+
+    /// <summary>The result keeps the earlier point, so that a sweep goes on from there once its values leave room again.</summary>
+    private static SolveResult Refute(Problem problem, SolveResult? previous, SolverOptions options, string cause)
+    {
+        bool isUseless = previous is null or { Status: SolveStatus.Unbounded or SolveStatus.EvaluationError };
+        double[] point = StartingPoints.Numbered(isUseless ? problem : problem.WithStart(previous!.X), options.Seed, 0);
+        var verdict = EmptyRange.VerdictAt(problem, point, options.Tolerance);
+        var result = ResultBuilder.Build(problem, options, verdict, double.NegativeInfinity, null, new(0, 0, 0, StopReason.Finished));
+        result.Message = cause;
         return result;
     }
 }

@@ -9,6 +9,20 @@ namespace Perp.Api.Tests.Jobs;
 /// </summary>
 public class ResolveTests
 {
+    [Fact]
+    public async Task A_value_that_leaves_a_limit_undefined_gives_an_infeasible_job_that_can_be_read_whole()
+    {
+        await using var service = await TestService.StartAsync();
+
+        var job = await service.Client.SolveAsync("""
+            { "mpcc": { "parameters": [{ "name": "cap", "value": -1 }], "variables": ["x"], "constraints": ["1 <= x <= sqrt(cap)"] } }
+            """);
+
+        Assert.Equal(("infeasible", true), (job["result"]!.Text("status"), (bool)job["result"]!["proven"]!));
+        Assert.NotNull((await service.Client.GetAsync($"/v1/jobs/{job.Text("id")}/outline"))["constraints"]);
+        Assert.DoesNotContain("NaN", await service.Client.Http.GetStringAsync($"/v1/jobs/{job.Text("id")}/result?format=csv"));
+    }
+
     [Theory, BothStorages]
     public async Task A_job_is_solved_again_from_its_point_and_the_new_one_outlives_it(StorageKind storage)
     {

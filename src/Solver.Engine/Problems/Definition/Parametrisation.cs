@@ -1,7 +1,6 @@
 using Perp.Solver.Engine.Problems.Expressions;
 using Perp.Solver.Engine.Problems.Functions;
 using Perp.Solver.Engine.Problems.Sets;
-using static System.FormattableString;
 
 namespace Perp.Solver.Engine.Problems.Definition;
 
@@ -12,6 +11,9 @@ internal readonly record struct MovingLimit(int Constraint, bool IsUpper, int No
 internal sealed class Parametrisation
 {
     private const double NoLimit = 1e20;
+
+    /// <summary>The share of a formula's largest term by which rounding alone may move it.</summary>
+    private const double Rounding = 1e-15;
 
     private readonly Dictionary<string, int> places;
     private readonly int variableCount;
@@ -39,11 +41,10 @@ internal sealed class Parametrisation
 
     public int IndexOf(string name) => places.GetValueOrDefault(name, -1);
 
-    /// <summary>The constraints with their moving limits at these values.</summary>
+    /// <summary>The constraints with their moving limits at these values, which may leave a range empty.</summary>
     /// <param name="constraints">The limits that do not move are taken from here.</param>
     /// <param name="values">One for each parameter.</param>
-    /// <param name="pathOf">A constraint's place, should its range be empty.</param>
-    public Limits Move(Limits constraints, double[] values, Func<int, string> pathOf)
+    public Limits Move(Limits constraints, double[] values)
     {
         if (MovingLimits.Length == 0)
         {
@@ -60,16 +61,37 @@ internal sealed class Parametrisation
             (isUpper ? moved.Upper : moved.Lower)[i] = Math.Abs(limit) >= NoLimit ? limit * double.PositiveInfinity : limit;
         }
 
-        foreach (var (i, _, _) in MovingLimits)
+        // With p = 0.1 the range from 3 p to 0.3 is one number, although its ends cross as doubles.
+        foreach (var (i, isUpper, node) in MovingLimits)
         {
-            var (lower, upper, name) = (moved.Lower[i], moved.Upper[i], moved.Describe("constraint", i));
-            if (!(lower <= upper && lower < NoLimit && upper > -NoLimit))
+            double excess = moved.Lower[i] - moved.Upper[i];
+            if (excess > 0 && double.IsFinite(excess) && excess <= Rounding * LargestTerm(node, nodes))
             {
-                throw new ProblemException(
-                    pathOf(i), Invariant($"With these parameters the range of {name} is from {lower} to {upper}, which holds no number."));
+                moved.Lower[i] = moved.Upper[i] = isUpper ? moved.Lower[i] : moved.Upper[i];
             }
         }
 
         return moved;
+    }
+
+    /// <summary>The largest magnitude among a node and the terms that it adds up.</summary>
+    private double LargestTerm(int node, double[] values)
+    {
+        var graph = Limits.Graph;
+        double largest = 0;
+        HashSet<int> seen = [];
+        Stack<int> open = new([node]);
+        Span<int> buffer = stackalloc int[3];
+        while (open.TryPop(out int next))
+        {
+            largest = Math.Max(largest, Math.Abs(values[next]));
+            bool isSum = graph.Nodes[next].Op is Op.Add or Op.Subtract or Op.Negate;
+            foreach (int term in isSum && seen.Add(next) ? graph.Arguments(next, buffer) : [])
+            {
+                open.Push(term);
+            }
+        }
+
+        return largest;
     }
 }

@@ -28,11 +28,11 @@ public sealed partial class Problem
     internal Problem? UnitsFrom { get; private set; }
 
     /// <summary>The same problem with another value of one parameter. It is not compiled again.</summary>
-    /// <exception cref="ProblemException">There is no such parameter, the value is not finite, or it leaves a range empty.</exception>
+    /// <exception cref="ProblemException">There is no such parameter, or the value is not finite.</exception>
     public Problem WithParameter(string name, double value) => WithParameters([new(name, value)]);
 
     /// <summary>The same problem with other values of some parameters. It is not compiled again.</summary>
-    /// <exception cref="ProblemException">There is no such parameter, a value is not finite, or they leave a range empty.</exception>
+    /// <exception cref="ProblemException">There is no such parameter, or a value is not finite.</exception>
     public Problem WithParameters(IEnumerable<KeyValuePair<string, double>> values)
     {
         ArgumentNullException.ThrowIfNull(values);
@@ -51,7 +51,7 @@ public sealed partial class Problem
             return this;
         }
 
-        var (constraints, neighbour) = (model.Move(Constraints, changed, _ => "parameters"), Neighbour ?? this);
+        var (constraints, neighbour) = (model.Move(Constraints, changed), Neighbour ?? this);
         return new Problem(model.FunctionsAt(changed), Variables, Start, constraints, Pairs, Maximize, Sets, Warnings, Discrete)
         {
             Parametrisation = model,

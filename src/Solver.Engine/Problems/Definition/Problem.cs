@@ -9,7 +9,7 @@ namespace Perp.Solver.Engine;
 /// </summary>
 /// <remarks>
 /// Its functions are the objective and one vector of rows, laid out as [g | h | constraints | sets].
-/// Whoever constructs it has checked the sizes and that no limits cross.
+/// Whoever constructs it has checked the sizes and that no limits cross, except those that move with the parameters.
 /// </remarks>
 public sealed partial class Problem
 {
