@@ -3,6 +3,7 @@ using Microsoft.AspNetCore.Http.Extensions;
 using Microsoft.AspNetCore.Http.Features;
 using Perp.Api.Configuration;
 using Perp.Api.Jobs;
+using Perp.Persistence.Sessions;
 
 namespace Perp.Api.Access;
 
@@ -14,27 +15,35 @@ internal sealed class AdminsOnly;
 
 /// <summary>The one door for REST, gRPC and the pages. Whatever is not marked <c>AllowAnonymous</c> needs a caller.</summary>
 internal sealed class AccessMiddleware(
-    RequestDelegate next, ApiKeys keys, OriginGuard origins, Senders senders, KeyThrottle throttle, PerpSettings settings)
+    RequestDelegate next,
+    ApiKeys keys,
+    Sessions sessions,
+    OriginGuard origins,
+    Senders senders,
+    KeyThrottle throttle,
+    PerpSettings settings)
 {
     private const string Scheme = "Bearer ";
 
-    public Task InvokeAsync(HttpContext context)
+    public async Task InvokeAsync(HttpContext context)
     {
         context.Response.Headers.XContentTypeOptions = "nosniff";
         context.Response.Headers.XFrameOptions = "DENY";
+        context.Response.OnStarting(KeepOutOfCaches, context.Response);
         origins.Check(context.Request);
 
         var endpoint = context.GetEndpoint()?.Metadata;
         if (endpoint?.GetMetadata<IAllowAnonymous>() is not null)
         {
-            return next(context);
+            await next(context);
+            return;
         }
 
-        var caller = Identify(context);
+        var caller = await IdentifyAsync(context);
         if (caller is null && IsBrowsing(context.Request))
         {
             context.Response.Redirect(SignIn.Path + QueryString.Create("returnUrl", context.Request.GetEncodedPathAndQuery()));
-            return Task.CompletedTask;
+            return;
         }
 
         if (caller is null)
@@ -49,7 +58,22 @@ internal sealed class AccessMiddleware(
         }
 
         context.Features.Set(caller);
-        return next(context);
+        await next(context);
+    }
+
+    /// <summary>
+    /// Nothing of a client's may stay in a browser after signing out. So only a file that says otherwise is kept, and never a page, which
+    /// Back would bring up as it last looked.
+    /// </summary>
+    private static Task KeepOutOfCaches(object state)
+    {
+        var response = (HttpResponse)state;
+        if (response.Headers.CacheControl.Count == 0 || response.ContentType?.StartsWith("text/html", StringComparison.Ordinal) == true)
+        {
+            response.Headers.CacheControl = "no-store";
+        }
+
+        return Task.CompletedTask;
     }
 
     private static bool IsBrowsing(HttpRequest request) =>
@@ -57,18 +81,17 @@ internal sealed class AccessMiddleware(
         && !request.Path.StartsWithSegments("/v1")
         && request.Headers.Accept.ToString().Contains("text/html", StringComparison.OrdinalIgnoreCase);
 
-    private Caller? Identify(HttpContext context)
+    private async ValueTask<Caller?> IdentifyAsync(HttpContext context)
     {
         if (!keys.AreRequired)
         {
             return new Caller(ApiKeys.Anonymous, Senders.IsLocal(context.Request) || settings.Admins.Contains(ApiKeys.Anonymous));
         }
 
-        return FindClient(context.Request) is { } client ? new Caller(client, settings.Admins.Contains(client)) : null;
+        return await FindClientAsync(context.Request) is { } client ? new Caller(client, settings.Admins.Contains(client)) : null;
     }
 
-    /// <summary>A session is signed with a key, so forging one is a guess at that key too.</summary>
-    private string? FindClient(HttpRequest request)
+    private async ValueTask<string?> FindClientAsync(HttpRequest request)
     {
         string header = request.Headers.Authorization.ToString();
         if (header.StartsWith(Scheme, StringComparison.OrdinalIgnoreCase))
@@ -77,7 +100,7 @@ internal sealed class AccessMiddleware(
         }
 
         return request.Cookies[SignIn.Cookie] is { } session
-            ? throttle.Admit(senders.Find(request), session, keys.FindSession(session))
+            ? throttle.Admit(senders.Find(request), session, await sessions.FindClientAsync(session))
             : null;
     }
 }
@@ -86,6 +109,8 @@ internal static class AccessSetup
 {
     public static IServiceCollection AddAccess(this IServiceCollection services) => services
         .AddSingleton<ApiKeys>()
+        .AddSingleton<SessionStore>()
+        .AddSingleton<Sessions>()
         .AddSingleton<OriginGuard>()
         .AddSingleton<Senders>()
         .AddSingleton(TimeProvider.System)

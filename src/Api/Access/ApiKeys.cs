@@ -1,12 +1,10 @@
-using System.Buffers.Text;
-using System.Globalization;
 using System.Security.Cryptography;
 using System.Text;
 using Perp.Api.Configuration;
 
 namespace Perp.Api.Access;
 
-/// <summary>Finds the client behind a key or a session.</summary>
+/// <summary>Finds the client behind a key.</summary>
 internal sealed class ApiKeys(PerpSettings settings)
 {
     /// <summary>The one client of a service without keys.</summary>
@@ -48,26 +46,9 @@ internal sealed class ApiKeys(PerpSettings settings)
         return found;
     }
 
-    /// <summary>
-    /// A session is its end and a signature under the client's key. So it needs no storage, holds in every process, does not reveal
-    /// the key, and ends when the key is replaced.
-    /// </summary>
-    public string CreateSession(string client, DateTimeOffset end) => Sign(client, end.ToUnixTimeSeconds());
+    /// <summary>A token's signature under the client's key, which does not reveal that key. Null for a client that has none.</summary>
+    public byte[]? Sign(string client, string token) =>
+        digests.TryGetValue(client, out byte[]? digest) ? HMACSHA256.HashData(digest, Encoding.UTF8.GetBytes(token)) : null;
 
-    public string? FindSession(string session)
-    {
-        if (!long.TryParse(session.Split('.')[0], CultureInfo.InvariantCulture, out long end)
-            || end < DateTimeOffset.UtcNow.ToUnixTimeSeconds())
-        {
-            return null;
-        }
-
-        byte[] given = Digest(session);
-        return digests.Keys.FirstOrDefault(client => CryptographicOperations.FixedTimeEquals(given, Digest(Sign(client, end))));
-    }
-
-    private static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
-
-    private string Sign(string client, long end) =>
-        $"{end}.{Base64Url.EncodeToString(HMACSHA256.HashData(digests[client], Encoding.UTF8.GetBytes($"session {end} {client}")))}";
+    public static byte[] Digest(string text) => SHA256.HashData(Encoding.UTF8.GetBytes(text));
 }

@@ -16,14 +16,15 @@ internal static class SignIn
         var routes = app.MapGroup("").ExcludeFromDescription();
         routes.MapGet(Path, ShowForm).AllowAnonymous();
         routes.MapPost(Path, EnterAsync).AllowAnonymous();
-        routes.MapPost("/signout", Leave).AllowAnonymous();
+        routes.MapPost("/signout", LeaveAsync).AllowAnonymous();
         routes.MapGet("/v1/session", Describe);
     }
 
     private static IResult ShowForm(ApiKeys keys, string? returnUrl) =>
         keys.AreRequired ? Form(Local(returnUrl), "", StatusCodes.Status200OK) : Results.Redirect(Local(returnUrl));
 
-    private static async Task<IResult> EnterAsync(HttpContext context, ApiKeys keys, Senders senders, KeyThrottle throttle)
+    private static async Task<IResult> EnterAsync(
+        HttpContext context, ApiKeys keys, Sessions sessions, Senders senders, KeyThrottle throttle)
     {
         var form = await ReadFormAsync(context.Request);
         string target = Local(form["returnUrl"]), key = form["key"].ToString().Trim();
@@ -32,17 +33,23 @@ internal static class SignIn
             return Form(target, "This service does not know that key.", StatusCodes.Status401Unauthorized);
         }
 
+        // The browser is about to forget the session that it has, and could then never end it.
+        await sessions.EndAsync(context.Request.Cookies[Cookie]);
         var end = DateTimeOffset.UtcNow + Lifetime;
         bool secure = context.Request.IsHttps || context.Request.Headers.Origin.ToString().StartsWith("https:", StringComparison.Ordinal);
         context.Response.Cookies.Append(
-            Cookie, keys.CreateSession(client, end),
+            Cookie, await sessions.BeginAsync(client, end),
             new() { HttpOnly = true, SameSite = SameSiteMode.Lax, Secure = secure, Expires = end });
         return Results.Redirect(target);
     }
 
-    private static IResult Leave(HttpResponse response)
+    private static async Task<IResult> LeaveAsync(HttpContext context, Sessions sessions)
     {
-        response.Cookies.Delete(Cookie);
+        await sessions.EndAsync(context.Request.Cookies[Cookie]);
+        context.Response.Cookies.Delete(Cookie);
+
+        // Browsers obey this only on https and localhost, so the page clears its drafts too.
+        context.Response.Headers["Clear-Site-Data"] = "\"storage\"";
         return Results.Redirect(Path);
     }
 

@@ -15,15 +15,16 @@ internal enum Role
 /// <summary>The section <c>Perp</c> of the configuration. docs/operations.md says what each setting means.</summary>
 internal sealed class PerpSettings
 {
+    public static readonly string UsualDataDirectory = Path.Combine(
+        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify), "perp");
+
     /// <exception cref="SettingsException">A setting is unknown, malformed or at odds with another.</exception>
     public PerpSettings(IConfiguration configuration)
     {
         var section = new SettingsReader(configuration.GetSection("Perp"));
-        string userData =
-            Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify);
         Postgres = configuration.GetConnectionString("Postgres") is { Length: > 0 } postgres ? postgres : null;
         Schema = section.Text(nameof(Schema), PostgresSchemas.Default);
-        DataDirectory = section.Text(nameof(DataDirectory), Path.Combine(userData, "perp"));
+        DataDirectory = section.Text(nameof(DataDirectory), UsualDataDirectory);
         Host = section.Text(nameof(Host), "localhost");
         HttpPort = section.Number(nameof(HttpPort), 5080, 0, 65535);
         GrpcPort = section.Number(nameof(GrpcPort), 5081, 0, 65535);

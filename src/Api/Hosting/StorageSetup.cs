@@ -16,7 +16,8 @@ internal static class StorageSetup
     {
         if (settings.Postgres is null)
         {
-            services.AddSingleton<Storage>(_ => new EmbeddedStorage(settings.DataDirectory));
+            bool isOwnFolder = settings.DataDirectory == PerpSettings.UsualDataDirectory;
+            services.AddSingleton<Storage>(_ => new EmbeddedStorage(settings.DataDirectory, isOwnFolder));
         }
         else
         {

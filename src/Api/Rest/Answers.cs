@@ -29,7 +29,6 @@ internal static class Answers
     {
         var response = context.Response;
         (response.ContentType, response.ContentLength) = (mediaType, content.Length);
-        response.Headers.CacheControl = "no-store";
         if (content.Length > LargeBytes)
         {
             response.Headers.ContentDisposition = "attachment";

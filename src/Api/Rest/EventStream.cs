@@ -16,7 +16,6 @@ internal static class EventStream
     {
         var (response, body) = (context.Response, context.Response.BodyWriter);
         response.ContentType = MediaType;
-        response.Headers.CacheControl = "no-store";
         response.Headers["X-Accel-Buffering"] = "no";
         response.Headers["Perp-Heartbeat-Seconds"] = $"{JobWatch.HeartbeatSeconds}";
         await response.StartAsync(context.RequestAborted);

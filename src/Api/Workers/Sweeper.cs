@@ -74,6 +74,8 @@ internal sealed class Sweeper(
         {
             await ExpireAsync(Storage.Now.AddDays(-settings.RetentionDays));
         }
+
+        await housekeeping.FinishErasingAsync();
     }
 
     private async Task ReclaimAsync()

@@ -44,6 +44,8 @@ internal sealed class Housekeeping(Storage storage, JobSignals signals)
     /// <summary>Deletes some of the jobs that ended before the cutoff, few enough to keep the transaction short.</summary>
     /// <returns>How many; 0 when none is left.</returns>
     public Task<int> DeleteFinishedAsync(DateTime cutoff) =>
-        storage.WriteAsync(
+        storage.EraseAsync(
             db => db.Jobs.Where(job => job.FinishedAt < cutoff).OrderBy(job => job.FinishedAt).Take(100).ExecuteDeleteAsync());
+
+    public Task FinishErasingAsync() => storage.FinishErasingAsync();
 }

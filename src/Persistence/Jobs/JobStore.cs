@@ -122,7 +122,7 @@ internal sealed class JobStore(Storage storage, JobSignals signals)
     /// <summary>Removes a job with all its parts. Its worker, if it has one, finds its lease gone and stops.</summary>
     public async Task DeleteAsync(long number)
     {
-        await storage.WriteAsync(db => db.Jobs.Where(job => job.Number == number).ExecuteDeleteAsync());
+        await storage.EraseAsync(db => db.Jobs.Where(job => job.Number == number).ExecuteDeleteAsync());
         signals.Publish(number);
     }
 

@@ -21,10 +21,13 @@ internal abstract class PerpContext(DbContextOptions options) : DbContext(option
 
     public DbSet<ClientRow> Clients => Set<ClientRow>();
 
+    public DbSet<SessionRow> Sessions => Set<SessionRow>();
+
     protected override void OnModelCreating(ModelBuilder modelBuilder)
     {
         DescribeJobs(modelBuilder.Entity<JobRow>());
         modelBuilder.Entity<ClientRow>().ToTable("clients").HasKey(client => client.Name);
+        modelBuilder.Entity<SessionRow>().ToTable("sessions").HasKey(session => session.Id);
         DescribePart(modelBuilder.Entity<ProblemRow>().ToTable("problems")).HasKey(problem => problem.JobNumber);
         DescribePart(modelBuilder.Entity<ResultRow>().ToTable("results")).HasKey(result => result.JobNumber);
         DescribePart(modelBuilder.Entity<PieceRow>().ToTable("pieces")).HasKey(piece => new { piece.JobNumber, piece.Kind, piece.Start });

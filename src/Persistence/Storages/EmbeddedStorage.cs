@@ -12,7 +12,8 @@ internal sealed class EmbeddedStorage : Storage
 {
     private const int Busy = 5, Locked = 6, ReadOnly = 8, InputOutput = 10, Full = 13, CannotOpen = 14;
 
-    private readonly string directory;
+    private readonly DataFolder folder;
+    private readonly Eraser eraser = new();
     private readonly string connectionString;
     private readonly PooledDbContextFactory<SqliteContext> contexts;
     private readonly InMemoryStorage tickets = new(new InMemoryStorageOptions { MaxExpirationTime = TimeSpan.FromMinutes(1) });
@@ -21,23 +22,25 @@ internal sealed class EmbeddedStorage : Storage
     private readonly SemaphoreSlim writer = new(1);
     private FileStream? folderLock;
 
-    public EmbeddedStorage(string directory)
+    /// <param name="directory">The data folder.</param>
+    /// <param name="isOwnFolder">The folder is Perp's whatever else is in it, since Perp chose it.</param>
+    public EmbeddedStorage(string directory, bool isOwnFolder = false)
     {
-        this.directory = Path.GetFullPath(directory);
-        connectionString = new SqliteConnectionStringBuilder { DataSource = Path.Combine(this.directory, "perp.db") }.ToString();
+        folder = new DataFolder(directory, isOwnFolder);
+        connectionString = new SqliteConnectionStringBuilder { DataSource = folder.Database }.ToString();
         contexts = new(new DbContextOptionsBuilder<SqliteContext>()
             .UseSqlite(connectionString)
             .UseQueryTrackingBehavior(QueryTrackingBehavior.NoTracking)
             .Options);
     }
 
-    public override string Description => $"SQLite in {directory}";
+    public override string Description => $"SQLite in {folder.FullPath}";
 
     public override JobStorage Tickets => tickets;
 
     public override async Task OpenAsync(CancellationToken cancellation)
     {
-        folderLock ??= LockFolder();
+        folderLock ??= folder.Claim();
         try
         {
             await using var db = CreateContext();
@@ -45,6 +48,7 @@ internal sealed class EmbeddedStorage : Storage
             // EF's migration lock is a row, which outlives a killed process. The folder's lock already keeps others out.
             await db.Database.ExecuteSqlRawAsync("PRAGMA journal_mode = WAL; DROP TABLE IF EXISTS __EFMigrationsLock", cancellation);
             await MigrateAsync(db, cancellation);
+            await eraser.PrepareAsync(db);
 
             // Whoever held a lease is dead, so there is no need to wait for it to lapse.
             await db.Jobs.Where(job => job.State == JobState.Running)
@@ -56,18 +60,12 @@ internal sealed class EmbeddedStorage : Storage
         }
     }
 
-    public override async Task<T> WriteAsync<T>(Func<PerpContext, Task<T>> change)
-    {
-        await writer.WaitAsync();
-        try
-        {
-            return await base.WriteAsync(change);
-        }
-        finally
-        {
-            writer.Release();
-        }
-    }
+    public override Task<T> WriteAsync<T>(Func<PerpContext, Task<T>> change) => AloneAsync(InTransaction(change));
+
+    public override Task<int> EraseAsync(Func<PerpContext, Task<int>> delete) =>
+        AloneAsync(db => eraser.EraseAsync(db, InTransaction(delete)));
+
+    public override Task FinishErasingAsync() => eraser.HasWork ? AloneAsync(eraser.FinishAsync) : Task.CompletedTask;
 
     public override async Task<Storage> OpenScratchAsync()
     {
@@ -115,25 +113,20 @@ internal sealed class EmbeddedStorage : Storage
         await WriteAsync(db => db.Database.ExecuteSqlRawAsync("DROP TABLE trial"));
     }
 
-    /// <summary>The operating system holds this lock, and so releases it however the process ends.</summary>
-    private FileStream LockFolder()
+    private async Task<T> AloneAsync<T>(Func<PerpContext, Task<T>> work)
     {
-        string path = Path.Combine(directory, "perp.lock");
+        await writer.WaitAsync();
         try
         {
-            Directory.CreateDirectory(directory);
-            return new FileStream(path, FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+            return await ReadAsync(async db =>
+            {
+                await Eraser.OpenZeroingAsync(db);
+                return await work(db);
+            });
         }
-        catch (IOException failure) when (File.Exists(path))
+        finally
         {
-            throw new StorageSetupException(
-                $"Another Perp process is using the data folder {directory}. Stop it, choose another Perp:DataDirectory, " +
-                "or set ConnectionStrings:Postgres to share the jobs among processes.",
-                failure);
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            throw new StorageSetupException($"Perp:DataDirectory {directory} cannot be written: {failure.Message}", failure);
+            writer.Release();
         }
     }
 }

@@ -62,6 +62,13 @@ internal abstract class Storage : IDisposable
         writeFault = null;
     }
 
+    /// <summary>Deletes what must not linger in the storage's files, and returns the number of rows.</summary>
+    /// <exception cref="StorageUnavailableException">The database is down, full or out of reach.</exception>
+    public virtual Task<int> EraseAsync(Func<PerpContext, Task<int>> delete) => WriteAsync(delete);
+
+    /// <summary>Does what an earlier <see cref="EraseAsync"/> had to put off.</summary>
+    public virtual Task FinishErasingAsync() => Task.CompletedTask;
+
     /// <summary>Gives a <see cref="ScratchStorage"/>.</summary>
     public virtual Task<Storage> OpenScratchAsync() => throw new NotSupportedException();
 

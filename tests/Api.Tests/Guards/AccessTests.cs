@@ -102,13 +102,11 @@ public class AccessTests
         Assert.Contains("httponly", cookie);
         Assert.DoesNotContain("bobs-key", cookie);
         Assert.Equal("bob", (await service.Client.GetAsync("/v1/session")).Text("client"));
-        await browser.PostAsync("/signout", null);
-        Assert.Equal(HttpStatusCode.Unauthorized, await service.Client.StatusAsync("/v1/session"));
 
         async Task<HttpStatusCode> With(string session) =>
             (await service.Client.Http.SendAsync(new(HttpMethod.Get, "/v1/jobs") { Headers = { { "Cookie", session } } })).StatusCode;
         string session = cookie.Split(';')[0];
-        string expired = service.Host.Services.GetRequiredService<ApiKeys>().CreateSession("bob", DateTimeOffset.UtcNow.AddSeconds(-5));
+        string expired = await service.Host.Services.GetRequiredService<Sessions>().BeginAsync("bob", DateTimeOffset.UtcNow.AddSeconds(-5));
         await service.RestartAsync();
         Assert.Equal(HttpStatusCode.OK, await With(session));
         Assert.Equal(HttpStatusCode.Unauthorized, await With(session.Replace("=", "=1")));

@@ -37,6 +37,77 @@ public sealed class AccessTests(Site site) : PageTest(site)
         await Expect(Tab.GetByLabel("Problem document")).ToHaveValueAsync(Mine);
     }
 
+    /// <summary>Without the header, as on a site that is neither https nor localhost, the page alone must see to it.</summary>
+    [Theory]
+    [InlineData(true)]
+    [InlineData(false)]
+    public async Task Signing_out_takes_the_drafts_of_all_tabs_and_ends_the_cookie(bool obeysHeader)
+    {
+        IPage open = await Tab.Context.NewPageAsync(), away = await Tab.Context.NewPageAsync();
+        foreach (var tab in (IPage[])[Tab, open, away])
+        {
+            await DraftAsync(tab);
+        }
+
+        await away.GotoAsync("/healthz");
+        var cookie = (await Tab.Context.CookiesAsync()).Single();
+        if (!obeysHeader)
+        {
+            await Tab.RouteAsync("**/signout", async route => await route.FulfillAsync(new()
+            {
+                Status = (await route.FetchAsync(new() { MaxRedirects = 0 })).Status,
+                Headers = [new("Location", "/signin")],
+            }));
+        }
+
+        await Button("Sign out").ClickAsync();
+
+        foreach (var tab in (IPage[])[Tab, open])
+        {
+            await Expect(tab.GetByLabel("API key")).ToBeVisibleAsync();
+            Assert.Equal(0, await tab.EvaluateAsync<int>("sessionStorage.length + localStorage.length"));
+        }
+
+        var withOldCookie = new APIRequestContextOptions { Headers = [new("Cookie", $"{cookie.Name}={cookie.Value}")] };
+        Assert.Equal(401, (await Tab.APIRequest.GetAsync("/v1/jobs", withOldCookie)).Status);
+        await SignInAsync(Key);
+        await Expect(Button("Sign out")).ToBeVisibleAsync();
+        await away.GotoAsync("/new");
+        await AssertNoDraftAsync(away);
+    }
+
+    [Fact]
+    public async Task The_next_client_to_sign_in_does_not_get_the_draft()
+    {
+        await DraftAsync(Tab);
+        await Tab.Context.ClearCookiesAsync();
+        await Tab.ReloadAsync();
+
+        await SignInAsync(shared.NewKey());
+
+        await AssertNoDraftAsync(Tab);
+    }
+
+    /// <summary>Playwright turns off the cache of whole pages that a user's browser has, so this test has a browser of its own.</summary>
+    [Fact]
+    public async Task Back_shows_no_job_after_signing_out()
+    {
+        string id = (await Client.SolveAsync(Problems.Kth3)).Text("id");
+        await using var browser = await shared.LaunchAsync("--disable-back-forward-cache");
+        var tab = await browser.NewPageAsync(new() { BaseURL = shared.Service.Http.ToString() });
+        await tab.GotoAsync($"/jobs/{id}");
+        await tab.GetByLabel("API key").FillAsync(Key);
+        await tab.Keyboard.PressAsync("Enter");
+        await Expect(tab.Locator(".verdict")).ToContainTextAsync("The problem is solved.");
+        await tab.GetByText("Sign out").ClickAsync();
+        await Expect(tab).ToHaveURLAsync("/signin");
+
+        await tab.EvaluateAsync("history.back()");
+
+        await Expect(tab).ToHaveURLAsync($"/signin?returnUrl=%2Fjobs%2F{id}");
+        await Expect(tab.GetByLabel("API key")).ToBeEmptyAsync();
+    }
+
     [Fact]
     public async Task Another_clients_job_does_not_exist()
     {
@@ -61,6 +132,20 @@ public sealed class AccessTests(Site site) : PageTest(site)
         Assert.Equal(HttpStatusCode.NotModified, await Client.StatusAsync("/assets/plotly.js"));
         Assert.Equal(HttpStatusCode.OK, await Client.StatusAsync("/assets/main.js"));
         Assert.Equal(HttpStatusCode.NotFound, await Client.StatusAsync("/assets/absent.js"));
+    }
+
+    private static async Task DraftAsync(IPage tab)
+    {
+        await tab.GotoAsync("/new");
+        await Expect(tab.Locator(".check-panel")).ToContainTextAsync("Ready to solve");
+        await tab.GetByLabel("Problem document").FillAsync("a confidential draft");
+        Assert.Contains("confidential", await tab.EvaluateAsync<string>("JSON.stringify(sessionStorage)"));
+    }
+
+    private static async Task AssertNoDraftAsync(IPage tab)
+    {
+        await Expect(tab.Locator(".check-panel")).ToContainTextAsync("Ready to solve");
+        Assert.DoesNotContain("confidential", await tab.EvaluateAsync<string>("JSON.stringify(sessionStorage)"));
     }
 
     private async Task SignInAsync(string key)

@@ -32,10 +32,14 @@ public sealed class Site : IAsyncLifetime, IDisposable
         var keys = Enumerable.Range(1, Clients).Select(client => $"Perp:ApiKeys:client{client}={Key(client)}");
         Service = new ServiceProcess([$"Perp:DataDirectory={data.Path}", "Perp:Workers=1", .. keys]);
         playwright = await Playwright.CreateAsync();
-        Browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = FindChromium(), Headless = true, Args = QuietFlags });
+        Browser = await LaunchAsync();
         SetDefaultExpectTimeout(PageTest.Patience);
         await Service.ReadyAsync();
     }
+
+    /// <param name="without">Flags that Playwright would otherwise give.</param>
+    public Task<IBrowser> LaunchAsync(params string[] without) => playwright.Chromium.LaunchAsync(
+        new() { ExecutablePath = FindChromium(), Headless = true, Args = QuietFlags, IgnoreDefaultArgs = without });
 
     public async Task DisposeAsync()
     {
