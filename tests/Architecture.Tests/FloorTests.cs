@@ -22,10 +22,10 @@ public class FloorTests
             "Solving",
         ],
         ["Formats"] = ["Text", "Input", "Options", "Documents", "Expressions", "Builders", "Json", "Protobuf", "Ampl", "Results", "."],
-        ["Persistence"] = ["Model", "Migrations/Postgres", "Migrations/Sqlite", "Storages", "Signals", "Jobs"],
+        ["Persistence"] = ["Model", "Migrations/Postgres", "Migrations/Sqlite", "Storages", "Signals", "Jobs", "Sessions"],
         ["Api"] =
             ["Configuration", "Resources", "Monitoring", "Workers", "Jobs", "Access", "OpenApi", "Rest", "Rpc", "Web", "Hosting", "."],
-        ["Cli"] = ["Terminal", "Failures", "Parsing", "Solving", "Remote", "Commands", "."],
+        ["Cli"] = ["Terminal", "Failures", "Parsing", "Writing", "Solving", "Remote", "Commands", "."],
     };
 
     public static TheoryData<string> Projects => [.. Floors.Keys];

@@ -3,6 +3,7 @@ using Perp.Cli.Parsing;
 using Perp.Cli.Remote;
 using Perp.Cli.Solving;
 using Perp.Cli.Terminal;
+using Perp.Cli.Writing;
 using Perp.Formats;
 using Perp.Solver.Engine;
 
@@ -17,11 +18,9 @@ internal static class AmplCommand
         string[] operands = [.. words.Where(word => word != "-AMPL").SkipWhile(word => word is ['-', _])];
         string stub = operands.FirstOrDefault() ?? throw new CommandException("The call is 'perp STUB -AMPL [key=value ...]'.");
         stub = stub.EndsWith(".nl", StringComparison.OrdinalIgnoreCase) && !File.Exists($"{stub}.nl") ? stub : $"{stub}.nl";
-        string solution = Path.ChangeExtension(stub, ".sol");
         try
         {
-            // An older answer must not pass for this one, whatever fails below.
-            File.Delete(solution);
+            using var solution = OpenSolution(Path.ChangeExtension(stub, ".sol"));
             var options = AmplOptions.Parse(Environment.GetEnvironmentVariable(AmplOptions.Variable), operands.Skip(1));
             var file = Files.Open(stub);
             var loaded = file.Load(options.Solver);
@@ -37,10 +36,11 @@ internal static class AmplCommand
                 ? new RemoteSolver(server, options.ApiKey, null, screen)
                 : new LocalSolver();
             var (result, messages) = Solve(solver, file, loaded, options, screen);
-            using (var writer = Files.CreateText(solution))
+            solution.WriteWhole(stream =>
             {
+                using var writer = OutputFile.Text(stream);
                 SolWriter.Write(writer, loaded, messages, result);
-            }
+            });
 
             // Clients show the .sol file's message themselves, so it is printed only on request.
             foreach (string message in options.ShowsIterations || result is null ? messages : [])
@@ -68,14 +68,25 @@ internal static class AmplCommand
         }
     }
 
+    /// <summary>The protocol's clients read whatever .sol file they find, so an older answer must be gone whatever fails later.</summary>
+    private static OutputFile OpenSolution(string path)
+    {
+        Files.CheckOutput(path, []);
+        var solution = Files.HoldsModel(path)
+            ? throw new CommandException($"The solution '{path}' would overwrite a model.")
+            : new OutputFile(path);
+        solution.DeleteOld();
+        return solution;
+    }
+
     private static (SolveResult? Result, string[] Messages) Solve(
         ISolver solver, ProblemFile file, LoadedProblem loaded, AmplOptions options, Screen screen)
     {
         try
         {
-            using var interrupt = new Interrupt();
+            using var interrupt = new Interrupt(needsReader: solver is LocalSolver);
             var table = options.ShowsIterations ? new IterationTable(screen, toError: false) : null;
-            var result = interrupt.During(token => solver.Solve(file, loaded, options.Solver, table, token));
+            var result = solver.Solve(file, loaded, options.Solver, table, interrupt.Arm());
             return (result, [
                 $"{CommandLine.Version}: {ResultJson.Name(result.Status)}; objective {Figure.Precise(result.Objective)}",
                 $"violation {Figure.Rough(result.Violation)}, stationarity {ResultJson.Name(result.Stationarity)}",

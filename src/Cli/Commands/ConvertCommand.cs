@@ -30,6 +30,12 @@ internal static class ConvertCommand
         var options = arguments.Options();
         var format = Files.DocumentFormatOf(output, arguments, screen);
         Files.CheckOutput(output, [input]);
+        if (MayBeWildcard(arguments, input, output) && Files.HoldsModel(output))
+        {
+            throw new CommandException(
+                $"The output '{output}' would overwrite a model. To replace it, run 'perp convert {input} --output {output}'.");
+        }
+
         Document? document;
         try
         {
@@ -46,7 +52,12 @@ internal static class ConvertCommand
             return failure.Report(screen, Files.Label(input));
         }
 
-        Files.WriteDocument(document, output, format, screen);
+        Files.WriteDocument(() => document, output, format, screen);
         return ExitCode.Success;
     }
+
+    /// <summary>The shell turns "*.json" into two names of one format side by side, and neither was meant as the output.</summary>
+    private static bool MayBeWildcard(Arguments arguments, string input, string output) =>
+        input != Files.Standard && MediaTypes.FromFileName(input) == MediaTypes.FromFileName(output)
+        && (arguments[Output] is null || arguments.HasOperandAfter(Output));
 }

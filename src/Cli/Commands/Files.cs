@@ -1,8 +1,7 @@
-using System.IO.Compression;
-using System.Text;
 using Perp.Cli.Failures;
 using Perp.Cli.Parsing;
 using Perp.Cli.Terminal;
+using Perp.Cli.Writing;
 using Perp.Formats;
 using Perp.Formats.Documents;
 
@@ -28,7 +27,7 @@ internal static class Files
         : path == "" || Directory.Exists(path) ? throw new CommandException("This is not a file.")
         : ProblemFile.Open(path, ReadLimits.Local);
 
-    /// <summary>Refuses an output that would destroy one of the inputs.</summary>
+    /// <summary>Refuses an output that is no file, or that is one of the inputs under any name.</summary>
     public static void CheckOutput(string? output, IEnumerable<string> inputs)
     {
         if (output is null or Standard)
@@ -41,13 +40,14 @@ internal static class Files
             throw new CommandException($"Cannot write '{output}': it must be a file in a folder that exists.");
         }
 
-        if (inputs.Any(input => input != "" && Resolve(input) == Resolve(output)))
+        var place = Place.Of(output);
+        if (place.Length > 0 && inputs.Any(input => input != "" && place.IsSameFileAs(Place.Of(input == Standard ? "/dev/stdin" : input))))
         {
             throw new CommandException($"The output '{output}' would overwrite an input.");
         }
     }
 
-    public static StreamWriter CreateText(string path) => new(path, append: false, new UTF8Encoding(false));
+    public static bool HoldsModel(string output) => output != Standard && ModelFiles.HoldsModel(Place.Of(output));
 
     /// <summary>The format that --to or the extension names.</summary>
     public static DocumentFormat DocumentFormatOf(string output, Arguments arguments, Screen screen)
@@ -64,21 +64,18 @@ internal static class Files
             : format;
     }
 
-    /// <summary>A path that ends in .gz is compressed.</summary>
-    public static void WriteDocument(Document document, string output, DocumentFormat format, Screen screen)
+    /// <summary>The document is made only once the output is known to be writable.</summary>
+    public static void WriteDocument(Func<Document> make, string output, DocumentFormat format, Screen screen)
     {
-        if (output == Standard)
+        using var file = output == Standard ? null : new OutputFile(output);
+        var document = make();
+        if (file is null)
         {
             ProblemWriter.Write(screen.Output, document, format);
-            return;
         }
-
-        using var file = File.Create(output);
-        using var stream = Gzip.WithoutExtension(output) == output ? (Stream)file : new GZipStream(file, CompressionLevel.Optimal);
-        ProblemWriter.Write(stream, document, format);
+        else
+        {
+            file.WriteWhole(stream => ProblemWriter.Write(stream, document, format));
+        }
     }
-
-    private static string Resolve(string path) =>
-        (File.Exists(path) ? File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName : null)
-            ?? Path.GetFullPath(path);
 }

@@ -63,7 +63,8 @@ internal static class GenerateCommand
         long seed = long.Parse(arguments.Read(Seed, OptionKind.Seed) ?? "0", CultureInfo.InvariantCulture);
         try
         {
-            Files.WriteDocument(GeneratedDocument.From(isQpec ? Qpec(arguments, seed) : Bound(arguments, seed)), output, format, screen);
+            Files.WriteDocument(
+                () => GeneratedDocument.From(isQpec ? Qpec(arguments, seed) : Bound(arguments, seed)), output, format, screen);
             return ExitCode.Success;
         }
         catch (ProblemException fault)

@@ -70,6 +70,7 @@ internal sealed class JobsCommand(Arguments arguments, Screen screen, ServiceCli
 
     private ExitCode Watch(string id)
     {
+        output.OpenFile();
         var table = new IterationTable(screen, toError: false);
         var job = client.Watch(id, line =>
         {
@@ -89,6 +90,7 @@ internal sealed class JobsCommand(Arguments arguments, Screen screen, ServiceCli
     /// <summary>A running job takes a moment to stop, and only then has its best point.</summary>
     private ExitCode Cancel(string id)
     {
+        output.OpenFile();
         client.Cancel(id);
         return Show(client.GetJob(id, waitSeconds: 10));
     }
@@ -109,6 +111,7 @@ internal sealed class JobsCommand(Arguments arguments, Screen screen, ServiceCli
         if (result is not null)
         {
             output.WriteFile(result, ProblemOutline.OfNames(result, names), names);
+            output.Commit();
         }
 
         return result is not null || arguments[ResultOutput.File] is null or Files.Standard

@@ -1,7 +1,7 @@
-using System.Text;
 using Perp.Cli.Failures;
 using Perp.Cli.Parsing;
 using Perp.Cli.Terminal;
+using Perp.Cli.Writing;
 using Perp.Formats;
 using Perp.Formats.Json;
 using Perp.Solver.Engine;
@@ -12,24 +12,29 @@ namespace Perp.Cli.Commands;
 internal sealed class ResultOutput : IDisposable
 {
     public static readonly Flag Json = new("json", null, "Print JSON, one line for each file, job or value of a sweep");
-    public static readonly Flag File = new("output", "FILE", "Also write the result to a file: CSV for .csv, or else JSON", 'o');
+    public static readonly Flag File = new("output", "FILE", "Also write the result to a .csv or JSON file, with .gz to compress it", 'o');
 
     private readonly Screen screen;
     private readonly string? path;
     private readonly bool isCsv, isBatch;
-    private StreamWriter? file;
+    private OutputFile? file;
     private SweepTable? sweepTable;
     private SweepCsv? sweepCsv;
-    private bool hasBegun;
+    private bool hasBegun, hasResult;
 
     public ResultOutput(Arguments arguments, Screen screen, List<string> inputs)
     {
         this.screen = screen;
         path = arguments[File] == Files.Standard ? null : arguments[File];
         IsReadable = !arguments.Has(Json) && arguments[File] != Files.Standard;
-        isCsv = path?.EndsWith(".csv", StringComparison.OrdinalIgnoreCase) ?? false;
+        isCsv = path is not null && Gzip.WithoutExtension(path).EndsWith(".csv", StringComparison.OrdinalIgnoreCase);
         isBatch = inputs.Count > 1;
         Files.CheckOutput(path, inputs);
+        if (path is not null && Files.HoldsModel(path))
+        {
+            throw new CommandException($"The output '{path}' would overwrite a model. Give --output another file for the results.");
+        }
+
         if (isCsv && isBatch)
         {
             throw new CommandException("A CSV file holds one result. Solve one file, or write JSON, which has a line for each.");
@@ -39,7 +44,11 @@ internal sealed class ResultOutput : IDisposable
     /// <summary>Standard output is for people.</summary>
     public bool IsReadable { get; }
 
-    /// <summary>The file is opened only now, so that bad input leaves an older result alone, and a bad path costs no solve.</summary>
+    public bool HasFile => path is not null;
+
+    /// <summary>Comes before a long wait, which a file that cannot be written would waste. A pipe is opened only now.</summary>
+    public OutputFile? OpenFile() => file ??= path is null ? null : new OutputFile(path);
+
     public void Begin(LoadedProblem loaded)
     {
         OpenFile();
@@ -60,50 +69,37 @@ internal sealed class ResultOutput : IDisposable
     {
         var (names, hasSlopes) = (loaded.VariableNames!, loaded.Options.Sensitivities);
         sweepTable = IsReadable ? new SweepTable(screen, parameter, names, hasSlopes) : null;
-        sweepCsv = isCsv ? new SweepCsv(OpenFile()!, parameter, names, hasSlopes) : null;
-        sweepCsv?.WriteHeader();
+        sweepCsv = isCsv ? new SweepCsv(parameter, names, hasSlopes) : null;
     }
 
     public void EndSweep() => sweepTable?.End();
 
+    /// <summary>The screen gets the result even if the disk is full.</summary>
     public void Write(SolveResult result, LoadedProblem loaded)
     {
-        WriteFile(result, loaded.Outline(), loaded.VariableNames);
-        if (sweepTable is not null)
+        try
         {
-            sweepTable.Write(result);
+            WriteFile(result, loaded.Outline(), loaded.VariableNames);
         }
-        else if (IsReadable)
+        finally
         {
-            ResultView.Show(screen, result, loaded.Outline());
-        }
-        else
-        {
-            screen.JsonLine(ResultJson.ToUtf8(result, loaded.VariableNames));
+            Show(result, loaded);
         }
     }
 
     public void WriteFile(SolveResult result, ProblemOutline? outline, IReadOnlyList<string>? variableNames)
     {
-        if (OpenFile() is not { } writer)
-        {
-            return;
-        }
+        OpenFile()?.Append(stream => WriteResult(stream, result, outline, variableNames));
+        hasResult = true;
+    }
 
-        if (sweepCsv is not null)
+    /// <summary>Only now is an older file replaced, and only by one that holds a result.</summary>
+    public void Commit()
+    {
+        if (hasResult)
         {
-            sweepCsv.Write(result);
+            file?.Commit();
         }
-        else if (isCsv)
-        {
-            Csv.WriteResult(writer, result, outline);
-        }
-        else
-        {
-            WriteLine(writer, ResultJson.ToUtf8(result, variableNames));
-        }
-
-        writer.Flush();
     }
 
     /// <summary>Reports a file that gave no result. In JSON it keeps its line, so that lines and files stay in step.</summary>
@@ -122,9 +118,9 @@ internal sealed class ResultOutput : IDisposable
             screen.JsonLine(line);
         }
 
-        if (isBatch && OpenFile() is { } writer)
+        if (isBatch)
         {
-            WriteLine(writer, line);
+            OpenFile()?.Append(stream => WriteLine(stream, line));
         }
 
         return failure.Report(screen, label);
@@ -132,7 +128,44 @@ internal sealed class ResultOutput : IDisposable
 
     public void Dispose() => file?.Dispose();
 
-    private static void WriteLine(StreamWriter writer, byte[] json) => writer.Write($"{Encoding.UTF8.GetString(json)}\n");
+    private static void WriteLine(Stream stream, byte[] json) => stream.Write([.. json, (byte)'\n']);
 
-    private StreamWriter? OpenFile() => file ??= path is null ? null : Files.CreateText(path);
+    private void Show(SolveResult result, LoadedProblem loaded)
+    {
+        if (sweepTable is not null)
+        {
+            sweepTable.Write(result);
+        }
+        else if (IsReadable)
+        {
+            ResultView.Show(screen, result, loaded.Outline());
+        }
+        else
+        {
+            screen.JsonLine(ResultJson.ToUtf8(result, loaded.VariableNames));
+        }
+    }
+
+    private void WriteResult(Stream stream, SolveResult result, ProblemOutline? outline, IReadOnlyList<string>? variableNames)
+    {
+        if (!isCsv)
+        {
+            WriteLine(stream, ResultJson.ToUtf8(result, variableNames));
+            return;
+        }
+
+        using var writer = OutputFile.Text(stream);
+        if (sweepCsv is null)
+        {
+            Csv.WriteResult(writer, result, outline);
+            return;
+        }
+
+        if (!hasResult)
+        {
+            sweepCsv.WriteHeader(writer);
+        }
+
+        sweepCsv.Write(writer, result);
+    }
 }

@@ -60,7 +60,9 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
     private ExitCode SolveAll(List<string> files)
     {
         var worst = ExitCode.Success;
-        using var interrupt = new Interrupt();
+
+        // A file or a service keeps the results for a caller that has gone.
+        using var interrupt = new Interrupt(needsReader: solver is LocalSolver && !output.HasFile);
         foreach (string path in files)
         {
             ExitCode code;
@@ -78,6 +80,7 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
             worst = code > worst ? code : worst;
         }
 
+        output.Commit();
         return worst;
     }
 
@@ -109,7 +112,7 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
     {
         var (file, loaded) = Load(path);
         output.Begin(loaded);
-        SolveResult SolveFirst() => interrupt.During(token => solver.Solve(file, loaded, options, History(), token));
+        SolveResult SolveFirst() => solver.Solve(file, loaded, options, History(), interrupt.Arm());
         return sweep is null ? Write(SolveFirst(), loaded) : Sweep(sweep, loaded, SolveFirst, interrupt);
     }
 
@@ -121,7 +124,7 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
         foreach (double value in swept.Values.Skip(1).TakeWhile(_ => !interrupt.Happened))
         {
             loaded = loaded.With([new(swept.Name, value)]);
-            var code = Write(interrupt.During(token => solver.Resolve(loaded, History(), token)), loaded);
+            var code = Write(solver.Resolve(loaded, History(), interrupt.Arm()), loaded);
             worst = code > worst ? code : worst;
         }
 

@@ -14,6 +14,7 @@ internal sealed class Arguments
 {
     private readonly Dictionary<string, string> values = [];
     private readonly List<(Flag Flag, string Value)> repeated = [];
+    private readonly List<Flag> beforeOperands = [];
 
     public Arguments(ReadOnlySpan<string> words, Flag[] flags)
     {
@@ -38,6 +39,10 @@ internal sealed class Arguments
                 : i + 1 < words.Length && !words[i + 1].StartsWith("--", StringComparison.Ordinal) ? words[++i]
                 : throw new CommandException($"--{flag.Name} needs a value: {flag.Value}.");
             Set(flag, value);
+            if (parts.Length == 1 && words[(i + 1)..] is [not ['-', ..], ..])
+            {
+                beforeOperands.Add(flag);
+            }
         }
     }
 
@@ -76,6 +81,9 @@ internal sealed class Arguments
 
     /// <summary>The values of a repeatable flag, in their order.</summary>
     public List<string> All(Flag flag) => repeated.FindAll(given => given.Flag == flag).ConvertAll(given => given.Value);
+
+    /// <summary>Whether the flag's value is a word of its own with an operand right after it, as when one wildcard gave both.</summary>
+    public bool HasOperandAfter(Flag flag) => beforeOperands.Contains(flag);
 
     public bool Has(Flag flag) => this[flag] is not null && Read(flag, OptionKind.Switch) == "true";
 

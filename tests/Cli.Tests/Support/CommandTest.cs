@@ -60,12 +60,18 @@ public abstract class CommandTest : IDisposable
 
     protected void Write(string name, string text) => File.WriteAllText(PathOf(name), text);
 
+    protected string[] Entries() => [.. Directory.GetFileSystemEntries(folder.Path).Select(entry => Path.GetFileName(entry)).Order()];
+
     protected string Read(string name) => File.ReadAllText(PathOf(name));
 
     /// <summary>The arguments are parted by spaces.</summary>
     protected Task<Outcome> PerpAsync(string arguments, byte[]? input = null) => FinishAsync(StartPerp(arguments), input);
 
     protected Task<Outcome> RunAsync(params string[] command) => FinishAsync(Start(command), null);
+
+    /// <summary>A line for bash, in which "perp" is the tool.</summary>
+    protected Task<Outcome> ShellAsync(string line) =>
+        RunAsync("bash", "-c", $"set -o pipefail; perp() {{ '{string.Join("' '", Launcher)}' \"$@\"; }}; {line}");
 
     protected RunningCommand StartPerp(string arguments) =>
         Start([.. Launcher, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)]);
