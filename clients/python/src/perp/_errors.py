@@ -5,7 +5,9 @@ from typing import Any, NamedTuple
 
 
 class PerpError(Exception):
-    """The base of this package's errors."""
+    """The base of this package's errors. `results` has the `Result` of each value that a sweep had finished by then."""
+
+    results: Sequence[Any] = ()
 
 
 class Fault(NamedTuple):
@@ -25,7 +27,7 @@ class ProblemError(PerpError, ValueError):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Process pools send errors back pickled, and the default would call the constructor with the message alone."""
-        return type(self), (self.faults, str(self))
+        return type(self), (self.faults, str(self)), vars(self)
 
 
 class ToolError(PerpError):

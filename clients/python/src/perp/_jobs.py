@@ -40,9 +40,11 @@ class Jobs:
             if is_interrupt and self._unanswered is not None:
                 # The service may have stored the job. Only a repeat under the same key tells its id.
                 self.unfinished.append(self._connection.send(self._unanswered, retries=False)["id"])
-        self._cancel_all()
+        self._keep_results(self._cancel_all(), is_interrupt)
         if is_interrupt:
             raise Interrupted(self.results) from None
+        if isinstance(error, PerpError):
+            error.results = self.results
 
     def submit(self, document: Document, parameters: Mapping[str, float], options: Mapping[str, str]) -> str:
         if (rewritten := document.with_parameters(parameters)) is not None:
@@ -81,17 +83,26 @@ class Jobs:
         self._unanswered = None
         return job_id
 
-    def _cancel_all(self) -> None:
+    def _cancel_all(self) -> dict[str, Any]:
         """The last goes first, so that no queued job takes the worker of one that has just been stopped."""
+        ended = {}
         for job_id in reversed(self.unfinished):
             try:
-                job = self._connection.send(Call("POST", f"{_route(job_id)}/cancel", body=b""), retries=False)
+                ended[job_id] = self._connection.send(Call("POST", f"{_route(job_id)}/cancel", body=b""), retries=False)
             except ServiceError as error:
                 if error.status is None:
-                    return
-                continue
-            if job_id == self.unfinished[0] and job["result"] is not None:
+                    break
+        return ended
+
+    def _keep_results(self, ended: Mapping[str, Any], with_best_point: bool) -> None:
+        """Jobs may have finished before their turn to be collected. Results follow the values, so they end at the first that had not."""
+        for job_id in self.unfinished:
+            job = ended.get(job_id, {})
+            is_finished = job.get("state") == "succeeded"
+            if job.get("result") is not None and (is_finished or with_best_point):
                 self.results.append(read_result(job["result"], job_id))
+            if not is_finished:
+                return
 
 
 def wait(connection: Connection, job_id: str, progress: Progress | None) -> Result:

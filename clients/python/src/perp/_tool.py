@@ -5,12 +5,14 @@ import os
 import re
 import shutil
 import tempfile
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from . import _process
 from ._documents import Document
-from ._errors import ToolError, faults_of, refusal
+from ._errors import PerpError, ToolError, faults_of, refusal
 from ._results import Interrupted, Origin, Result, read_result
 from ._solver import Request, Solver
 
@@ -38,6 +40,9 @@ class Tool(Solver):
                 results += self._run(document, request, [flag], len(part), results[-1]._origin if results else None)
             except Interrupted as stop:
                 raise Interrupted(results + stop.results) from None
+            except PerpError as error:
+                error.results = [*results, *error.results]
+                raise
         return results
 
     def _resolve(self, result: Result, request: Request) -> Result:
@@ -54,9 +59,9 @@ class Tool(Solver):
         command += [f"--{name}={text}" for name, text in request.options.items()]
         command += [f"--set={name}={value!r}" for name, value in request.parameters.items()]
         operand, content = (str(document.origin), b"") if isinstance(document.origin, Path) else ("-", document.origin)
-        with tempfile.TemporaryDirectory(prefix="perp-") as folder:
+        with ExitStack() as cleanup:
             if earlier is not None:
-                stored = Path(folder, "result.json")
+                stored = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="perp-")), "result.json")
                 stored.write_bytes(earlier.result_json)
                 command.append(f"--resolve={stored}")
             ending = _process.run([*command, operand], content, request.progress)
@@ -83,10 +88,17 @@ def _results_of(ending: _process.Ending, document: Document, request: Request, c
 
     if ending.was_interrupted:
         raise Interrupted(results)
-    if failure is not None and failure["errors"]:
-        raise document.refused(faults_of(failure["errors"]), failure["error"].removeprefix("stdin: "))
-    if fault := _OPTION_FAULT.match(ending.complaint):
-        raise refusal(fault[1], fault[2])
-    if len(results) != count:
-        raise ToolError(f"The perp tool ended with the code {ending.code} and without a result. {ending.complaint}".strip())
+    if (error := _error_of(ending, failure, document, len(results) == count)) is not None:
+        error.results = results
+        raise error
     return results
+
+
+def _error_of(ending: _process.Ending, failure: Any, document: Document, is_complete: bool) -> PerpError | None:
+    if failure is not None and failure["errors"]:
+        return document.refused(faults_of(failure["errors"]), failure["error"].removeprefix("stdin: "))
+    if fault := _OPTION_FAULT.match(ending.complaint):
+        return refusal(fault[1], fault[2])
+    if not is_complete:
+        return ToolError(f"The perp tool ended with the code {ending.code} and without a result. {ending.complaint}".strip())
+    return None
