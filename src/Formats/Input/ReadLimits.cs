@@ -36,7 +36,7 @@ internal sealed record ReadLimits
     public double MaxTimeLimitSeconds { get; init; } = 86_400;
 
     /// <summary>The document is that of a stored job, which must keep the meaning that it was accepted with.</summary>
-    public bool WasAccepted { get; init; }
+    internal bool WasAccepted { get; init; }
 
     public Quota Bytes => new(nameof(MaxBytes), Math.Min(MaxBytes, Array.MaxLength), "bytes");
 
