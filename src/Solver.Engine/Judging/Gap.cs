@@ -1,6 +1,8 @@
 namespace Perp.Solver.Engine.Judging;
 
-/// <summary>How far an objective is above its bound, both in the sense that is minimised. The result and the proof read the same one.</summary>
+/// <summary>
+/// How far an objective is above its bound, both in the sense that is minimised. The result and the proof read the same one.
+/// </summary>
 internal readonly record struct Gap(ObjectiveMeasure Measure, double Objective, double Bound)
 {
     private double Distance => Math.Max(0, Objective - Bound);
@@ -8,7 +10,9 @@ internal readonly record struct Gap(ObjectiveMeasure Measure, double Objective, 
     /// <summary>Beside the objective without its constant term.</summary>
     private double Plain => Distance / Math.Max(1, Math.Abs(Objective - Measure.Constant));
 
-    /// <summary>Beside the objective's own size, which is less where it is tiny or where a constant cancels it, as in (x - 10000)².</summary>
+    /// <summary>
+    /// Beside the objective's own size, which is less where it is tiny or where a constant cancels it, as in (x - 10000)².
+    /// </summary>
     private double Strict => Distance / Measure.SizeAt(Objective);
 
     /// <summary>

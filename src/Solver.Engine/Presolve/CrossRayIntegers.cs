@@ -52,7 +52,8 @@ internal static class CrossRayIntegers
     }
 
     /// <summary>
-    /// A basis of the whole forms that the ray leaves alone. Euclid's algorithm on the rates of two forms leaves one of them with the rate 0.
+    /// A basis of the whole forms that the ray leaves alone. Euclid's algorithm on the rates of two forms leaves one of them with the rate
+    /// 0.
     /// </summary>
     private static List<Dictionary<int, double>> FormsAcross(int[] moved, double[] steps)
     {

@@ -117,7 +117,8 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
 
         // To say that nothing feasible was found would be false if the run passed through a feasible point.
         if (!verdict.Point.IsFeasible && context.BestPoint is { } seen
-            && new EvaluatedPoint(problem, seen, options.Tolerance) is var other && (other.IsFeasible || other.Violation < verdict.Point.Violation))
+            && new EvaluatedPoint(problem, seen, options.Tolerance) is var other
+            && (other.IsFeasible || other.Violation < verdict.Point.Violation))
         {
             verdict = Judge.Assess(problem, options, outcome with { X = seen, RowMultipliers = context.BestMultipliers }, stop, ownThreads);
         }

@@ -146,7 +146,7 @@ public class RouteTests
         var result = MpccSolver.Solve(model.Build(), progress: history);
 
         Assert.Equal((SolveStatus.Infeasible, false), (result.Status, result.Proven));
-        Assert.Matches(@"^Tried: homotopy, a feasibility phase, Newton's method on the relative misses, relaxation, weak penalty.*\(in left", result.Message);
+        Assert.Matches(@"^Tried: homotopy, a feasibility phase, relative misses, relaxation, weak penalty.*\(in left", result.Message);
         Assert.All(["feasibility", "relaxation", "weak penalty"], stage => Assert.Contains(history.Lines, line => line.Stage == stage));
     }
 

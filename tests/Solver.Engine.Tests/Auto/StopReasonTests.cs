@@ -40,7 +40,8 @@ public class StopReasonTests
             MpccSolver.Solve(problem, new SolverOptions { WarmStart = true }),
         ];
 
-        Assert.Equal([StopReason.Iterations, StopReason.TimeLimit, StopReason.Cancelled, StopReason.Effort], results.Select(r => r.StopReason));
+        Assert.Equal(
+            [StopReason.Iterations, StopReason.TimeLimit, StopReason.Cancelled, StopReason.Effort], results.Select(r => r.StopReason));
         Assert.All(results, result => Assert.Equal(SolveStatus.Feasible, result.Status));
     }
 

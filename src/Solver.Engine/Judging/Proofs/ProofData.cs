@@ -7,8 +7,7 @@ namespace Perp.Solver.Engine.Judging.Proofs;
 /// <summary>The user's own coefficients, in the arrangements that proofs need. Threads share it.</summary>
 internal sealed class ProofData
 {
-    /// <summary>The unit roundoff, twice: once for the data and once for each operation on them.</summary>
-    public const double Epsilon = 2.3e-16;
+    public const double Epsilon = OwnTerms.Epsilon;
 
     public ProofData(Problem problem, double tolerance)
     {
@@ -23,8 +22,8 @@ internal sealed class ProofData
         (IsLinearRow, IsInteger) = (Vectors.Build(problem.RowCount, problem.IsLinearRow), new bool[x.Length]);
         Array.ForEach(problem.Discrete.Integers, j => IsInteger[j] = true);
         var sizes = DataSizes.Of(problem);
-        Leeway = Array.ConvertAll(
-            (double[])[.. sizes.Variables, .. sizes.Rows], size => size > 0 ? Math.Min(tolerance, OwnTerms.Share(tolerance) * size) : tolerance);
+        double LeewayAt(double size) => size > 0 ? Math.Min(tolerance, OwnTerms.Share(tolerance) * size) : tolerance;
+        Leeway = Array.ConvertAll((double[])[.. sizes.Variables, .. sizes.Rows], LeewayAt);
         SetsOfVariables = new List<(OrderedSet, int)>?[x.Length];
         foreach (var set in problem.Discrete.Sets)
         {

@@ -300,7 +300,8 @@ internal sealed class DiscreteRun : IStagedRun
     /// <summary>A ray without a whole point on it may lie in a strip that has none. The first one gets a tree that can tell.</summary>
     private void SearchAcross(double[] ray)
     {
-        if (IsSettled || hasSearchedAcross || depth == MostCrossings || IntegerRays.InWholeSteps(ray, problem.Discrete.Integers) is not { } steps
+        if (IsSettled || hasSearchedAcross || depth == MostCrossings
+            || IntegerRays.InWholeSteps(ray, problem.Discrete.Integers) is not { } steps
             || CrossRayIntegers.Extend(problem, steps) is not { } extended)
         {
             return;

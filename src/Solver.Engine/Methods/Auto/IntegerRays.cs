@@ -1,13 +1,14 @@
 using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine.Methods.Auto;
 
 /// <summary>
 /// Shows that a problem with discrete choices is unbounded. Far out every double is whole, so a point there proves nothing by itself. It
-/// needs a feasible point near home whose own branch holds the ray. Linear rows have rational rates, so such a ray meets whole numbers again
-/// and again (Meyer, 1974). With nonlinear rows it must be seen to meet them.
+/// needs a feasible point near home whose own branch holds the ray. Linear rows have rational rates, so such a ray meets whole numbers
+/// again and again (Meyer, 1974). With nonlinear rows it must be seen to meet them.
 /// </summary>
 internal static class IntegerRays
 {
@@ -26,13 +27,15 @@ internal static class IntegerRays
     /// <summary>Whether a point owes its feasibility or its objective to integers that are too large to be told from fractions.</summary>
     public static bool HasRunAway(Problem problem, EvaluatedPoint point, double tolerance) =>
         (point.IsBeyondAllBounds || point.Violation > tolerance) && Array.Exists(problem.Discrete.Integers, j =>
-            Math.Abs(point.X[j]) > LargestResolvedInteger && point.X[j] > problem.Variables.Lower[j] && point.X[j] < problem.Variables.Upper[j]);
+            Math.Abs(point.X[j]) > LargestResolvedInteger
+            && point.X[j] > problem.Variables.Lower[j] && point.X[j] < problem.Variables.Upper[j]);
 
     /// <summary>A point past all bounds on the ray from the origin, or null if the origin does not vouch for one.</summary>
     public static EvaluatedPoint? Witness(Problem problem, EvaluatedPoint origin, double[] ray, double tolerance) =>
         origin.IsFeasible && !HasRunAway(problem, origin, tolerance)
             ? Follow(problem, origin, InWholeSteps(ray, Vectors.Build(ray.Length, j => j)), tolerance)
-                ?? Follow(problem, origin, InWholeSteps(ray, problem.Discrete.Integers), tolerance) ?? Follow(problem, origin, ray, tolerance)
+                ?? Follow(problem, origin, InWholeSteps(ray, problem.Discrete.Integers), tolerance)
+                ?? Follow(problem, origin, ray, tolerance)
             : null;
 
     /// <summary>
@@ -82,7 +85,7 @@ internal static class IntegerRays
     private static double Denominator(double value, double accuracy)
     {
         var (rest, last, denominator) = (value - Math.Floor(value), 0.0, 1.0);
-        while (denominator <= LargestDenominator && Math.Abs((denominator * value) - Math.Round(denominator * value)) > denominator * accuracy)
+        while (denominator <= LargestDenominator && DiscreteChoices.Fraction(denominator * value) > denominator * accuracy)
         {
             double whole = Math.Floor(1 / rest);
             (rest, last, denominator) = ((1 / rest) - whole, denominator, (whole * denominator) + last);

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.Numerics.Matrices;
-using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Solver.Engine.Problems.Definition;
 
@@ -39,7 +38,8 @@ internal sealed class DataSizes
         Constants = new double[problem.RowCount];
         if (problem.Functions.Terms is not null)
         {
-            problem.Functions.EvaluateAsWritten(new double[n], out _, new double[problem.FirstSetRow], Constants.AsSpan(0, problem.FirstSetRow));
+            int rows = problem.FirstSetRow;
+            problem.Functions.EvaluateAsWritten(new double[n], out _, new double[rows], Constants.AsSpan(0, rows));
         }
 
         NoteBoundsAndMinima();
@@ -96,14 +96,16 @@ internal sealed class DataSizes
         }
     }
 
-    /// <summary>False for a row without a constant. A nonlinear row's slopes may be near 0 by chance, so it can only speak of small.</summary>
+    /// <summary>
+    /// False for a row without a constant. A nonlinear row's slopes may be near 0 by chance, so it can only speak of small.
+    /// </summary>
     private bool NoteConstant(int row)
     {
         bool isLinear = problem.IsLinearRow(row);
         double offset = isLinear ? linear.Offsets[row] : (row < problem.FirstSetRow ? problem.Functions.Terms?.Offsets[row] ?? 0 : 0);
         var (lower, upper) = problem.ThresholdsOf(row);
-        double constant = Math.Max(double.IsFinite(lower) ? Math.Abs(lower - offset) : 0, double.IsFinite(upper) ? Math.Abs(upper - offset) : 0);
-        constant = isLinear ? Math.Max(constant, Constants[row]) : constant;
+        double Distance(double limit) => double.IsFinite(limit) ? Math.Abs(limit - offset) : 0;
+        double constant = Math.Max(Math.Max(Distance(lower), Distance(upper)), isLinear ? Constants[row] : 0);
         var columns = linear.Jacobian.Pattern.Row(row);
         var slopes = linear.Jacobian.RowValues(row);
         for (int e = 0; e < columns.Length; e++)
@@ -167,10 +169,11 @@ internal sealed class DataSizes
     /// <summary>The start may be a minimum, so the slope is also taken one size away from it.</summary>
     private double TypicalChange()
     {
-        double[] moved = Vectors.Build(start.Length, j => start[j] + (start[j] < problem.Variables.Upper[j] ? 1 : -1) * Variables[j]);
+        double[] moved =
+            Vectors.Build(start.Length, j => start[j] + (start[j] < problem.Variables.Upper[j] ? Variables[j] : -Variables[j]));
         problem.Variables.Project(moved);
         double[] there = new double[moved.Length], rows = new double[problem.RowCount];
-        IEvaluator evaluator = problem.CreateEvaluator();
+        var evaluator = problem.CreateEvaluator();
         evaluator.Evaluate(moved, out _, rows);
         evaluator.Gradient(1, new double[rows.Length], there);
         Vectors.ZeroNonFinite(there);

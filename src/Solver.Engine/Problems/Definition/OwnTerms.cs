@@ -10,25 +10,31 @@ internal sealed class OwnTerms
     /// <summary>A row holds if it misses by at most this many tolerances of its terms: 1e-4 by default.</summary>
     private const double Tolerances = 1e4;
 
-    /// <summary>However loose the tolerance is, a row may not miss by more than this share, and however tight, it may by the other.</summary>
+    /// <summary>
+    /// However loose the tolerance is, a row may not miss by more than this share, and however tight, it may by the other.
+    /// </summary>
     private const double LargestShare = 0.01, LeastShare = 1e-8;
 
     /// <summary>A linear row may also miss by what rounding leaves in it when its variables have their <see cref="DataSizes"/>.</summary>
     private const double DataRounding = 1e-14;
 
+    /// <summary>The unit roundoff, twice: once for the data and once for each operation on them.</summary>
     public const double Epsilon = 2.3e-16;
 
-    /// <summary>A value is clear of a limit at this many roundings, which is beyond what the contract allows a huge row to miss by.</summary>
+    /// <summary>
+    /// A value is clear of a limit at this many roundings, which is beyond what the contract allows a huge row to miss by.
+    /// </summary>
     private const double ClearOfRounding = 100;
 
     private readonly Problem problem;
     private readonly double[] x;
-    private readonly double tolerance;
+    private readonly double tolerance, share;
     private readonly Magnitude[] magnitudes;
+    private bool[]? isInVanishedRow;
 
     public OwnTerms(Problem problem, double[] x, double tolerance)
     {
-        (this.problem, this.x, this.tolerance) = (problem, x, tolerance);
+        (this.problem, this.x, this.tolerance, share) = (problem, x, tolerance, Share(tolerance));
         var written = problem.Functions.Terms?.MagnitudesOfRows(x) ?? [];
         magnitudes = problem.RowCount == written.Length
             ? written
@@ -39,7 +45,9 @@ internal sealed class OwnTerms
 
     public static double Share(double tolerance) => Math.Clamp(Tolerances * tolerance, LeastShare, LargestShare);
 
-    /// <summary>What a row's miss is measured against. Where it has no terms, that is its change when its variables have their sizes.</summary>
+    /// <summary>
+    /// What a row's miss is measured against. Where it has no terms, that is its change when its variables have their sizes.
+    /// </summary>
     public double ScaleOf(int row)
     {
         var ((lower, upper), (value, terms, _), sizes) = (problem.ThresholdsOf(row), magnitudes[row], DataSizes.Of(problem));
@@ -56,10 +64,12 @@ internal sealed class OwnTerms
         var ((lower, upper), (value, _, moving)) = (problem.ThresholdsOf(row), magnitudes[row]);
         double rounding = Epsilon * moving;
         return rounding > tolerance && Math.Min(Math.Abs(value - lower), Math.Abs(upper - value)) < ClearOfRounding * rounding
-            && rounding > Share(tolerance) * Linear.Jacobian.AbsoluteDot(row, Sizes) ? rounding : 0;
+            && rounding > share * Linear.Jacobian.AbsoluteDot(row, x) ? rounding : 0;
     }
 
-    /// <summary>For each variable, its size by the data or, if that is larger, the largest at which it would match a linear row's terms.</summary>
+    /// <summary>
+    /// For each variable, its size by the data or, if that is larger, the largest at which it would match a linear row's terms.
+    /// </summary>
     public double[] VariableSizes()
     {
         double[] sizes = [.. DataSizes.Of(problem).Variables];
@@ -80,7 +90,8 @@ internal sealed class OwnTerms
     {
         var (lower, upper) = problem.ThresholdsOf(row);
         bool Left(double from, double to) => other.Holds(row, from, to) && !Holds(row, from, to);
-        bool LeftSideOf(double limit) => double.IsFinite(limit) && (Left(double.NegativeInfinity, limit) || Left(limit, double.PositiveInfinity));
+        bool LeftSideOf(double limit) =>
+            double.IsFinite(limit) && (Left(double.NegativeInfinity, limit) || Left(limit, double.PositiveInfinity));
         return LeftSideOf(lower) || LeftSideOf(upper) || !double.IsFinite(magnitudes[row].Value);
     }
 
@@ -96,17 +107,19 @@ internal sealed class OwnTerms
     private bool Holds(int row, double lower, double upper)
     {
         var (value, terms, _) = magnitudes[row];
-        if (!double.IsFinite(value) || (double.IsFinite(lower) || double.IsFinite(upper)) && Drowning(row) > 0)
+        if (!double.IsFinite(value) || Drowning(row) > 0)
         {
             return false;
         }
 
         double miss = Violations.OfInterval(value, lower, upper), limit = Math.Abs(Math.Clamp(value, lower, upper));
-        return miss <= Share(tolerance) * Math.Max(terms, limit)
+        return miss <= share * Math.Max(terms, limit)
             || (problem.IsLinearRow(row) ? miss <= Noise(row) : terms < Magnitudes.Underflown && CanTakeUpUnderflow(row));
     }
 
-    /// <summary>What a linear row may miss by, however small its terms are. One without variables can only miss by folded rounding.</summary>
+    /// <summary>
+    /// What a linear row may miss by, however small its terms are. One without variables can only miss by folded rounding.
+    /// </summary>
     private double Noise(int row) => Linear.Jacobian.Pattern.Row(row).IsEmpty
         ? tolerance
         : Linear.Jacobian.AbsoluteDot(row, NoiseMoves) + (DataRounding * DataSizes.Of(problem).Constants[row]);
@@ -119,14 +132,14 @@ internal sealed class OwnTerms
         double[] moves = Array.ConvertAll(DataSizes.Of(problem).Variables, size => DataRounding * size);
         foreach (int row in Vectors.Where(problem.RowCount, row => !problem.IsLinearRow(row) && magnitudes[row].Terms > 0))
         {
-            ForEachMatch(row, (j, match) => moves[j] = Math.Min(moves[j], Share(tolerance) * match));
+            ForEachMatch(row, (j, match) => moves[j] = Math.Min(moves[j], share * match));
         }
 
         return moves;
     }
 
     /// <summary>Visits the row's variables, each with the value at which its own term would match the row's.</summary>
-    public void ForEachMatch(int row, Action<int, double> visit)
+    private void ForEachMatch(int row, Action<int, double> visit)
     {
         var (starts, columns, slopes) = (Linear.Jacobian.Pattern.RowStarts, Linear.Jacobian.Pattern.Columns, Linear.Jacobian.Values);
         for (int e = starts[row]; e < starts[row + 1]; e++)
@@ -138,19 +151,17 @@ internal sealed class OwnTerms
         }
     }
 
-    private double[] Sizes => field ??= Array.ConvertAll(x, Math.Abs);
-
     /// <summary>
     /// y = exp(-1000) holds at y = 0 as well as it can. But the true y is not 0, so no nonlinear row may owe its 0 to that.
     /// </summary>
     private bool CanTakeUpUnderflow(int row)
     {
         var pattern = Linear.Jacobian.Pattern;
-        IsInVanishedRow ??= FindInVanishedRows(pattern);
+        isInVanishedRow ??= FindInVanishedRows(pattern);
         var slopes = Linear.Jacobian.RowValues(row);
         for (int e = 0; e < slopes.Length; e++)
         {
-            if (Math.Abs(slopes[e]) > Magnitudes.Underflown && !IsInVanishedRow[pattern.Row(row)[e]])
+            if (Math.Abs(slopes[e]) > Magnitudes.Underflown && !isInVanishedRow[pattern.Row(row)[e]])
             {
                 return true;
             }
@@ -158,8 +169,6 @@ internal sealed class OwnTerms
 
         return false;
     }
-
-    private bool[]? IsInVanishedRow { get; set; }
 
     private bool[] FindInVanishedRows(SparsePattern pattern)
     {
@@ -178,8 +187,9 @@ internal sealed class OwnTerms
     /// <summary>Sets and callbacks show their terms only as slopes times variables.</summary>
     private Magnitude ByDerivatives(int row)
     {
-        double moving = Linear.Jacobian.AbsoluteDot(row, Sizes) is < double.PositiveInfinity and var sum ? sum : 0;
-        double constant = row >= problem.FirstSetRow && problem.Sets[row - problem.FirstSetRow] is Ball ball ? ball.Radius : Linear.Offsets[row];
+        double moving = Linear.Jacobian.AbsoluteDot(row, x) is < double.PositiveInfinity and var sum ? sum : 0;
+        var ball = row < problem.FirstSetRow ? null : problem.Sets[row - problem.FirstSetRow] as Ball;
+        double constant = ball?.Radius ?? Linear.Offsets[row];
         return new(Linear.Values[row], Math.Max(moving, double.IsFinite(constant) ? Math.Abs(constant) : 0), 0);
     }
 }

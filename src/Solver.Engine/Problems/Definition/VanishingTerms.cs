@@ -34,15 +34,18 @@ internal static class VanishingTerms
 
         var terms = new OwnTerms(problem, exact, tolerance);
         int[] unmet = terms.Unmet();
-        if (unmet.Length == 0)
-        {
-            return unmet;
-        }
+        return unmet.Length == 0 ? unmet : Array.ConvertAll(LeftUnmet(problem, exact, terms, unmet, tolerance), row => x.Length + row);
+    }
 
-        var bounds = problem.Variables;
+    /// <summary>
+    /// Puts all small variables at 0, and gives those back that some row or the objective turns out to need. Empty if all rows then hold.
+    /// </summary>
+    private static int[] LeftUnmet(Problem problem, double[] exact, OwnTerms terms, int[] unmet, double tolerance)
+    {
+        var (bounds, share) = (problem.Variables, OwnTerms.Share(tolerance));
         double[] sizes = terms.VariableSizes();
         bool MayVanish(int j) => bounds.Lower[j] <= 0 && bounds.Upper[j] >= 0 && Math.Abs(exact[j]) <= share * Math.Min(1, sizes[j]);
-        double[] cleared = Vectors.Build(x.Length, j => MayVanish(j) ? 0 : exact[j]);
+        double[] cleared = Vectors.Build(exact.Length, j => MayVanish(j) ? 0 : exact[j]);
         for (int round = 0; round < MostRounds && !cleared.AsSpan().SequenceEqual(exact); round++)
         {
             var there = new OwnTerms(problem, cleared, tolerance);
@@ -62,25 +65,25 @@ internal static class VanishingTerms
 
             if (isDearer)
             {
-                Restore(Vectors.Build(x.Length, j => j), terms.Linear.Gradient, exact, cleared, next);
+                Restore(Vectors.Build(exact.Length, j => j), terms.Linear.Gradient, exact, cleared, next);
             }
 
             if (next.AsSpan().SequenceEqual(cleared))
             {
-                unmet = unmet.Intersect(broken).ToArray() is { Length: > 0 } still ? still : unmet;
-                break;
+                return unmet.Intersect(broken).ToArray() is { Length: > 0 } still ? still : unmet;
             }
 
             cleared = next;
         }
 
-        return Array.ConvertAll(unmet, row => x.Length + row);
+        return unmet;
     }
 
     private static bool IsDearer(double before, Linearisation after, double[] x, double tolerance)
     {
         double terms = Math.Abs(after.Objective) + Vectors.Sum(x.Length, j => x[j] == 0 ? 0 : Math.Abs(after.Gradient[j] * x[j]));
-        return !(after.Objective - before <= ObjectiveTolerances * tolerance || after.Objective - before <= OwnTerms.Share(tolerance) * terms);
+        double rise = after.Objective - before;
+        return !(rise <= ObjectiveTolerances * tolerance || rise <= OwnTerms.Share(tolerance) * terms);
     }
 
     /// <summary>Gives the next point back the largest of the terms that a row has lost.</summary>

@@ -60,7 +60,9 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     /// <summary>A homotopy was ended by the limit on outer iterations.</summary>
     public bool WasCutShort { get; private set; }
 
-    /// <summary>Two routes have found no point even with the pairs relaxed to g, h ≥ 0, and where the rows are nonlinear, from other starts.</summary>
+    /// <summary>
+    /// Two routes have found no point even with the pairs relaxed to g, h ≥ 0, and where the rows are nonlinear, from other starts.
+    /// </summary>
     public bool HasFailedRelaxation => failedRelaxations >= 2 && !IsFeasible && (first.Structure.HasLinearRows || HasSecondOpinion);
 
     /// <summary>The relaxation has failed, but that may be the fault of one route or one start.</summary>

@@ -47,7 +47,10 @@ internal sealed class RelativeDescent
         (isActive, movesByFactors) = (new bool[problem.RowCount], new bool[n]);
         foreach (int row in Vectors.Where(problem.RowCount, row => !problem.IsLinearRow(row)))
         {
-            Array.ForEach(pattern.Row(row).ToArray(), j => movesByFactors[j] = problem.Variables.Lower[j] >= 0 || problem.Variables.Upper[j] <= 0);
+            foreach (int j in pattern.Row(row))
+            {
+                movesByFactors[j] = problem.Variables.Lower[j] >= 0 || problem.Variables.Upper[j] <= 0;
+            }
         }
 
         // A pair's side must be able to reach 0.
@@ -89,8 +92,8 @@ internal sealed class RelativeDescent
         HasStalled = false;
         for (int steps = 0, slowSteps = 0; steps < MostSteps && point.IsDefined && !HasStalled && !resources.IsSpent; steps++)
         {
-            var rows = new RelativeRows(problem, point.X, tolerance, tinyRowsWait && !point.PassesTolerance ? Math.Min(1, point.Violation) : 0);
-            var (x, left) = Step(point.X, rows);
+            double leastScale = tinyRowsWait && !point.PassesTolerance ? Math.Min(1, point.Violation) : 0;
+            var (x, left) = Step(point.X, new RelativeRows(problem, point.X, tolerance, leastScale));
             var next = new EvaluatedPoint(problem, x, tolerance);
             if (point.IsFeasible && !(next.IsFeasible && left < SlowShare))
             {

@@ -5,15 +5,18 @@ using Perp.Solver.Engine.Problems.Expressions;
 namespace Perp.Solver.Engine.Methods.Auto.Local;
 
 /// <summary>
-/// The user's rows in a measure without units, which is fixed around one point. In a nonlinear problem, a row whose positive terms add up to P and whose
-/// negative ones to N misses by log(P/N). That is linear in the argument of an exponential and in the logarithms of a product's factors, so
-/// Newton's method crosses hundreds of powers of e in a few steps. Any other row's miss is divided by its terms.
+/// The user's rows in a measure without units, which is fixed around one point. In a nonlinear problem, a row whose positive terms add up
+/// to P and whose negative ones to N misses by log(P/N). That is linear in the argument of an exponential and in the logarithms of a
+/// product's factors, so Newton's method crosses hundreds of powers of e in a few steps. Any other row's miss is divided by its terms.
 /// </summary>
 internal sealed class RelativeRows
 {
     private readonly Problem problem;
     private readonly OwnTerms around;
-    private readonly double[] scales, floors, values, positive, negative;
+    private readonly double[] scales, values, positive, negative;
+
+    /// <summary>What is added to P and to N, or NaN for a row that is measured by its scale.</summary>
+    private readonly double[] floors;
     private Magnitude[] slots = [];
 
     /// <summary>Terms below <paramref name="leastScale"/> are taken to be that large.</summary>
@@ -28,7 +31,8 @@ internal sealed class RelativeRows
         {
             var (lower, upper) = problem.ThresholdsOf(row);
             var (above, below) = Parts(row, Math.Abs(values[row] - lower) < Math.Abs(upper - values[row]) ? lower : upper);
-            return positive[row] + negative[row] > 0 && Math.Min(above, below) + (problem.IsLinearRow(row) ? 0 : leastScale) > 0 ? leastScale : double.NaN;
+            bool hasBothSigns = Math.Min(above, below) + (problem.IsLinearRow(row) ? 0 : leastScale) > 0;
+            return positive[row] + negative[row] > 0 && hasBothSigns ? leastScale : double.NaN;
         });
     }
 
@@ -64,7 +68,9 @@ internal sealed class RelativeRows
         return Math.Log(above + floors[row]) - Math.Log(below + floors[row]);
     }
 
-    /// <summary>The derivatives of each row's excess over its limit, where the last point is the one that the measure was fixed around.</summary>
+    /// <summary>
+    /// The derivatives of each row's excess over its limit, where the last point is the one that the measure was fixed around.
+    /// </summary>
     public RowMatrix Jacobian(double[] x, double[] limits)
     {
         var jacobian = new RowMatrix(around.Linear.Jacobian.Pattern, [.. around.Linear.Jacobian.Values]);
@@ -89,8 +95,8 @@ internal sealed class RelativeRows
                 return weighted;
             }
 
-            var evaluator = terms.With(0, terms.Linear, terms.Quadratic, Weighted(terms.Rows), terms.Offsets, tape with { Outputs = Weighted(tape.Outputs) })
-                .CreateEvaluator();
+            var code = tape with { Outputs = Weighted(tape.Outputs) };
+            var evaluator = terms.With(0, terms.Linear, terms.Quadratic, Weighted(terms.Rows), terms.Offsets, code).CreateEvaluator();
             evaluator.Evaluate(x, out _, new double[terms.Offsets.Length]);
             evaluator.Jacobian(new double[x.Length], jacobian.Values.AsSpan(0, evaluator.JacobianPattern.Count));
         }
@@ -99,7 +105,8 @@ internal sealed class RelativeRows
         return jacobian;
     }
 
-    private (double Above, double Below) Parts(int row, double limit) => (positive[row] + Math.Max(0, -limit), negative[row] + Math.Max(0, limit));
+    private (double Above, double Below) Parts(int row, double limit) =>
+        (positive[row] + Math.Max(0, -limit), negative[row] + Math.Max(0, limit));
 
     private void ForEachTerm(RowMatrix matrix, int row, Action<int, double> visit)
     {

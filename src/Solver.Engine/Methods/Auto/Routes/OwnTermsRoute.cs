@@ -8,9 +8,7 @@ namespace Perp.Solver.Engine.Methods.Auto.Routes;
 /// </summary>
 internal sealed class OwnTermsRoute(bool isFromStart) : IRoute
 {
-    public string Stage => "own terms";
-
-    public string Name => "Newton's method on the relative misses";
+    public string Stage => "relative misses";
 
     public double MostWork => AutoTolerances.RescueWork / 8;
 

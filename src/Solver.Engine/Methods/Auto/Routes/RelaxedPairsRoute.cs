@@ -10,7 +10,9 @@ namespace Perp.Solver.Engine.Methods.Auto.Routes;
 /// </summary>
 internal sealed class RelaxedPairsRoute : IRoute
 {
-    /// <summary>The radii of the other starts, in the variables' units: one that breaks a symmetry, and one that forgets the start.</summary>
+    /// <summary>
+    /// The radii of the other starts, in the variables' units: one that breaks a symmetry, and one that forgets the start.
+    /// </summary>
     private static readonly double[] Radii = [0.1, 1];
 
     public string Stage => "feasibility";
@@ -35,7 +37,8 @@ internal sealed class RelaxedPairsRoute : IRoute
                 return radius == 0 ? null : workspace.Finish(workspace.FollowHomotopy(trial, workspace.Open, HomotopySettings.Relaxation));
             }
 
-            if (trial.End == TrialEnd.Infeasible && workspace.AssessPoint(trial.X) is { IsFeasible: false } found && found.IsBetterThan(failed))
+            if (trial.End == TrialEnd.Infeasible && workspace.AssessPoint(trial.X) is { IsFeasible: false } found
+                && found.IsBetterThan(failed))
             {
                 failed = found with { Trial = found.Trial with { End = TrialEnd.Infeasible, FailsRelaxation = true } };
             }

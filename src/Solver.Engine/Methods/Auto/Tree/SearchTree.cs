@@ -104,7 +104,8 @@ internal sealed class SearchTree
     public bool Proves(EvaluatedPoint? point) => point is null
         ? provenBound == double.PositiveInfinity
         : At(point) is var own && (provenBound >= own.Needed || IsExhausted)
-            && new Gap(measure, point.Objective, point.Objective - (own.Objective - provenBound)).IsClosed(context.GapTolerance, IsExhausted);
+            && new Gap(measure, point.Objective, point.Objective - (own.Objective - provenBound))
+                .IsClosed(context.GapTolerance, IsExhausted);
 
     /// <summary>
     /// Takes the bound that the best point's own multipliers give. Where no pair pulls against its relaxation, that is a proof without a
