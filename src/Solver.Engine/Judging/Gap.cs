@@ -5,6 +5,9 @@ namespace Perp.Solver.Engine.Judging;
 /// </summary>
 internal readonly record struct Gap(ObjectiveMeasure Measure, double Objective, double Bound)
 {
+    /// <summary>The share of the objective's terms that the rounding of a certificate can reach.</summary>
+    private const double CertificateRounding = 1e-8;
+
     private double Distance => Math.Max(0, Objective - Bound);
 
     /// <summary>Beside the objective without its constant term.</summary>
@@ -20,8 +23,8 @@ internal readonly record struct Gap(ObjectiveMeasure Measure, double Objective, 
     /// point, the bound is measured against those terms, even if a constant cancels them.
     /// </summary>
     public bool IsClosed(double tolerance, bool isExhausted = false) =>
-        Strict <= tolerance || (isExhausted && Distance <= tolerance * Math.Abs(Objective - Measure.Constant));
+        Strict <= tolerance || (isExhausted && Distance <= Math.Min(tolerance, CertificateRounding) * Math.Abs(Objective - Measure.Constant));
 
     /// <summary>The figure of a result, which is within the tolerance only if the gap is closed.</summary>
-    public double Shown(double tolerance, bool isProven) => isProven || Plain > tolerance ? Plain : Strict;
+    public double Shown(double tolerance, bool isClosed) => isClosed || Plain > tolerance ? Plain : Strict;
 }

@@ -21,7 +21,8 @@ internal static class ResultBuilder
         double? ownBound = BoundAt(problem, verdict, bound);
         double? gap = ownBound is null || !point.IsFeasible
             ? null
-            : new Gap(ObjectiveMeasure.Of(problem), point.Objective, bound).Shown(options.GapTolerance, verdict.IsProven);
+            : new Gap(ObjectiveMeasure.Of(problem), point.Objective, bound)
+                .Shown(options.GapTolerance, isClosed: verdict.Outcome.Ending == Ending.ProvenOptimal);
         return new SolveResult
         {
             Status = verdict.Status,

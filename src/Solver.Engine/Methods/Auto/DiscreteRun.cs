@@ -62,7 +62,9 @@ internal sealed class DiscreteRun : IStagedRun
         }
     }
 
-    public bool IsSettled => HasProof || best?.Point.IsBeyondAllBounds == true || (IsFeasible && problem.Functions.HasConstantObjective);
+    /// <summary>A point that is proven optimal may still need its multipliers.</summary>
+    public bool IsSettled => (HasProof && (HasSolution || !IsFeasible))
+        || best?.Point.IsBeyondAllBounds == true || (IsFeasible && problem.Functions.HasConstantObjective);
 
     public bool IsFeasible => best?.Point.IsFeasible == true;
 
@@ -80,7 +82,7 @@ internal sealed class DiscreteRun : IStagedRun
 
     /// <summary>A tree has been through all the choices. Further guided trees only try other starts, and one whose integers ran
     /// away has only looked near the start.</summary>
-    private bool HasSearchEnded => IsSettled
+    private bool HasSearchEnded => IsSettled || HasProof
         || (certified is null ? (guidedTrees > 1 || guided?.CanGoOn == false) && guidedNodes?.FarPoint is null : !certified.CanGoOn);
 
     public void Begin()
