@@ -75,6 +75,8 @@ internal sealed class SubproblemNodes(MethodContext context, ImpliedLimits limit
         return point.IsFeasible ? NodeEnd.Solved : NodeEnd.Infeasible;
     }
 
+    public NodeEnd Reopen(double cutoff) => throw new InvalidOperationException("These nodes are never certified.");
+
     public NodeEnd Probe(double cutoff) => throw new InvalidOperationException("These nodes are never probed.");
 
     public void EndProbe() => Probe(0);

@@ -106,6 +106,9 @@ internal sealed class ActiveSetNodes : INodeSolver
         return end;
     }
 
+    /// <summary>The point where the method stuck is divided, and its multipliers still give a bound.</summary>
+    public NodeEnd Reopen(double cutoff) => end = NodeEnd.Unfinished;
+
     public NodeEnd Probe(double cutoff)
     {
         (method.IsLookingAhead, beforeProbe) = (true, (method.Objective, method.Matrix.Waiting, end));

@@ -23,6 +23,9 @@ internal sealed class Explorer
     /// <summary>So far along a ray, whatever it moves outweighs the point that it starts from.</summary>
     private const double FarAlongRay = 1e6;
 
+    /// <summary>A node is solved again so many times while its solver finds it empty and no certificate shows that.</summary>
+    private const int MostDoubts = 3;
+
     private readonly Problem problem;
     private readonly Disjunctions disjunctions;
     private readonly ProofChecker checker;
@@ -121,8 +124,14 @@ internal sealed class Explorer
             Pseudocosts.Record(made, node.Side, solver.Objective - node.ParentObjective);
         }
 
-        while (!Closes(end, insists: true))
+        for (int doubts = 0; !Closes(end, insists: true);)
         {
+            if (end == NodeEnd.Infeasible && doubts++ < MostDoubts)
+            {
+                end = solver.Reopen(Target.Cutoff);
+                continue;
+            }
+
             end = end == NodeEnd.CutOff ? solver.Solve(double.PositiveInfinity) : end;
             if (end == NodeEnd.Paused)
             {

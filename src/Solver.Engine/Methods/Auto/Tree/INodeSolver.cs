@@ -60,6 +60,11 @@ internal interface INodeSolver
     /// <summary>Goes on with the choices that have been added since the last solve or load.</summary>
     NodeEnd Solve(double cutoff);
 
+    /// <summary>
+    /// Goes on after a solve that found no point, but could not certify that. A node without an interior passes for empty by rounding.
+    /// </summary>
+    NodeEnd Reopen(double cutoff);
+
     /// <summary>A short solve that leaves <see cref="Values"/> alone, and that <see cref="EndProbe"/> takes back.</summary>
     NodeEnd Probe(double cutoff);
 

@@ -127,6 +127,14 @@ internal sealed class SimplexNodes : INodeSolver
         return isPaused ? NodeEnd.Paused : end;
     }
 
+    /// <summary>The limit that the method stuck at gives way, which only relaxes the node.</summary>
+    public NodeEnd Reopen(double cutoff)
+    {
+        int slot = method.Dual.Stuck.Slot;
+        method.Dual.Narrow(slot, Math.Min(method.Lower[slot], basis.Values[slot]), Math.Max(method.Upper[slot], basis.Values[slot]));
+        return Solve(cutoff);
+    }
+
     public NodeEnd Probe(double cutoff)
     {
         if (basis.IsWorn)

@@ -59,19 +59,23 @@ internal sealed class WorkspaceNodes : INodeSolver
 
     public void Load(object? start) => solved = (Trial?)start;
 
-    public NodeEnd Solve(double cutoff)
+    public NodeEnd Solve(double cutoff) => Read(Probe(cutoff));
+
+    /// <summary>It is solved afresh, and unless that proves it empty, the point where it ends is used.</summary>
+    public NodeEnd Reopen(double cutoff)
     {
+        solved = null;
         var end = Probe(cutoff);
         if (end == NodeEnd.Infeasible && Certify(double.PositiveInfinity, insists: true) < double.PositiveInfinity)
         {
-            // A node without an interior can pass for empty. It is solved afresh, and unless that proves it empty, its point is used.
-            solved = null;
-            if ((end = Probe(cutoff)) == NodeEnd.Infeasible && Certify(double.PositiveInfinity, insists: true) < double.PositiveInfinity)
-            {
-                (last, end) = (last! with { End = TrialEnd.Unfinished, Farkas = null }, NodeEnd.Unfinished);
-            }
+            (last, end) = (last! with { End = TrialEnd.Unfinished, Farkas = null }, NodeEnd.Unfinished);
         }
 
+        return Read(end);
+    }
+
+    private NodeEnd Read(NodeEnd end)
+    {
         solved = end == NodeEnd.Unbounded ? solved : last;
         if (end is not (NodeEnd.Infeasible or NodeEnd.CutOff))
         {
