@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Systems;
 using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine.Perturbation;
@@ -75,13 +76,13 @@ internal sealed class BranchNewton
         for (int count = 0; isDefined && count < MostSteps; count++)
         {
             resources.CountIteration(0);
-            var system = new BranchSystem(equations, equations.Hessian(1, equations.Multipliers), sizes, resources);
+            var system = BranchSystem.InSizes(equations, sizes, resources);
             if (!system.IsDefined)
             {
                 return null;
             }
 
-            double[] step = system.Solve(equations.Errors(), out _, out _);
+            double[] step = system.SolveRefined(equations.Errors());
             isDefined = equations.Move(step);
             if (isDefined && (problem.IsQuadratic || Vectors.MaxAbs(Vectors.Build(n, j => step[j] / sizes[j])) <= LastStep))
             {

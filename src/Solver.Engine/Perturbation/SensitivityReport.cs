@@ -1,8 +1,7 @@
 using Perp.Solver.Engine.Contract;
-using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Problems.Definition;
-using Perp.Solver.Engine.Problems.Functions;
 
 namespace Perp.Solver.Engine.Perturbation;
 
@@ -30,7 +29,7 @@ internal static class SensitivityReport
         try
         {
             using var team = new WorkTeam(1, stop.IsStopped ? new StopSignal(GraceSeconds, CancellationToken.None) : stop);
-            failure = Differentiate(result, problem, options.Tolerance, new Resources(team, options.MemoryLimitBytes), found);
+            failure = Differentiate(result, problem, new Resources(team, options.MemoryLimitBytes), found);
         }
         catch (Exception limit) when (limit is OperationCanceledException or MemoryLimitException or ProblemException)
         {
@@ -50,13 +49,11 @@ internal static class SensitivityReport
 
     /// <summary>Fills in what it finds, and returns why it found nothing at all, or null.</summary>
     private static string? Differentiate(
-        SolveResult result, Problem problem, double tolerance, Resources resources, (Sensitivity Value, string? Reason)[] found)
+        SolveResult result, Problem problem, Resources resources, (Sensitivity Value, string? Reason)[] found)
     {
-        if (result.Stationarity != Stationarity.S)
+        if (result.Status != SolveStatus.Solved)
         {
-            return result.Status == SolveStatus.Solved
-                ? "the point is not strongly stationary at its biactive pairs"
-                : "the problem is not solved";
+            return "the problem is not solved";
         }
 
         if (!Lifting.IsModest(problem))
@@ -64,31 +61,18 @@ internal static class SensitivityReport
             return "the model's long sums make its second derivatives too large. Give each a variable and an equation";
         }
 
-        var model = problem.Parametrisation!;
-        var point = new EvaluatedPoint(problem, [.. result.X], tolerance);
-        var whole = model.Whole.CreateEvaluator();
-        if (whole.HessianPattern is null || ActiveSet.At(problem, point) is not { IsComplete: true } active)
+        var model = new ParametricModel(problem, resources);
+        if (!model.HasHessian)
         {
-            return whole.HessianPattern is null
-                ? "the functions give no second derivatives"
-                : Describe(problem, new(null, null, Obstacle.Rough));
+            return "the functions give no second derivatives";
         }
 
-        var y = result.Multipliers;
-        var derivatives = new SolutionDerivatives(
-            problem,
-            problem.Sets.Count == 0 ? whole : new SetRowsEvaluator(whole, problem.Sets),
-            point,
-            active,
-            [.. y.Bounds, .. y.G, .. y.H, .. y.Constraints, .. y.Sets],
-            resources);
-        bool isNearKink = model.Whole.IsOnKink([.. point.X, .. problem.ParameterValues], ActiveSet.Distance);
-        bool fits = (long)found.Length * point.X.Length <= MostFigures;
+        var derivatives = new SolutionDerivatives(model, result);
+        bool fits = (long)found.Length * problem.VariableCount <= MostFigures;
         for (int k = 0; k < found.Length; k++)
         {
             resources.Stop.ThrowIfStopped();
-            bool isOnKink = isNearKink && (problem.Functions as ParametricFunctions)?.IsOnKink(point.X, ActiveSet.Distance, k) != false;
-            var own = isOnKink ? new Derivatives(null, null, Obstacle.Rough) : derivatives.By(k);
+            var own = derivatives.By(k);
             found[k].Value = new Sensitivity
             {
                 Objective = Figures.OrNull(problem.Maximize ? -own.Objective : own.Objective),
@@ -104,6 +88,10 @@ internal static class SensitivityReport
     {
         (Obstacle.Singular, < 0) => "the system is singular: the solution jumps, or the active limits depend on each other",
         (Obstacle.Singular, var row) => $"{problem.DescribePair(row)} is biactive, and the system is singular",
+        (Obstacle.Inexact, _) => "Newton's method does not converge at the solution: the system is singular, or a function has a kink",
+        (Obstacle.NoMinimum, _) => "the point cannot be shown to be a local minimum",
+        (Obstacle.TooDegenerate, _) => "the solution is degenerate in too many ways to try them all",
+        (Obstacle.ClosedRange, var row) => $"the ends of {problem.DescribeRow(row)} meet, and may cross in one direction",
         (Obstacle.NotIsolated, _) => "the system is singular: what is active does not determine the solution",
         (Obstacle.Rough, _) => "a function or a limit has a kink or no derivative at the solution",
         (_, < 0) => $"{problem.Variables.Describe("variable", own.Slot)} is on a bound that it leaves in one direction only",

@@ -16,6 +16,8 @@ internal sealed class CallbackFunctions : IProblemFunctions
         chain = new(() => new ChainRule(formulas.CreateEvaluator(), variableCount, callbacks));
     }
 
+    public ExpressionFunctions Formulas => formulas;
+
     public bool IsQuadratic => false;
 
     /// <summary>Fills in u at the end of (x, u).</summary>
@@ -37,7 +39,8 @@ internal sealed class CallbackFunctions : IProblemFunctions
 
     public bool IsOnKink(ReadOnlySpan<double> x, double distance) => formulas.IsOnKink(Extended(x), distance);
 
-    private double[] Extended(ReadOnlySpan<double> x)
+    /// <summary>(x, u).</summary>
+    public double[] Extended(ReadOnlySpan<double> x)
     {
         double[] point = [.. x, .. new double[callbacks.Count]];
         Extend(callbacks, point, new double[variableCount]);

@@ -71,11 +71,6 @@ internal sealed class ParametricFunctions : IProblemFunctions
     public bool IsOnKink(ReadOnlySpan<double> x, double distance) =>
         whole.IsOnKink([.. x, .. values], distance) && WithNumbers().IsOnKink(x, distance);
 
-    /// <summary>Whether a kink at x depends on one of the variables or on this parameter.</summary>
-    public bool IsOnKink(ReadOnlySpan<double> x, double distance, int parameter) =>
-        Substitute(whole, n + 1, (graph, j) => j < n || j == n + parameter ? graph.Variable(Math.Min(j, n)) : graph.Constant(values[j - n]))
-            .IsOnKink([.. x, values[parameter]], distance);
-
     private static bool ObjectiveHasVariables(ExpressionFunctions whole, int n)
     {
         bool[] varies = new bool[whole.ObjectiveNode + 1];

@@ -3,7 +3,7 @@ using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Numerics.Sparse;
 
-namespace Perp.Solver.Engine.Perturbation;
+namespace Perp.Solver.Engine.Perturbation.Systems;
 
 /// <summary>
 /// The LU of a symmetric matrix that may be singular. Solves pass over the rows without a pivot, and give 0 for the columns without one.
@@ -43,6 +43,8 @@ internal sealed class SymmetricLu
 
     public ReadOnlySpan<int> ColumnsWithoutPivot => dense is null ? sparse!.ColumnsWithoutPivot : dense.Columns.AsSpan(dense.Rank);
 
+    public ReadOnlySpan<int> RowsWithoutPivot => dense is null ? sparse!.RowsWithoutPivot : dense.Rows.AsSpan(dense.Rank);
+
     /// <summary>x ← A⁻¹ x.</summary>
     public void Solve(double[] x)
     {
@@ -52,14 +54,34 @@ internal sealed class SymmetricLu
             return;
         }
 
-        double[] permuted = new double[x.Length];
-        for (int k = 0; k < dense.Rank; k++)
-        {
-            permuted[k] = x[dense.Rows[k]];
-        }
-
+        double[] permuted = Gather(x, dense.Rows);
         dense.Solve(permuted);
         Vectors.Scatter(permuted, dense.Columns, x);
+    }
+
+    /// <summary>The same with the roles of the rows and the columns exchanged, which matters only if A is singular.</summary>
+    public void SolveTransposed(double[] x)
+    {
+        if (dense is null)
+        {
+            sparse!.SolveTransposed(x);
+            return;
+        }
+
+        double[] permuted = Gather(x, dense.Columns);
+        dense.SolveTransposed(permuted);
+        Vectors.Scatter(permuted, dense.Rows, x);
+    }
+
+    private double[] Gather(double[] x, int[] places)
+    {
+        double[] permuted = new double[x.Length];
+        for (int k = 0; k < dense!.Rank; k++)
+        {
+            permuted[k] = x[places[k]];
+        }
+
+        return permuted;
     }
 
     private static SparseVectors Columns(RowMatrix lower)

@@ -1,7 +1,7 @@
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Functions;
 
-namespace Perp.Solver.Engine.Perturbation;
+namespace Perp.Solver.Engine.Perturbation.Systems;
 
 /// <summary>
 /// The optimality conditions with some slots held at a limit: ∇f + Jᵀy = 0 in the other variables, and each held row at its target.
@@ -64,16 +64,18 @@ internal sealed class BranchEquations(IEvaluator evaluator, double[] point, doub
         return Vectors.AllFinite(Slopes.AsSpan(0, n));
     }
 
-    /// <summary>The lower triangle of objectiveWeight ∇²f + Σ rowWeightsᵢ ∇²rowᵢ at the point of the last evaluation.</summary>
-    public RowMatrix Hessian(double objectiveWeight, double[] rowWeights)
+    /// <summary>The equations' derivatives. No other equations may have used the evaluator since these were evaluated.</summary>
+    public ConditionMatrix Matrix()
     {
         var hessian = new RowMatrix(evaluator.HessianPattern!, new double[evaluator.HessianPattern!.Count]);
-        evaluator.Hessian(objectiveWeight, rowWeights, hessian.Values);
-        return hessian;
+        evaluator.Hessian(1, multipliers, hessian.Values);
+        return new(hessian, new(Jacobian.Pattern, [.. Jacobian.Values]), VariableCount);
     }
 
-    /// <summary>What is left of each slot's equation. Only those of free variables and held rows mean anything.</summary>
-    public double[] Errors() => Vectors.Build(targets.Length, k => k < VariableCount ? Slopes[k] : ValueOf(k) - targets[k]);
+    /// <summary>What is left of a slot's equation. Only those of free variables and held rows mean anything.</summary>
+    public double ErrorOf(int slot) => slot < VariableCount ? Slopes[slot] : ValueOf(slot) - targets[slot];
+
+    public double[] Errors() => Vectors.Build(targets.Length, ErrorOf);
 
     /// <summary>Adds a change of the variables and the multipliers, and evaluates again.</summary>
     public bool Move(double[] step)
