@@ -1,9 +1,9 @@
+using static Perp.Solver.Engine.Tests.Parameters.Slopes;
+
 namespace Perp.Solver.Engine.Tests.Parameters;
 
 public class SensitivityTests
 {
-    private static readonly SolverOptions Fast = new() { Effort = SearchEffort.Fast, Sensitivities = true };
-
     /// <summary>The differences come from problems written with numbers, whose solves share no code with the sensitivities.</summary>
     [Theory]
     [InlineData(false)]
@@ -176,22 +176,5 @@ public class SensitivityTests
         result = MpccSolver.Solve(new RandomModel(0, false).WithNumbers([1, 1, 1]), Fast);
         Assert.Null(result.Sensitivities);
         Assert.Contains("no parameters", Assert.Single(result.Warnings), StringComparison.Ordinal);
-    }
-
-    private static bool Near(double a, double b) => Math.Abs(a - b) < 1e-6;
-
-    private static (SolveResult Result, Sensitivity Slopes) Solve(double value, Action<ProblemBuilder, Expr, Expr, Expr> write)
-    {
-        var model = new ProblemBuilder();
-        write(model, model.AddVariable("x"), model.AddVariable("y"), model.AddParameter("p", value));
-        var result = MpccSolver.Solve(model.Build(), Fast);
-        return (result, result.Sensitivities!["p"]);
-    }
-
-    private static void AssertNone(double? objective, SolveResult result, Sensitivity slopes, string cause)
-    {
-        Assert.Equal(objective, slopes.Objective is { } slope ? Math.Round(slope, 6) : null);
-        Assert.Null(slopes.X);
-        Assert.Contains(cause, Assert.Single(result.Warnings), StringComparison.Ordinal);
     }
 }
