@@ -49,10 +49,11 @@ internal sealed class ActiveSet
         (Gradient, Jacobian) = (gradient, jacobian);
         GradientScale = Math.Max(1, Vectors.MaxAbs(gradient));
         int n = problem.VariableCount, p = problem.PairCount;
-        double[] sizes = RowScales.VariableSizes(problem, point.X);
+        double[] sizes = DataSizes.Of(problem).At(point.X);
         (Units, Balance) = (DataSizes.Of(problem).Variables, new Balance(problem, point, this, sizes));
         double ReachOf(double size) => RelativeDistance * size < Distance ? RelativeDistance * size : Distance;
-        double Reach(int row) => jacobian.Pattern.Row(row).IsEmpty ? Distance : ReachOf(RowScales.Of(jacobian, row, sizes, point));
+        double Reach(int row) =>
+            jacobian.Pattern.Row(row).IsEmpty ? Distance : ReachOf(Math.Max(point.LargestTerms[row], jacobian.AbsoluteDot(row, sizes)));
         Sign RowSign(int row, double reach) => SignAt(point.Rows[row], problem.RowLower[row], problem.RowUpper[row], reach);
         Signs = new Sign[n + problem.RowCount];
         for (int j = 0; j < n; j++)

@@ -22,8 +22,8 @@ internal readonly record struct Gap(ObjectiveMeasure Measure, double Objective, 
     /// A certificate is only as exact as the objective's terms are large. So once every branch has been solved and none holds a better
     /// point, the bound is measured against those terms, even if a constant cancels them.
     /// </summary>
-    public bool IsClosed(double tolerance, bool isExhausted = false) =>
-        Strict <= tolerance || (isExhausted && Distance <= Math.Min(tolerance, CertificateRounding) * Math.Abs(Objective - Measure.Constant));
+    public bool IsClosed(double tolerance, bool isExhausted = false) => Strict <= tolerance
+        || (isExhausted && Distance <= Math.Min(tolerance, CertificateRounding) * Math.Abs(Objective - Measure.Constant));
 
     /// <summary>The figure of a result, which is within the tolerance only if the gap is closed.</summary>
     public double Shown(double tolerance, bool isClosed) => isClosed || Plain > tolerance ? Plain : Strict;

@@ -2,6 +2,7 @@ using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Perturbation.Systems;
+using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine.Perturbation;
@@ -57,7 +58,7 @@ internal sealed class BranchNewton
     /// <summary>A local minimum for the new data, as far as the method can tell, or null.</summary>
     public MethodOutcome? Run(Resources resources)
     {
-        double[] sizes = RowScales.VariableSizes(problem, equations.Point);
+        double[] sizes = DataSizes.Of(problem).At(equations.Point);
         for (int round = 0; round < MostActiveSets && Converge(sizes, resources) is { } system; round++)
         {
             if (!ChangeActiveSet())

@@ -75,13 +75,21 @@ public class ParameterTests
     [InlineData("d", 1, "parameters.d", "no parameter 'd'")]
     [InlineData("a", double.NaN, "parameters.a", "'a' must be a finite number")]
     [InlineData("b", double.PositiveInfinity, "parameters.b", "'b' must be a finite number")]
-    [InlineData("c", -100, "parameters", "the range of constraint 0 is from 25 to")]
     public void A_bad_value_is_refused_by_name(string name, double value, string path, string cause)
     {
         var fault = Assert.Throws<ProblemException>(() => new RandomModel(0, false).WithParameters().WithParameter(name, value));
 
         Assert.Equal(path, fault.Path);
         Assert.Contains(cause, fault.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void A_value_that_empties_a_range_is_infeasible()
+    {
+        var result = MpccSolver.Solve(new RandomModel(0, false).WithParameters().WithParameter("c", -100));
+
+        Assert.Equal((SolveStatus.Infeasible, true), (result.Status, result.Proven));
+        Assert.Contains("the range of constraint 0 is from 25 to", result.Message, StringComparison.Ordinal);
     }
 
     [Fact]

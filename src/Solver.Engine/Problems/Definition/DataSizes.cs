@@ -166,11 +166,13 @@ internal sealed class DataSizes
         return largest;
     }
 
-    /// <summary>The start may be a minimum, so the slope is also taken one size away from it.</summary>
+    /// <summary>
+    /// The start may be a minimum, so the slope is also taken about one size away. No two moves are alike, or they might follow a valley.
+    /// </summary>
     private double TypicalChange()
     {
-        double[] moved =
-            Vectors.Build(start.Length, j => start[j] + (start[j] < problem.Variables.Upper[j] ? Variables[j] : -Variables[j]));
+        double Move(int j) => Variables[j] * (0.5 + ((j + 1) * Math.Sqrt(2) % 1));
+        double[] moved = Vectors.Build(start.Length, j => start[j] + (start[j] < problem.Variables.Upper[j] ? Move(j) : -Move(j)));
         problem.Variables.Project(moved);
         double[] there = new double[moved.Length], rows = new double[problem.RowCount];
         var evaluator = problem.CreateEvaluator();

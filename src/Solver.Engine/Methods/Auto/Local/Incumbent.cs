@@ -72,10 +72,10 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     /// <summary>
     /// A run has ended at a local minimum of the violation, and not for want of work, and no other has come much nearer to feasibility,
-    /// unless by going far out.
+    /// unless by going far out. A point that passes the tolerance may be a flip of a pair away from a solution.
     /// </summary>
     public bool IsAtLocalMinimum => double.IsFinite(leastLocalViolation)
-        && (first.Structure.IsSmall || !Best.Point.PassesTolerance)
+        && (first.Structure is { IsSmall: true, Pairs: 0 } || !Best.Point.PassesTolerance)
         && !(first.Structure.HasLongRuns && context.BestViolation <= UnresolvedTolerances * context.Options.Tolerance)
         && (leastLocalViolation <= SameViolationFactor * Best.Point.Violation || Workspace.Distance(Best) > FarOut);
 

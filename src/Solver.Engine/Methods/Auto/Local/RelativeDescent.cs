@@ -37,8 +37,9 @@ internal sealed class RelativeDescent
     private readonly double[] limits, misses;
     private readonly bool[] isActive, movesByFactors;
     private readonly int n;
+    private bool hasStalled;
 
-    public RelativeDescent(Problem problem, double tolerance, Resources resources)
+    private RelativeDescent(Problem problem, double tolerance, Resources resources)
     {
         (this.problem, this.tolerance, this.resources, n) = (problem, tolerance, resources, problem.VariableCount);
         var pattern = problem.CreateEvaluator().JacobianPattern;
@@ -63,11 +64,31 @@ internal sealed class RelativeDescent
         stepWork = AutoTolerances.SetUpWork + (4 * AutoTolerances.ProductsPerEvaluation * entries);
     }
 
-    /// <summary>The run ended at a local minimum of the relative misses, and not for want of work.</summary>
-    public bool HasStalled { get; private set; }
+    /// <summary>
+    /// Descends from a point of the user's, and solves the branch of a feasible end. Null where the functions are undefined.
+    /// </summary>
+    public static Candidate? From(Workspace workspace, double[] start)
+    {
+        var descent = new RelativeDescent(workspace.Problem.Form.Problem, workspace.Options.Tolerance, workspace.Resources);
+        var point = descent.Run(start);
+        if (!point.IsDefined)
+        {
+            return null;
+        }
+
+        var found = workspace.AssessPoint(workspace.Problem.FromUser(point.X));
+        if (!point.IsFeasible)
+        {
+            // Elsewhere it is the other solvers that look for the least violation.
+            return descent.hasStalled && point.PassesTolerance ? found.EndedAs(TrialEnd.Infeasible) : found;
+        }
+
+        workspace.RescaleAt(found.Trial.X);
+        return workspace.RestoreObjective(found with { Point = point, IsFeasible = true });
+    }
 
     /// <summary>The last feasible point of the run, or else its last point.</summary>
-    public EvaluatedPoint Run(double[] start)
+    private EvaluatedPoint Run(double[] start)
     {
         var point = new EvaluatedPoint(problem, start, tolerance);
         point = point.Violation > 1 ? Descend(point, tinyRowsWait: true) : point;
@@ -89,8 +110,8 @@ internal sealed class RelativeDescent
     private EvaluatedPoint Descend(EvaluatedPoint point, bool tinyRowsWait)
     {
         system.Restart();
-        HasStalled = false;
-        for (int steps = 0, slowSteps = 0; steps < MostSteps && point.IsDefined && !HasStalled && !resources.IsSpent; steps++)
+        hasStalled = false;
+        for (int steps = 0, slowSteps = 0; steps < MostSteps && point.IsDefined && !hasStalled && !resources.IsSpent; steps++)
         {
             double leastScale = tinyRowsWait && !point.PassesTolerance ? Math.Min(1, point.Violation) : 0;
             var (x, left) = Step(point.X, new RelativeRows(problem, point.X, tolerance, leastScale));
@@ -101,7 +122,7 @@ internal sealed class RelativeDescent
             }
 
             (point, slowSteps) = (next, left < SlowShare ? 0 : slowSteps + 1);
-            HasStalled = slowSteps == MostSlowSteps || system.IsStuck;
+            hasStalled = slowSteps == MostSlowSteps || system.IsStuck;
         }
 
         return point;

@@ -23,13 +23,13 @@ internal static class RouteTable
     public static IRoute[] Rescues { get; } =
     [
         new RefinementRoute(),
-        new OwnTermsRoute(isFromStart: false),
+        new RelativeRoute(isFromStart: false),
         new MonotoneRoute(isFirst: false),
         new PotentialRoute(),
         new PivotingRoute(isFirst: false),
         new NewtonPivotingRoute(isFirst: false),
         new ObjectiveFreeRoute(),
-        new OwnTermsRoute(isFromStart: true),
+        new RelativeRoute(isFromStart: true),
         new RelaxedPairsRoute(),
         new RelaxationRoute("relaxation", HomotopySettings.Relaxation),
         new PolishingRoute(),
@@ -37,11 +37,11 @@ internal static class RouteTable
         new FeasibilityRoute(),
         new RelaxationRoute("relaxation", HomotopySettings.BoldRelaxation with { GivePerMu = HomotopySettings.UsualGive }),
         new RelaxationRoute("weak penalty", HomotopySettings.WeakPenalty),
-        new OwnTermsRoute(isFromStart: false),
+        new RelativeRoute(isFromStart: false),
         new RefinementRoute(),
     ];
 
     /// <summary>These go on from a point that the search has found.</summary>
     public static IRoute[] Refinements { get; } =
-        [new OwnTermsRoute(isFromStart: false), new PolishingRoute(), new RescalingRoute(), new RefinementRoute()];
+        [new RelativeRoute(isFromStart: false), new PolishingRoute(), new RescalingRoute(), new RefinementRoute()];
 }

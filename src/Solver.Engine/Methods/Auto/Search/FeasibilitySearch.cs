@@ -24,6 +24,12 @@ internal sealed class FeasibilitySearch(ProblemStructure structure, long seed) :
         double radius = LeastRadius * Math.Pow(LargestRadius / LeastRadius, random.NextDouble());
         double[] centre = best.Point.IsDefined && random.Next(2) == 0 ? best.Trial.X : workspace.Start.X;
         double[] x = StartingPoints.Draw(form.Lower, form.Upper, centre, radius, random);
+        if (best.Point.PassesTolerance && count % 2 == 1)
+        {
+            // Solvers that measure in absolute terms would only come back to a point that looks feasible.
+            return RelativeDescent.From(workspace, workspace.Problem.ToUser(x));
+        }
+
         workspace.RescaleAt(x);
         bool isSquare = structure.IsSquare && structure.Pairs > 0;
         Candidate? Pivoted(bool isSolved) => isSolved ? workspace.AssessPoint(workspace.Pivoting.Nearest.X) : null;
