@@ -142,6 +142,19 @@ internal static class Commands
             Console.WriteLine(RobustnessExperiment.Measure(Source(given, largest).Load("macmpec"), Settings(given))));
     }
 
+    public static Command Ablation()
+    {
+        string[] all = [.. Suite.Names, "reports", "bilevel", "lpcc", "maros", "globallib", "minlplib"];
+        var suites = Choices("--suites", "The suites to run.", all, ["macmpec", "reports"]);
+        var (largest, starts) = (Largest(1000), Option("--starts", "Random starts for each model of the suite starts.", 5));
+        Option[] options = [Problems, Generator, suites, Only, Smallest, largest, starts, Threads, TimeLimit];
+        return Command("ablation", "What each route, move, cut and heuristic of auto costs, and what is lost without it.", options, given =>
+        {
+            var instances = given.GetRequiredValue(suites).SelectMany(Source(given, largest, given.GetValue(starts)).Load);
+            Console.WriteLine(Experiments.Ablation.Measure(instances, Settings(given)));
+        });
+    }
+
     public static Command Warm()
     {
         var suites = Choices("--suites", "The suites to run.", Suite.Names, ["macmpec", "qpec", "bound"]);

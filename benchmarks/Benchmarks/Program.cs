@@ -12,6 +12,7 @@ var root = new RootCommand("Measures Perp. Tables go to standard output as Markd
     Commands.Releases(),
     Commands.Bilevel(),
     Commands.Robustness(),
+    Commands.Ablation(),
     Commands.Warm(),
     Commands.Worker(),
 };

@@ -17,9 +17,10 @@ internal static class Suite
     public static bool IsCollection(string suite) => Collections.Contains(suite);
 
     /// <summary>The share by which a best objective may be worse than the best known. NOSBENCH's authors allow twice the value.</summary>
-    public static double BestShare(string suite) => suite switch { "qpec" => 1e-6, "nosbench" => 1, _ => 1e-3 };
+    public static double BestShare(string suite) =>
+        suite switch { "qpec" or "bilevel" => 1e-6, "nosbench" => 1, _ => 1e-3 };
 
-    public static bool IsGenerated(string suite) => suite is "bound" or "qpec" or "obstacle";
+    public static bool IsGenerated(string suite) => suite is "bound" or "qpec" or "obstacle" or "bilevel";
 }
 
 /// <summary>The best known objective, if any, and the one or two statuses that are right.</summary>

@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.Contract;
+
 namespace Perp.Solver.Engine;
 
 /// <summary>
@@ -149,6 +151,9 @@ public sealed record SolverOptions
     /// cancelled meanwhile, it throws <see cref="OperationCanceledException"/>.
     /// </summary>
     internal Action<long>? AwaitMemory { get; init; }
+
+    /// <summary>Null unless the parts of auto are being measured.</summary>
+    internal PartLedger? Ledger { get; init; }
 
     /// <summary>Each option that is out of its range, by its name in a problem document, with the reason.</summary>
     internal IEnumerable<(string Option, string Message)> Errors()

@@ -113,12 +113,18 @@ internal sealed class AutoRun : IStagedRun
 
     public void Tally() => incumbent.Tally();
 
-    private void Follow(IEnumerable<IRoute> routes, Workspace framed)
+    private void Follow(IEnumerable<ListedRoute> routes, Workspace framed)
     {
-        var resources = framed.Resources;
-        foreach (var route in routes.TakeWhile(_ => NeedsRoutes).Where(route => route.IsWanted(incumbent) && route.Suits(framed.Structure)))
+        var (resources, ledger) = (framed.Resources, context.Options.Ledger);
+        foreach (var (part, route) in routes.TakeWhile(_ => NeedsRoutes))
         {
-            resources.WorkLimit = resources.Work + route.MostWork;
+            if ((ledger?.LeavesOut(part) == true && !route.IsEssential) || !route.IsWanted(incumbent) || !route.Suits(framed.Structure))
+            {
+                continue;
+            }
+
+            var (begin, before) = (resources.Work, incumbent.IsEmpty ? null : incumbent.Best);
+            resources.WorkLimit = begin + route.MostWork;
             if (route.Follow(framed, incumbent) is { } candidate)
             {
                 NoteTried(route.Name);
@@ -126,6 +132,7 @@ internal sealed class AutoRun : IStagedRun
             }
 
             resources.WorkLimit = double.PositiveInfinity;
+            ledger?.Count(part, resources.Work - begin, hasWon: !incumbent.IsEmpty && incumbent.Best.Point != before?.Point);
         }
     }
 

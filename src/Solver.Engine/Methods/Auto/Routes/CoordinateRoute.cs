@@ -11,6 +11,8 @@ internal sealed class CoordinateRoute : IRoute
 
     public string Stage => "local search";
 
+    public bool IsEssential => true;
+
     public static bool AppliesTo(ProblemStructure structure) =>
         structure is { IsQuadratic: true, HasRows: false, Variables: > FewVariables };
 

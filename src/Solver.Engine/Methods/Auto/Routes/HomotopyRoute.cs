@@ -14,6 +14,8 @@ internal abstract class HomotopyRoute : IRoute
 
     public string Name => "homotopy";
 
+    public bool IsEssential => true;
+
     /// <summary>1/ρ, unless the user gives it.</summary>
     protected abstract double Growth { get; }
 

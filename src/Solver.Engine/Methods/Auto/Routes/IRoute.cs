@@ -14,6 +14,9 @@ internal interface IRoute
     /// <summary>The work after which its solvers end early, in multiply-adds.</summary>
     double MostWork => double.PositiveInfinity;
 
+    /// <summary>Without it a run might have no candidate at all, so no measurement leaves it out.</summary>
+    bool IsEssential => false;
+
     bool Suits(ProblemStructure structure);
 
     /// <summary>Whether it is worth its work after the routes before it. Most are only while there is no solution.</summary>

@@ -24,6 +24,8 @@ internal sealed class Enumeration(Workspace root) : ISearchMove
     private Node? next = new(root.Open, null, double.NegativeInfinity);
     private int created;
 
+    public string Part => "enumeration";
+
     /// <summary>With many pairs a tree seldom closes, and its dives are long.</summary>
     public double WorkWeight => EvenPairs / Math.Max(FewPairs, root.Open.Length);
 

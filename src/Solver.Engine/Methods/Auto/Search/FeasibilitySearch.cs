@@ -13,6 +13,8 @@ internal sealed class FeasibilitySearch(ProblemStructure structure, long seed) :
 
     private int count;
 
+    public string Part => "feasibility search";
+
     /// <summary>The linear programs are exact on a QPCC. On any other problem they are a long shot from a random point.</summary>
     public double WorkWeight => structure.IsQuadratic || structure.IsSquare ? 1 : 0.2;
 

@@ -31,6 +31,8 @@ internal sealed class FlipSearch : ISearchMove
     private int next;
     private Candidate? centre;
 
+    public string Part => "flips";
+
     public double WorkWeight => 1;
 
     public bool StaysNear => true;

@@ -5,6 +5,9 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// <summary>One way of looking for a better branch, taken a trial at a time so that several ways can share a budget.</summary>
 internal interface ISearchMove
 {
+    /// <summary>The name under which it is counted.</summary>
+    string Part { get; }
+
     /// <summary>Its share of a workspace's work, relative to the other moves.</summary>
     double WorkWeight { get; }
 

@@ -31,6 +31,8 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
     private readonly List<double> minima = [];
     private int steps, count, successes, cutOffs;
 
+    public string Part => "restarts";
+
     public double WorkWeight => 1;
 
     /// <summary>How many times longer than the stopping rule asks to go on; 0 holds the restarts back.</summary>

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.Contract;
 using Perp.Solver.Engine.Methods.Auto.Local;
 
 namespace Perp.Solver.Engine.Methods.Auto.Search;
@@ -17,11 +18,13 @@ internal sealed class SearchThread(Workspace workspace, SearchBudget budgets, pa
 
     public bool CanGoOn => Next() >= 0;
 
+    private PartLedger? Ledger => workspace.Options.Ledger;
+
     public void RunUntil(double work)
     {
         for (int move; Work < work && !Best!.IsFinal && (move = Next()) >= 0; Trials++)
         {
-            double before = workspace.Resources.Work;
+            var (before, rival) = (workspace.Resources.Work, Best);
             workspace.Resources.WorkLimit = before + (moves[move].StaysNear ? budgets.NearTrial : budgets.Trial);
             workspace.Resources.Stop.ThrowIfStopped();
             if (moves[move].Step(workspace, Best!) is { } found)
@@ -33,15 +36,18 @@ internal sealed class SearchThread(Workspace workspace, SearchBudget budgets, pa
             double cost = workspace.Resources.Work - before + AutoTolerances.SetUpWork;
             spent[move] += cost / moves[move].WorkWeight;
             Work += cost;
+            Ledger?.Count(moves[move].Part, cost, hasWon: !ReferenceEquals(Best, rival));
         }
     }
+
+    private bool IsOpen(ISearchMove move) => Ledger?.LeavesOut(move.Part) != true && move.CanGoOn(Best!);
 
     private int Next()
     {
         int next = -1;
         for (int k = 0; k < moves.Length; k++)
         {
-            next = (next < 0 || spent[k] < spent[next]) && moves[k].CanGoOn(Best!) ? k : next;
+            next = (next < 0 || spent[k] < spent[next]) && IsOpen(moves[k]) ? k : next;
         }
 
         return next;
