@@ -124,7 +124,7 @@ internal sealed class ScaledProblem : IEvaluator
     }
 
     /// <summary>Narrows the bounds of a variable that presolve has kept and that is no side of a pair, until <see cref="Widen"/>.</summary>
-    public void Narrow(Choice choice)
+    public void Narrow(BoundChange choice)
     {
         if (Form.Fates[choice.Slot].Slot is >= 0 and int j)
         {

@@ -1,5 +1,7 @@
 using Perp.Solver.Engine.Judging.Proofs;
-using Perp.Solver.Engine.Methods.Auto.Tree;
+using Perp.Solver.Engine.Methods.BranchAndBound.Cuts;
+using Perp.Solver.Engine.Methods.BranchAndBound.Disjunctions;
+using Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
 using Perp.Solver.Engine.Numerics.Execution;
 
 namespace Perp.Solver.Engine.Tests.Auto;
@@ -17,8 +19,9 @@ public class CuttingPlaneTests
             var (problem, unit) = qpcc.Build(decades: seed % 3, maximize: false);
             var resources = new Resources(WorkTeam.Serial, long.MaxValue);
             var checker = new ProofChecker(problem, 1e-8, StopSignal.Never, Convexity.Of(problem, _ => false, resources));
+            var loop = new CutLoop(checker, DisjunctionList.Of(problem, checker.Limits), [new IntersectionCuts()], resources);
 
-            var stronger = new CuttingPlanes(checker, new Disjunctions(problem, checker.Limits), resources).Strengthen(Target.None);
+            var stronger = loop.Strengthen(PrimalBound.None);
 
             if (stronger is not null && qpcc.MinimumByEnumeration() is < double.PositiveInfinity and var minimum)
             {

@@ -25,7 +25,7 @@ public class StoppedSearchTests
         incumbent.Offer("finish", new EnvelopeRoute().Follow(workspace, incumbent));
         workspace.Resources.Spend(1e11);
         var budget = new SearchBudget(workspace.Structure, workspace.Resources.Work);
-        var search = new BranchSearch(context, workspace, incumbent, new TreeSearch(context, workspace, incumbent));
+        var search = new BranchSearch(context, workspace, incumbent, new BoundSearch(context, workspace, incumbent));
 
         await Task.Run(() => search.Run(SearchEffort.Thorough)).WaitAsync(TimeSpan.FromMinutes(1));
 

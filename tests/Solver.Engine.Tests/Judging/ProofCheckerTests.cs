@@ -39,7 +39,7 @@ public class ProofCheckerTests
         model.AddConstraint(x - y <= 1);
 
         var (checker, farkas) = (CheckerOf(model.Build()), new Certificate([0, 0], [0, 2, -1, 1], RefutesFeasibility: true));
-        checker.Limits.Add(Choice.Of(model.Build(), new PairEnd(0, IsUpper: false), holdsG));
+        checker.Limits.Add(BoundChange.Of(model.Build(), new PairEnd(0, IsUpper: false), holdsG));
 
         Assert.Equal(refutes ? double.PositiveInfinity : double.NegativeInfinity, checker.Bound(farkas, wanted: 0));
     }

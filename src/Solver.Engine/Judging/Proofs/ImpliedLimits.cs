@@ -8,7 +8,8 @@ namespace Perp.Solver.Engine.Judging.Proofs;
 /// <summary>
 /// Limits on the slots that every feasible point obeys once some choices are made, by interval propagation through the user's linear rows,
 /// pairs, integers and ordered sets. Each derived figure is rounded outwards, and a disjunction is decided only by a side that the
-/// tolerance could not take for 0. It shares no reasoning with presolve. Choices can be taken back, and it belongs to one thread.
+/// tolerance could not take for 0. It shares no reasoning with presolve. Each limit knows its reason. Choices can be taken back, and it
+/// belongs to one thread.
 /// </summary>
 internal sealed class ImpliedLimits
 {
@@ -24,10 +25,13 @@ internal sealed class ImpliedLimits
     private readonly Problem problem;
     private readonly int n;
     private readonly double tolerance;
-    private readonly List<Choice> choices = [];
-    private readonly List<(int Slot, double Lower, double Upper)> trail = [];
+    private readonly List<BoundChange> choices = [];
+    private readonly List<(BoundChange Old, Reason Reason)> trail = [];
     private readonly Queue<int> pending = new();
     private readonly bool[] isPending;
+
+    /// <summary>Those of each slot's lower and upper limit, in turn.</summary>
+    private readonly Reason[] reasons;
 
     public ImpliedLimits(ProofData data, StopSignal stop)
         : this(
@@ -35,8 +39,8 @@ internal sealed class ImpliedLimits
     {
         foreach (int j in problem.Discrete.Integers)
         {
-            Add(new Choice(j, IsUpper: false, Math.Ceiling(Lower[j] - tolerance)));
-            Add(new Choice(j, IsUpper: true, Math.Floor(Upper[j] + tolerance)));
+            Add(new BoundChange(j, IsUpper: false, Math.Ceiling(Lower[j] - tolerance)), new(Cause.Integrality, j));
+            Add(new BoundChange(j, IsUpper: true, Math.Floor(Upper[j] + tolerance)), new(Cause.Integrality, j));
         }
 
         for (int j = 0; j < n; j++)
@@ -65,13 +69,14 @@ internal sealed class ImpliedLimits
         : this(other.data, [.. other.Lower], [.. other.Upper])
     {
         choices.AddRange(other.choices);
+        other.reasons.CopyTo(reasons, 0);
         IsContradictory = other.IsContradictory;
     }
 
     private ImpliedLimits(ProofData data, double[] lower, double[] upper)
     {
         (this.data, problem, n, tolerance, Lower, Upper) = (data, data.Problem, data.Problem.VariableCount, data.Tolerance, lower, upper);
-        isPending = new bool[problem.RowCount];
+        (isPending, reasons) = (new bool[problem.RowCount], new Reason[2 * lower.Length]);
     }
 
     public double[] Lower { get; }
@@ -82,7 +87,7 @@ internal sealed class ImpliedLimits
     public bool IsContradictory { get; private set; }
 
     /// <summary>The choices made and those that they force. A relaxation needs only these, since its rows imply the other limits.</summary>
-    public ReadOnlySpan<Choice> Choices => CollectionsMarshal.AsSpan(choices);
+    public ReadOnlySpan<BoundChange> Choices => CollectionsMarshal.AsSpan(choices);
 
     /// <summary>The entries of the rows that propagation has read.</summary>
     public long Work { get; private set; }
@@ -90,14 +95,15 @@ internal sealed class ImpliedLimits
     /// <summary>The state to which <see cref="Undo"/> can return.</summary>
     public LimitsMark Mark => new(trail.Count, choices.Count, IsContradictory);
 
-    public bool Implies(Choice choice) => choice.IsUpper ? Upper[choice.Slot] <= choice.Value : Lower[choice.Slot] >= choice.Value;
+    public bool Implies(BoundChange choice) => choice.IsUpper ? Upper[choice.Slot] <= choice.Value : Lower[choice.Slot] >= choice.Value;
+
+    public Reason ReasonFor(int slot, bool isUpper) => reasons[(2 * slot) + (isUpper ? 1 : 0)];
 
     public void Undo(LimitsMark mark)
     {
         for (int k = trail.Count - 1; k >= mark.Changes; k--)
         {
-            var (slot, lower, upper) = trail[k];
-            (Lower[slot], Upper[slot]) = (lower, upper);
+            Write(trail[k].Old, trail[k].Reason);
         }
 
         CollectionsMarshal.SetCount(trail, mark.Changes);
@@ -107,7 +113,16 @@ internal sealed class ImpliedLimits
     }
 
     /// <summary>Makes a choice. Its consequences wait for <see cref="Propagate"/>.</summary>
-    public void Add(Choice choice)
+    public void Add(BoundChange choice) => Add(choice, new(Cause.Branching));
+
+    /// <summary>Chooses a variable's value.</summary>
+    public void Fix(int variable, double value)
+    {
+        Add(new BoundChange(variable, IsUpper: false, value));
+        Add(new BoundChange(variable, IsUpper: true, value));
+    }
+
+    private void Add(BoundChange choice, Reason reason)
     {
         var (slot, isUpper, value) = choice;
         if (slot >= n && Implies(choice))
@@ -124,7 +139,7 @@ internal sealed class ImpliedLimits
         if (!Implies(choice))
         {
             IsContradictory |= choice.Excess(isUpper ? Lower[slot] : Upper[slot]) > data.Leeway[slot];
-            Set(slot, isUpper, value);
+            Set(choice, reason);
             if (slot < n)
             {
                 Notify(slot);
@@ -163,11 +178,15 @@ internal sealed class ImpliedLimits
         }
     }
 
-    private void Set(int slot, bool isUpper, double value)
+    private void Set(BoundChange change, Reason reason)
     {
-        trail.Add((slot, Lower[slot], Upper[slot]));
-        (isUpper ? Upper : Lower)[slot] = value;
+        var (slot, isUpper, _) = change;
+        trail.Add((change with { Value = (isUpper ? Upper : Lower)[slot] }, ReasonFor(slot, isUpper)));
+        Write(change, reason);
     }
+
+    private void Write(BoundChange change, Reason reason) =>
+        ((change.IsUpper ? Upper : Lower)[change.Slot], reasons[(2 * change.Slot) + (change.IsUpper ? 1 : 0)]) = (change.Value, reason);
 
     private void Enqueue(int row)
     {
@@ -211,11 +230,11 @@ internal sealed class ImpliedLimits
             void Share(double limit, bool isUpper)
             {
                 double rounding = 2 * Epsilon * (Math.Abs(limit) + Math.Abs(offsets[row]) + Math.Abs(offsets[other]));
-                var shared =
-                    new Choice(n + other, isUpper, (sign * (limit - offsets[row])) + offsets[other] + (isUpper ? rounding : -rounding));
+                double value = (sign * (limit - offsets[row])) + offsets[other] + (isUpper ? rounding : -rounding);
+                var shared = new BoundChange(n + other, isUpper, value);
                 if (double.IsFinite(limit) && !Implies(shared))
                 {
-                    Set(shared.Slot, isUpper, shared.Value);
+                    Set(shared, new(Cause.Row, row));
                     Enqueue(other);
                 }
             }
@@ -230,12 +249,12 @@ internal sealed class ImpliedLimits
         double lower = problem.RowLower[pair], upper = problem.RowUpper[pair], leeway = data.Leeway[n + row];
         if (isG ? double.IsInfinity(lower) || least - lower > leeway : double.IsFinite(lower) && least > leeway)
         {
-            Add(Choice.Of(problem, new PairEnd(pair, IsUpper: false), holdsG: !isG));
+            Add(BoundChange.Of(problem, new PairEnd(pair, IsUpper: false), holdsG: !isG), new(Cause.Pair, pair));
         }
 
         if (isG ? double.IsInfinity(upper) || upper - most > leeway : double.IsFinite(upper) && most < -leeway)
         {
-            Add(Choice.Of(problem, new PairEnd(pair, IsUpper: true), holdsG: !isG));
+            Add(BoundChange.Of(problem, new PairEnd(pair, IsUpper: true), holdsG: !isG), new(Cause.Pair, pair));
         }
     }
 
@@ -254,8 +273,8 @@ internal sealed class ImpliedLimits
                 int k = set.Variables[other];
                 if (Math.Abs(other - place) >= set.Width && (Lower[k] < 0 || Upper[k] > 0))
                 {
-                    Add(new Choice(k, IsUpper: true, 0));
-                    Add(new Choice(k, IsUpper: false, 0));
+                    Add(new BoundChange(k, IsUpper: true, 0), new(Cause.OrderedSet, j));
+                    Add(new BoundChange(k, IsUpper: false, 0), new(Cause.OrderedSet, j));
                 }
             }
         }
@@ -296,7 +315,7 @@ internal sealed class ImpliedLimits
                 // Without its own term the sum is exact in that term's rounding too, so a lone variable gets its bound at once.
                 double own = unbounded < 0 ? a * (a > 0 ? lower : upper)[columns[e]] : 0;
                 double rest = columns.Length == 1 ? offset - (Epsilon * (Math.Abs(offset) + Math.Abs(limit))) : least - own;
-                Tighten(columns[e], (limit - rest) / a, a);
+                Tighten(columns[e], (limit - rest) / a, a, new(Cause.Row, row));
             }
         }
 
@@ -304,7 +323,7 @@ internal sealed class ImpliedLimits
     }
 
     /// <summary>A bound that would cross the other one stops at it: the row that asks for more is then missed, and says so.</summary>
-    private void Tighten(int j, double bound, double coefficient)
+    private void Tighten(int j, double bound, double coefficient, Reason reason)
     {
         bool isUpper = coefficient > 0;
         double old = isUpper ? Upper[j] : Lower[j];
@@ -323,11 +342,11 @@ internal sealed class ImpliedLimits
         bool isProgress = Math.Abs(bound - old) > Progress * Math.Min(Upper[j] - Lower[j], Math.Abs(bound));
         if (data.IsInteger[j] && isProgress)
         {
-            Add(new Choice(j, isUpper, bound));
+            Add(new BoundChange(j, isUpper, bound), reason);
             return;
         }
 
-        Set(j, isUpper, bound);
+        Set(new BoundChange(j, isUpper, bound), reason);
         if (isProgress)
         {
             Notify(j);

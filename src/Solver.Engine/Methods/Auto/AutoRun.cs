@@ -6,6 +6,7 @@ using Perp.Solver.Engine.Methods.Auto.Search;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Presolve;
+using Perp.Solver.Engine.Solving;
 
 namespace Perp.Solver.Engine.Methods.Auto;
 
@@ -17,7 +18,7 @@ internal sealed class AutoRun : IStagedRun
     private readonly MethodContext context;
     private readonly Workspace workspace;
     private readonly Incumbent incumbent;
-    private readonly TreeSearch tree;
+    private readonly BoundSearch tree;
     private readonly List<string> tried = [];
     private BranchSearch? search;
     private bool isContradictory;
@@ -27,7 +28,7 @@ internal sealed class AutoRun : IStagedRun
         var form = Presolver.Run(context.Problem, start, context.Options.Tolerance, context.Stop);
         (this.context, workspace) = (context, new Workspace(form, context.Options, team, start));
         incumbent = new Incumbent(context, workspace);
-        tree = new TreeSearch(context, workspace, incumbent);
+        tree = new BoundSearch(context, workspace, incumbent);
     }
 
     public bool IsSettled => incumbent.IsFinal || HasProof;

@@ -1,10 +1,14 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Auto.Local;
-using Perp.Solver.Engine.Methods.Auto.Tree;
+using Perp.Solver.Engine.Methods.Auto.Trees;
+using Perp.Solver.Engine.Methods.BranchAndBound;
+using Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
+using Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 
@@ -37,12 +41,12 @@ internal sealed class DiscreteRun : IStagedRun
     private readonly Problem problem;
     private readonly WorkTeam team;
     private readonly double[] start;
-    private readonly SearchTree? certified;
-    private readonly List<SearchTree> trees = [];
+    private readonly Tree? certified;
+    private readonly List<Tree> trees = [];
     private readonly HashSet<EvaluatedPoint> followed = [];
     private readonly int depth;
-    private SearchTree? guided;
-    private SubproblemNodes? guidedNodes;
+    private Tree? guided;
+    private SubproblemRelaxation? guidedNodes;
     private (EvaluatedPoint Point, MethodOutcome Outcome, Subproblem? Held)? best;
     private (Subproblem? Held, SearchEffort Level) searched;
     private long heldIterations, retiredNodes;
@@ -161,7 +165,7 @@ internal sealed class DiscreteRun : IStagedRun
             : outcome with { Ending = Ending.WorkLimit, Reason = $"The work for this effort was used up. {Tried}" };
     }
 
-    private SearchTree? NextTree()
+    private Tree? NextTree()
     {
         bool isGuidedDue = certified is null || !certified.CanGoOn
             || (problem.PairCount > 0 && (guided?.Work ?? 0) < GuidedShare * (certified.Work - TreeSettings.SliceWork));
@@ -177,19 +181,19 @@ internal sealed class DiscreteRun : IStagedRun
     }
 
     /// <summary>Each guided tree after the first has another start.</summary>
-    private SearchTree Guided()
+    private Tree Guided()
     {
         if (guided is null)
         {
             double[] from = guidedTrees++ == 0 ? start : StartingPoints.Numbered(problem, context.Seed, guidedTrees);
             var checker = new ProofChecker(problem, context.Options.Tolerance, context.Stop);
             context.RaiseBound(checker.Limits.IsContradictory ? double.PositiveInfinity : double.NegativeInfinity);
-            trees.Add(guided = new SearchTree(context, team, checker, CreateSolver, certifies: false));
+            trees.Add(guided = new Tree(context, team, checker, TreeParts.Guided(checker, context.Seed, CreateSolver)));
 
-            (INodeSolver, Resources) CreateSolver(ProofChecker own)
+            (IRelaxation, Resources) CreateSolver(ProofChecker own)
             {
                 var resources = new Resources(team, context.Options.MemoryLimitBytes);
-                var nodes = new SubproblemNodes(context, own.Limits, resources, from);
+                var nodes = new SubproblemRelaxation(context, own.Limits, resources, from);
                 guidedNodes ??= nodes;
                 return (nodes, resources);
             }
@@ -198,7 +202,7 @@ internal sealed class DiscreteRun : IStagedRun
         return guided;
     }
 
-    private void Advance(SearchTree tree, double work)
+    private void Advance(Tree tree, double work)
     {
         try
         {
@@ -208,10 +212,10 @@ internal sealed class DiscreteRun : IStagedRun
         finally
         {
             context.RaiseBound(tree.Bound + problem.Functions.Constant);
-            context.Offer(tree.Target.Point?.X ?? start);
+            context.Offer(tree.PrimalBound.Point?.X ?? start);
         }
 
-        if (tree.Target.Point is { } point && followed.Add(point))
+        if (tree.PrimalBound.Point is { } point && followed.Add(point))
         {
             Offer("search", point, new MethodOutcome(point.X, null, Ending.Finished) { IsUnconverged = true }, null, isReported: false);
             Hold("search", point.X);
@@ -248,7 +252,7 @@ internal sealed class DiscreteRun : IStagedRun
         }
     }
 
-    private void Aim(SearchTree tree)
+    private void Aim(Tree tree)
     {
         if (best?.Point is { IsFeasible: true } point)
         {

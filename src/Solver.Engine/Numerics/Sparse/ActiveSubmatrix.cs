@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Numerics.Sparse;
 
@@ -79,7 +80,7 @@ internal sealed class ActiveSubmatrix(int size)
     /// </summary>
     public bool TryChoosePivot(out int row, out int column)
     {
-        var best = new Choice(long.MaxValue, 0, -1, -1);
+        var best = new BoundChange(long.MaxValue, 0, -1, -1);
         for (int count = 1, seen = 0; count <= size && !IsGoodEnough(count, seen); count++)
         {
             for (int j = columns.First(count), next; j >= 0 && !IsGoodEnough(count, seen); j = next, seen++)
@@ -155,7 +156,7 @@ internal sealed class ActiveSubmatrix(int size)
         }
     }
 
-    private bool ConsiderColumn(int j, ref Choice best)
+    private bool ConsiderColumn(int j, ref BoundChange best)
     {
         bool hasPivot = false;
         for (int e = 0; e < columnCounts[j]; e++)
@@ -167,7 +168,7 @@ internal sealed class ActiveSubmatrix(int size)
         return hasPivot;
     }
 
-    private bool ConsiderRow(int i, ref Choice best)
+    private bool ConsiderRow(int i, ref BoundChange best)
     {
         bool hasPivot = false;
         foreach (int j in rowColumns[i].AsSpan(0, rowCounts[i]))
@@ -183,7 +184,7 @@ internal sealed class ActiveSubmatrix(int size)
     /// True if a column's entry may be a pivot. Of two that cost the same, the larger in its column wins: that keeps to a dominant
     /// diagonal, and so keeps a symmetric pattern symmetric.
     /// </summary>
-    private bool Consider(int j, int e, ref Choice best)
+    private bool Consider(int j, int e, ref BoundChange best)
     {
         if (double.IsNaN(largest[j]))
         {
@@ -200,7 +201,7 @@ internal sealed class ActiveSubmatrix(int size)
         long cost = (long)(rowCounts[i] - 1) * (columnCounts[j] - 1);
         if (cost < best.Cost || (cost == best.Cost && magnitude > best.Share * largest[j]))
         {
-            best = new Choice(cost, magnitude / largest[j], i, j);
+            best = new BoundChange(cost, magnitude / largest[j], i, j);
         }
 
         return true;
@@ -263,5 +264,5 @@ internal sealed class ActiveSubmatrix(int size)
         Entries++;
     }
 
-    private readonly record struct Choice(long Cost, double Share, int Row, int Column);
+    private readonly record struct BoundChange(long Cost, double Share, int Row, int Column);
 }

@@ -9,7 +9,7 @@ namespace Perp.Solver.Engine.Methods.Auto.Search;
 /// They run in rounds of fixed work, side by side if there is a second core, and exchange their best points between rounds.
 /// So the result does not depend on the number of threads.
 /// </summary>
-internal sealed class BranchSearch(MethodContext context, Workspace workspace, Incumbent incumbent, TreeSearch tree)
+internal sealed class BranchSearch(MethodContext context, Workspace workspace, Incumbent incumbent, BoundSearch tree)
 {
     /// <summary>
     /// A thorough search restarts this many times longer than the stopping rule asks, and an exhaustive one knows no end.

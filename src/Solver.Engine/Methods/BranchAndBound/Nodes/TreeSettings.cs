@@ -1,11 +1,8 @@
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
 
 /// <summary>The tolerances and budgets that several parts of the tree share.</summary>
 internal static class TreeSettings
 {
-    /// <summary>However large its unit, an integer variable this far from a whole number is fractional.</summary>
-    public const double IntegerResolution = 1e-7;
-
     /// <summary>The work of an entry that the checker reads.</summary>
     public const double CheckWork = 3;
 

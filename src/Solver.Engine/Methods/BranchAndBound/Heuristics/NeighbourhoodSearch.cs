@@ -1,17 +1,19 @@
 using Perp.Solver.Engine.Judging.Proofs;
+using Perp.Solver.Engine.Methods.BranchAndBound.Disjunctions;
+using Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Matrices;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Heuristics;
 
 /// <summary>
 /// Small exact searches around the best point, with most disjunctions held as it has them. The share that is set free grows while the
 /// searches end early, and shrinks while they do not.
 /// </summary>
-internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, long seed)
+internal sealed class NeighbourhoodSearch(Disjunction[] disjunctions, ProofData data, long seed) : IHeuristic
 {
-    /// <summary>A search gets the work of so many errands of the tree.</summary>
-    public const double Errands = 2;
+    /// <summary>A search gets the work of so many subtrees of the tree.</summary>
+    private const double Subtrees = 2;
 
     /// <summary>With fewer disjunctions than this the whole tree is small.</summary>
     private const int LeastDisjunctions = 20;
@@ -34,43 +36,37 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
     private double[]? relaxed;
     private double credit;
     private int count;
-    private Target? centre;
+    private PrimalBound? centre;
 
     /// <summary>A point that the routes have brought is seldom improved, so until the first gain the share is already halved.</summary>
     private double failures = Patience;
 
-    /// <summary>The solver's start at the root, once that has been divided.</summary>
-    public object? RootStart { get; private set; }
+    public string Part => "neighbourhood search";
 
-    /// <summary>Notes the relaxation of a node of the tree.</summary>
-    public void Observe(Errand errand)
+    public void Observe(Subtree subtree)
     {
-        if (errand.FirstSolve is var (start, values))
+        relaxed = subtree.FirstSolve?.Values ?? relaxed;
+        double share = Math.Max(LeastShare, FirstShare * Patience / (Patience + failures));
+        credit += centre is null ? 0 : subtree.WorkDone * share / (1 - share);
+    }
+
+    public void Forget() => relaxed = null;
+
+    public HeuristicSearch? Plan(TreeState tree)
+    {
+        var primal = tree.PrimalBound;
+        failures = primal.Objective < centre?.Cutoff ? 0 : failures;
+        centre = primal.Point is null ? null : primal;
+        if (centre is null || relaxed is null || disjunctions.Length < LeastDisjunctions || credit <= tree.PlannedWork)
         {
-            (RootStart, relaxed) = (RootStart ?? start, values);
+            return null;
         }
 
-        double share = Math.Max(LeastShare, FirstShare * Patience / (Patience + failures));
-        credit += centre is null ? 0 : errand.WorkDone * share / (1 - share);
-    }
-
-    /// <summary>The tree has another relaxation now, which no earlier start fits.</summary>
-    public void Forget() => (RootStart, relaxed) = (null, null);
-
-    public bool IsDue(Target target, double planned)
-    {
-        failures = target.Objective < centre?.Cutoff ? 0 : failures;
-        centre = target.Point is null ? null : target;
-        return centre is not null && relaxed is not null && disjunctions.Count >= LeastDisjunctions && credit > planned;
-    }
-
-    public (Node Start, Action<ImpliedLimits, double[]> Restrict) Next(Target target)
-    {
         int kind = count++ % Kinds;
         kindsUnderWay.Enqueue(kind);
-        double[] best = [.. target.Point!.X, .. target.Point.Rows], other = relaxed!;
+        double[] best = [.. primal.Point!.X, .. primal.Point.Rows], other = relaxed;
         var (own, share) = (new Random(random.Next()), freeShares[kind]);
-        return (new Node(null, RootStart, double.NegativeInfinity), HoldTheRest);
+        return new(Subtrees, HoldTheRest);
 
         void HoldTheRest(ImpliedLimits limits, double[] resolution)
         {
@@ -78,25 +74,25 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
             {
                 0 => Connected(own, share, null),
                 1 => Connected(own, share, Differing(best, other, resolution)),
-                _ => Vectors.Build(disjunctions.Count, _ => own.NextDouble() < share),
+                _ => Vectors.Build(disjunctions.Length, _ => own.NextDouble() < share),
             };
             foreach (int id in Vectors.Where(isFree.Length, id => !isFree[id]))
             {
-                disjunctions.Hold(id, best, resolution, limits, decidesTies: false);
+                disjunctions[id].Hold(best, resolution, limits, decidesTies: false);
             }
         }
     }
 
-    public void Learn(Errand errand, bool hasImproved)
+    public void Learn(Subtree search, bool hasImproved)
     {
         int kind = kindsUnderWay.Dequeue();
-        freeShares[kind] = Math.Min(1, freeShares[kind] * (errand.Open.Count == 0 ? Adaptation : 1 / Adaptation));
-        (credit, failures) = (credit - errand.WorkDone, failures + 1);
+        freeShares[kind] = Math.Min(1, freeShares[kind] * (search.Open.Count == 0 ? Adaptation : 1 / Adaptation));
+        (credit, failures) = (credit - search.WorkDone, failures + 1);
     }
 
     /// <summary>The disjunctions in which one point has left a limit that the other is on.</summary>
     private bool[] Differing(double[] best, double[] other, double[] resolution) =>
-        Vectors.Build(disjunctions.Count, id => disjunctions.Parts(id, best, other, resolution));
+        Array.ConvertAll(disjunctions, each => each.Separates(best, other, resolution));
 
     /// <summary>
     /// A share of the disjunctions, by their distance from a random one through the rows. A step through a long row or column is long, so
@@ -107,7 +103,7 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
         var (rows, columns, n) = (data.Linear.Jacobian.Pattern, data.RowsOfVariables, data.Problem.VariableCount);
         double[] distances = Vectors.Filled(n + rows.RowCount, double.PositiveInfinity);
         PriorityQueue<int, double> queue = new();
-        foreach (int slot in disjunctions.Slots(own.Next(disjunctions.Count)))
+        foreach (int slot in disjunctions[own.Next(disjunctions.Length)].Slots)
         {
             queue.Enqueue(slot, distances[slot] = 0);
         }
@@ -126,7 +122,7 @@ internal sealed class Neighbourhoods(Disjunctions disjunctions, ProofData data, 
             }
         }
 
-        double[] keys = Vectors.Build(disjunctions.Count, id => disjunctions.Slots(id).Min(slot => distances[slot]));
+        double[] keys = Array.ConvertAll(disjunctions, each => each.Slots.Min(slot => distances[slot]));
         int[] order = Vectors.Sorted(Vectors.Where(keys.Length, id => preferred?[id] != false), id => keys[id]);
         bool[] isFree = new bool[keys.Length];
         foreach (int id in order.Take((int)Math.Ceiling(share * order.Length)))

@@ -1,19 +1,23 @@
 using Perp.Solver.Engine.Methods.Auto.Local;
-using Perp.Solver.Engine.Methods.Auto.Tree;
+using Perp.Solver.Engine.Methods.Auto.Trees;
+using Perp.Solver.Engine.Methods.BranchAndBound;
+using Perp.Solver.Engine.Methods.BranchAndBound.Branching;
+using Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>A convex QPCC's tree beside the incumbent: each gets the other's points, and the context gets the bound.</summary>
-internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbent incumbent)
+internal sealed class BoundSearch(MethodContext context, Workspace first, Incumbent incumbent)
 {
     /// <summary>Beyond this many slots a node of a quadratic problem costs too much for a head start.</summary>
     private const int MostHeadStartSlots = 900;
 
-    private SearchTree? tree;
+    private Tree? tree;
     private EvaluatedPoint? adopted;
     private bool isOutOfMemory;
     private long nodes, iterations;
@@ -113,7 +117,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
     public SearchBudget Budgets() =>
         new(first.Structure, first.Resources.Work, incumbent.HasFailedRelaxation, context.SearchShare, HasCheapNodes);
 
-    private SearchTree Aimed()
+    private Tree Aimed()
     {
         tree ??= ConvexTree.For(context, Home, incumbent.IsFeasible ? Home.Adopt(incumbent.Best).Trial : null);
         if (incumbent.IsFeasible)
@@ -127,7 +131,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
     private void RunSlice(double work)
     {
         var tree = Aimed();
-        var (before, borrowed) = (tree.Target.Point, first.Resources.Iterations);
+        var (before, borrowed) = (tree.PrimalBound.Point, first.Resources.Iterations);
         try
         {
             Run(tree, work);
@@ -144,7 +148,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
         }
     }
 
-    private void Run(SearchTree running, double work)
+    private void Run(Tree running, double work)
     {
         try
         {
@@ -164,7 +168,7 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
         incumbent.CountIterations(tree.Iterations - iterations - borrowedIterations);
         (nodes, iterations) = (tree.Nodes, tree.Iterations);
         context.RaiseBound(tree.Bound + context.Problem.Functions.Constant);
-        if (tree.Target.Point is { } point && point != before)
+        if (tree.PrimalBound.Point is { } point && point != before)
         {
             context.Offer(point.X);
         }
@@ -174,13 +178,13 @@ internal sealed class TreeSearch(MethodContext context, Workspace first, Incumbe
     public void Adopt()
     {
         var home = Home;
-        if (tree?.Target.Point is { } point && point != adopted
+        if (tree?.PrimalBound.Point is { } point && point != adopted
             && !(incumbent.IsFeasible && incumbent.Best.Point.Objective <= point.Objective))
         {
             adopted = point;
             var rough = home.AssessPoint(home.Problem.FromUser(point.X));
             rough = rough with { Point = point, IsFeasible = true };
-            if (tree.Target.Multipliers is { } multipliers && home.Problem.Form.Kept.Length == home.Structure.Variables)
+            if (tree.PrimalBound.Multipliers is { } multipliers && home.Problem.Form.Kept.Length == home.Structure.Variables)
             {
                 var trial = rough.Trial with { End = TrialEnd.Converged, Y = home.Problem.SlotMultipliers(rough.Trial.X, multipliers) };
                 incumbent.OfferAndDescend("search", rough with { Trial = trial, Branch = home.Problem.NearestBranch(trial) });

@@ -1,19 +1,20 @@
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Judging.Proofs;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Problems.Definition;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
 
 /// <summary>A point that the tree could not finish, or from which the objective seems to fall without end along a ray.</summary>
 internal sealed record Lead(double[] X, double[]? Ray);
 
-/// <summary>What an explorer is asked to do in one round, and what it brings back.</summary>
-internal sealed class Errand(Node node, Target target, ObjectiveMeasure measure, double gapTolerance)
+/// <summary>What a worker is asked to do in one round, and what it brings back.</summary>
+internal sealed class Subtree(Node node, PrimalBound primal, ObjectiveMeasure measure, double gapTolerance)
 {
     public Node Node => node;
 
     /// <summary>It improves with each point that is found.</summary>
-    public Target Target { get; private set; } = target;
+    public PrimalBound PrimalBound { get; private set; } = primal;
 
     /// <summary>No dive is begun after this much work, and the last one is cut short after the other.</summary>
     public double Work { get; init; }
@@ -58,8 +59,8 @@ internal sealed class Errand(Node node, Target target, ObjectiveMeasure measure,
     public void Offer(EvaluatedPoint point, double[]? multipliers, ProofChecker checker)
     {
         isSolved = IsDive || checker.Data.Problem.Functions.HasConstantObjective;
-        Target = Target.At(point, checker, measure, gapTolerance) is var next && next.Objective < Target.Objective
+        PrimalBound = PrimalBound.At(point, checker, measure, gapTolerance) is var next && next.Objective < PrimalBound.Objective
             ? next with { Multipliers = multipliers }
-            : Target;
+            : PrimalBound;
     }
 }

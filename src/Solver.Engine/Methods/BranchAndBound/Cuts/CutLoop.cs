@@ -1,20 +1,23 @@
 using Perp.Solver.Engine.Judging.Proofs;
+using Perp.Solver.Engine.Methods.BranchAndBound.Disjunctions;
+using Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
+using Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Functions;
 using Perp.Solver.Engine.Problems.Sets;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Cuts;
 
 /// <summary>
 /// Rounds of cuts at the root of a linear problem. A cut counts only once the checker has refuted its opposite on both sides of its
 /// disjunction. It is then one more row of the problem that later certificates are checked against.
 /// </summary>
-internal sealed class CuttingPlanes(ProofChecker original, Disjunctions disjunctions, Resources resources)
+internal sealed class CutLoop(ProofChecker original, DisjunctionList disjunctions, ISeparator[] separators, Resources resources)
 {
-    /// <summary>Later rounds gain little, and longer cuts cost the nodes more than they save.</summary>
-    private const int MostRounds = 10, MostCutsPerRound = 100, MostVariables = 60;
+    /// <summary>Later rounds gain little.</summary>
+    private const int MostRounds = 10, MostCutsPerRound = 100;
 
     /// <summary>
     /// Cuts slow every node down, so they stay only if they close this share of the gap, and each round must close the other.
@@ -31,7 +34,7 @@ internal sealed class CuttingPlanes(ProofChecker original, Disjunctions disjunct
     private readonly int firstCut = original.Data.Problem.RowCount;
 
     /// <summary>A checker of the problem with the cuts that bind, or null if they do not pay.</summary>
-    public ProofChecker? Strengthen(Target target)
+    public ProofChecker? Strengthen(PrimalBound primal)
     {
         List<Cut> cuts = [];
         double first = double.NaN, last = double.NegativeInfinity;
@@ -39,7 +42,7 @@ internal sealed class CuttingPlanes(ProofChecker original, Disjunctions disjunct
         {
             var checker = CheckerWith(cuts);
             var model = new LinearModel(checker.Data, checker.Limits);
-            var solver = new SimplexNodes(model, checker, resources);
+            var solver = new SimplexRelaxation(model, checker, resources);
             solver.Load(null);
             if (solver.Solve(double.PositiveInfinity) != NodeEnd.Solved)
             {
@@ -47,7 +50,7 @@ internal sealed class CuttingPlanes(ProofChecker original, Disjunctions disjunct
             }
 
             first = round == 0 ? solver.Objective : first;
-            double gap = double.IsFinite(target.Objective) ? target.Objective - first : Math.Abs(first);
+            double gap = double.IsFinite(primal.Objective) ? primal.Objective - first : Math.Abs(first);
             List<Cut> binding = [.. cuts.Where((_, k) => Binds(checker, solver, k))];
             if (round == MostRounds || solver.Objective - last <= LeastRoundGain * gap || resources.IsSpent)
             {
@@ -59,22 +62,19 @@ internal sealed class CuttingPlanes(ProofChecker original, Disjunctions disjunct
         }
     }
 
-    private bool Binds(ProofChecker checker, SimplexNodes solver, int cut)
+    private bool Binds(ProofChecker checker, SimplexRelaxation solver, int cut)
     {
         int slot = data.Problem.VariableCount + firstCut + cut;
         return solver.Values[slot] - checker.Limits.Lower[slot] <= solver.Resolution[slot];
     }
 
-    private Cut[] Separate(ProofChecker checker, LinearModel model, SimplexNodes solver)
+    private Cut[] Separate(ProofChecker checker, LinearModel model, SimplexRelaxation solver)
     {
         List<Split> splits = [];
-        disjunctions.FindViolated(solver.Values, solver.Resolution, LeastViolation, checker.Limits, splits);
+        disjunctions.FindSplits(solver.Values, solver.Resolution, LeastViolation, checker.Limits, splits);
         resources.Spend(CutWorkPerSlot * splits.Count * solver.Values.Length);
-        var cutter = new IntersectionCuts(model, solver.Tableau, checker.Data.Problem.RowCount, data.Tolerance);
-        Cut? Find(Split split) => (disjunctions.OnlyChoice(split, 0), disjunctions.OnlyChoice(split, 1)) is ({ } first, { } second)
-            ? cutter.Find(first, second, MostVariables)
-            : null;
-        var cuts = splits.Select(Find).OfType<Cut>().Where(cut => cut.Depth > 0);
+        var vertex = new Vertex(model, solver.Tableau, checker.Data, splits);
+        var cuts = separators.SelectMany(separator => separator.Separate(vertex)).Where(cut => cut.Depth > 0);
         return [.. cuts.OrderByDescending(cut => cut.Depth).Take(MostCutsPerRound)];
     }
 
@@ -83,11 +83,11 @@ internal sealed class CuttingPlanes(ProofChecker original, Disjunctions disjunct
     {
         var checker = CheckerWith([.. known, .. found.Select(cut => cut with { Limit = double.NegativeInfinity })]);
         var (limits, root, n) = (checker.Limits, checker.Limits.Mark, data.Problem.VariableCount);
-        bool Refutes(Cut cut, int row, Choice side, double[] multipliers)
+        bool Refutes(Cut cut, int row, BoundChange side, double[] multipliers)
         {
             double[] y = [.. multipliers, .. new double[found.Length]];
             y[row] = 1;
-            limits.Add(new Choice(n + row, IsUpper: true, cut.Limit));
+            limits.Add(new BoundChange(n + row, IsUpper: true, cut.Limit));
             limits.Add(side);
             bool isRefuted = limits.IsContradictory || checker.Bound(new Certificate(new double[n], y, RefutesFeasibility: true), 0) > 0;
             limits.Undo(root);
@@ -95,7 +95,7 @@ internal sealed class CuttingPlanes(ProofChecker original, Disjunctions disjunct
         }
 
         List<Cut> verified =
-            [.. found.Where((cut, k) => cut.Sides.All(side => Refutes(cut, firstCut + known.Count + k, side.Choice, side.Multipliers)))];
+            [.. found.Where((cut, k) => cut.Sides.All(side => Refutes(cut, firstCut + known.Count + k, side.Change, side.Multipliers)))];
         resources.Spend(TreeSettings.CheckWork * checker.Work);
         return verified;
     }

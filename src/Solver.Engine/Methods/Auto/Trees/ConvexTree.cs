@@ -1,11 +1,13 @@
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Auto.Local;
+using Perp.Solver.Engine.Methods.BranchAndBound;
+using Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.Auto.Trees;
 
 /// <summary>Sets up the certified tree of a convex QPCC, with the node solver that suits it.</summary>
 internal sealed class ConvexTree(MethodContext context, Workspace workspace, Trial? start)
@@ -24,13 +26,13 @@ internal sealed class ConvexTree(MethodContext context, Workspace workspace, Tri
     private Lazy<DualActiveSet?>? root;
 
     /// <summary>The workspace may be that of the problem without its discrete choices. The local solvers begin at the start.</summary>
-    public static SearchTree For(MethodContext context, Workspace workspace, Trial? start = null)
+    public static Tree For(MethodContext context, Workspace workspace, Trial? start = null)
     {
         var checker = new ProofChecker(context.Problem, context.Options.Tolerance, context.Stop, workspace.Structure.Convexity);
         var (maker, isLinear) =
             (new ConvexTree(context, workspace, start), checker.IsLinear && workspace.Structure.Slots <= MostSimplexSlots);
-        Func<ProofChecker, (INodeSolver, Resources)> create = isLinear ? maker.BySimplex : maker.ByActiveSet;
-        return new SearchTree(context, workspace.Resources.Team, checker, create, certifies: true) { TakesCuts = isLinear };
+        Func<ProofChecker, (IRelaxation, Resources)> create = isLinear ? maker.BySimplex : maker.ByActiveSet;
+        return new Tree(context, workspace.Resources.Team, checker, TreeParts.Certified(checker, context.Seed, create, isLinear));
     }
 
     /// <summary>The objective curves in every variable that is not fixed, and a dense tableau is worth its price.</summary>
@@ -51,20 +53,23 @@ internal sealed class ConvexTree(MethodContext context, Workspace workspace, Tri
         return shared!.Value.Model;
     }
 
-    private (INodeSolver, Resources) BySimplex(ProofChecker own)
+    private (IRelaxation, Resources) BySimplex(ProofChecker own)
     {
         var resources = new Resources(workspace.Resources.Team, context.Options.MemoryLimitBytes);
-        return (new SimplexNodes(ModelOf(own), own, resources), resources);
+        return (new SimplexRelaxation(ModelOf(own), own, resources), resources);
     }
 
-    private (INodeSolver, Resources) ByActiveSet(ProofChecker own)
+    private (IRelaxation, Resources) ByActiveSet(ProofChecker own)
     {
-        // A large problem's first explorer borrows the routes' solvers, with their analysis and their memory.
+        // A large problem's first worker borrows the routes' solvers, with their analysis and their memory.
         bool borrows = root is null && workspace.Structure.SuitsBarrier;
         var resources = borrows ? workspace.Resources : new Resources(workspace.Resources.Team, context.Options.MemoryLimitBytes);
-        INodeSolver Local() =>
-            new WorkspaceNodes(borrows ? workspace : workspace.ForAnotherThread(resources), own) { Start = start, MostWork = mostNodeWork };
-        root ??= new(own.Hessian is { } q && SuitsTableau(workspace) ? ActiveSetNodes.SolveRoot(ModelOf(own), q, resources) : null);
-        return (root.Value is { } solved ? new ActiveSetNodes(ModelOf(own), solved, own, resources, Local) : Local(), resources);
+        IRelaxation Local() => new LocalRelaxation(borrows ? workspace : workspace.ForAnotherThread(resources), own)
+        {
+            Start = start,
+            MostWork = mostNodeWork,
+        };
+        root ??= new(own.Hessian is { } q && SuitsTableau(workspace) ? ActiveSetRelaxation.SolveRoot(ModelOf(own), q, resources) : null);
+        return (root.Value is { } solved ? new ActiveSetRelaxation(ModelOf(own), solved, own, resources, Local) : Local(), resources);
     }
 }

@@ -1,6 +1,7 @@
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 
 internal enum NodeEnd
 {
@@ -35,7 +36,7 @@ internal static class NodeEnds
 /// Solves the relaxation within one thread's implied limits, whose choices it follows. All its figures are in the user's terms, over the
 /// slots [variables; rows], and its objective has no constant term.
 /// </summary>
-internal interface INodeSolver
+internal interface IRelaxation
 {
     double[] Values { get; }
 

@@ -1,4 +1,7 @@
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+using Perp.Solver.Engine.Methods.BranchAndBound.Disjunctions;
+using Perp.Solver.Engine.Methods.Reference.FirstOrder;
+
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Branching;
 
 /// <summary>By how much each side of each disjunction has raised the objective so far, for each unit of its distance.</summary>
 internal sealed class Pseudocosts(int disjunctions)
@@ -15,14 +18,14 @@ internal sealed class Pseudocosts(int disjunctions)
     /// <summary>A side that has not been seen is taken to be like the others.</summary>
     public double Gain(Split split, int side)
     {
-        int k = (2 * split.Id) + side;
+        int k = (2 * split.Of.Id) + side;
         double rate = counts[k] > 0 ? sums[k] / counts[k] : (totalCount > 0 ? total / totalCount : 1);
         return rate * split.Distance(side);
     }
 
     public void Record(Split split, int side, double gain)
     {
-        news.Add(((2 * split.Id) + side, Math.Max(0, gain) / split.Distance(side)));
+        news.Add(((2 * split.Of.Id) + side, Math.Max(0, gain) / split.Distance(side)));
         Add(news[^1]);
     }
 

@@ -1,9 +1,11 @@
+using Perp.Solver.Engine.Methods.BranchAndBound.Disjunctions;
+using Perp.Solver.Engine.Methods.Reference.FirstOrder;
 using Perp.Solver.Engine.Problems.Definition;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
 
 /// <summary>The choices on the way from the root, in stretches that relatives share.</summary>
-internal sealed record ChoicePath(ChoicePath? Before, Choice[] Choices);
+internal sealed record ChoicePath(ChoicePath? Before, BoundChange[] Choices);
 
 /// <summary>A part of the problem that is still to be searched: a parent's path, and one side of the split that was made there.</summary>
 /// <param name="Path">Null at the root.</param>

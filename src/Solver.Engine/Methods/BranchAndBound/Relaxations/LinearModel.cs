@@ -3,7 +3,7 @@ using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 
 /// <summary>
 /// A QPCC's relaxed rows and its costs, as the pivoting methods take them. A row in one variable is a bound, and parallel rows are one.
@@ -46,8 +46,8 @@ internal sealed class LinearModel
         (Lower, Upper) = (Vectors.Filled(Costs.Length, double.NegativeInfinity), Vectors.Filled(Costs.Length, double.PositiveInfinity));
         for (int k = 0; k < slotOf.Length; k++)
         {
-            Narrow(new Choice(k, IsUpper: false, k < n ? problem.Variables.Lower[k] : problem.RowLower[k - n]), Lower, Upper);
-            Narrow(new Choice(k, IsUpper: true, k < n ? problem.Variables.Upper[k] : problem.RowUpper[k - n]), Lower, Upper);
+            Narrow(new BoundChange(k, IsUpper: false, k < n ? problem.Variables.Lower[k] : problem.RowLower[k - n]), Lower, Upper);
+            Narrow(new BoundChange(k, IsUpper: true, k < n ? problem.Variables.Upper[k] : problem.RowUpper[k - n]), Lower, Upper);
         }
 
         foreach (var choice in root.Choices)
@@ -92,14 +92,14 @@ internal sealed class LinearModel
     }
 
     /// <summary>A choice on this model's slots.</summary>
-    public Choice Scaled(Choice choice) => new(
+    public BoundChange Scaled(BoundChange choice) => new(
         slotOf[choice.Slot], choice.IsUpper == factors[choice.Slot] > 0, (choice.Value - offsets[choice.Slot]) / factors[choice.Slot]);
 
     /// <summary>
     /// The limits of a choice's slot once it is made. One that would cross the other stops at it: whether that is more than the tolerance
     /// allows is for the implied limits to say.
     /// </summary>
-    public (int Slot, double Lower, double Upper) Narrowed(Choice choice, double[] lower, double[] upper)
+    public (int Slot, double Lower, double Upper) Narrowed(BoundChange choice, double[] lower, double[] upper)
     {
         var (slot, isUpper, limit) = Scaled(choice);
         if (factors[choice.Slot] == 0)
@@ -111,7 +111,7 @@ internal sealed class LinearModel
         return isUpper ? (slot, lower[slot], limit) : (slot, limit, upper[slot]);
     }
 
-    public void Narrow(Choice choice, double[] lower, double[] upper)
+    public void Narrow(BoundChange choice, double[] lower, double[] upper)
     {
         var (slot, newLower, newUpper) = Narrowed(choice, lower, upper);
         (lower[slot], upper[slot]) = (newLower, newUpper);

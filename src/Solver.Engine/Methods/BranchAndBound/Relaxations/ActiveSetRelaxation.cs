@@ -3,15 +3,16 @@ using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Problems.Sets;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 
 /// <summary>
 /// The nodes of a strictly convex problem, by the dual active-set method on the root's tableau. A node that it cannot certify is solved
 /// again by another solver.
 /// </summary>
-internal sealed class ActiveSetNodes : INodeSolver
+internal sealed class ActiveSetRelaxation : IRelaxation
 {
     /// <summary>A hundred times what the method lets a slot pass its limit by, since its tableau is never computed afresh.</summary>
     private const double ScaledResolution = 1e-8;
@@ -25,7 +26,7 @@ internal sealed class ActiveSetNodes : INodeSolver
     private readonly LinearModel model;
     private readonly ProofChecker checker;
     private readonly Resources resources;
-    private readonly Lazy<INodeSolver> fallback;
+    private readonly Lazy<IRelaxation> fallback;
     private readonly DualActiveSet root, method;
     private readonly ActiveSetPoint solved;
     private readonly double[] solvedDiagonal, solvedLower, solvedUpper, x, y;
@@ -33,7 +34,7 @@ internal sealed class ActiveSetNodes : INodeSolver
     private int applied;
     private NodeEnd end;
 
-    public ActiveSetNodes(LinearModel model, DualActiveSet root, ProofChecker checker, Resources resources, Func<INodeSolver> fallback)
+    public ActiveSetRelaxation(LinearModel model, DualActiveSet root, ProofChecker checker, Resources resources, Func<IRelaxation> fallback)
     {
         (this.model, this.root, this.checker, this.resources, this.fallback) = (model, root, checker, resources, new(fallback));
         method = new DualActiveSet(root, resources);

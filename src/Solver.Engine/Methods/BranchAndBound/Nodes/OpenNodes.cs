@@ -1,4 +1,4 @@
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
 
 /// <summary>
 /// The nodes that wait, the lowest bound first. Once they fill their memory, new ones go on a stack that is emptied first: the search then

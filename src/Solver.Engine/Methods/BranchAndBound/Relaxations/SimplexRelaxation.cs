@@ -3,11 +3,12 @@ using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 
 /// <summary>The nodes of a linear problem, each by the dual simplex method from its parent's basis.</summary>
-internal sealed class SimplexNodes : INodeSolver
+internal sealed class SimplexRelaxation : IRelaxation
 {
     /// <summary>Ten times what the simplex method lets a slot pass its limit by.</summary>
     private const double ScaledResolution = 1e-9;
@@ -38,7 +39,7 @@ internal sealed class SimplexNodes : INodeSolver
     private bool isDualFeasible;
     private NodeEnd end, solvedEnd;
 
-    public SimplexNodes(LinearModel model, ProofChecker checker, Resources resources)
+    public SimplexRelaxation(LinearModel model, ProofChecker checker, Resources resources)
     {
         (this.model, this.checker, this.resources) = (model, checker, resources);
         basis = new Basis(model.Rows, new double[model.Rows.RowCount], resources);

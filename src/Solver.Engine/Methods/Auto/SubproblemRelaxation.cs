@@ -1,7 +1,8 @@
 using Perp.Solver.Engine.Judging.Proofs;
-using Perp.Solver.Engine.Methods.Auto.Tree;
+using Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Sets;
@@ -12,7 +13,7 @@ namespace Perp.Solver.Engine.Methods.Auto;
 /// The nodes of a tree over the discrete choices alone. Each is a continuous problem with all its pairs, which auto's first routes solve to
 /// a local minimum. That guides the search and proves nothing.
 /// </summary>
-internal sealed class SubproblemNodes(MethodContext context, ImpliedLimits limits, Resources resources, double[] start) : INodeSolver
+internal sealed class SubproblemRelaxation(MethodContext context, ImpliedLimits limits, Resources resources, double[] start) : IRelaxation
 {
     /// <summary>A finished point resolves this share of a variable's unit.</summary>
     private const double ResolvedShare = 1e-7;

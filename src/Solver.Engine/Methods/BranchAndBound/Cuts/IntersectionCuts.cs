@@ -2,25 +2,13 @@ using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
-
-/// <summary>The claim Σ coefficient × variable ≥ limit, in the user's terms.</summary>
-internal sealed record Cut(int[] Variables, double[] Coefficients, double Limit)
-{
-    /// <summary>
-    /// The two sides of its disjunction, each with the rows' multipliers that refute it together with the cut's opposite.
-    /// </summary>
-    public (Choice Choice, double[] Multipliers)[] Sides { get; init; } = [];
-
-    /// <summary>The distance by which it cuts off the vertex, in scaled variables.</summary>
-    public double Depth { get; init; }
-}
+namespace Perp.Solver.Engine.Methods.BranchAndBound.Cuts;
 
 /// <summary>
 /// Balas' cuts at a vertex. With t ≥ 0 the distances of the slots that are not basic from their limits, each side of a violated disjunction
 /// asks for wᵀt ≥ 1, where w is a row of the tableau. So Σ max(w₀, w₁) t ≥ 1 holds on both sides, and not at the vertex.
 /// </summary>
-internal sealed class IntersectionCuts(LinearModel model, Tableau tableau, int rowCount, double tolerance)
+internal sealed class IntersectionCuts : ISeparator
 {
     /// <summary>
     /// A coefficient below this share of the largest is rounding, and one below the other would make the relaxation unstable.
@@ -30,12 +18,20 @@ internal sealed class IntersectionCuts(LinearModel model, Tableau tableau, int r
     /// <summary>A cut is loosened by this many times what the tolerance on its rows could amount to.</summary>
     private const double Margin = 2;
 
-    private readonly Basis basis = tableau.Basis;
+    /// <summary>Longer cuts cost the nodes more than they save.</summary>
+    private const int MostVariables = 60;
 
-    /// <summary>Null if there is no sound cut with at most so many variables.</summary>
-    public Cut? Find(Choice first, Choice second, int mostVariables)
+    public IEnumerable<Cut> Separate(Vertex vertex) => vertex.Splits
+        .Select(split => (split.Of.OnlyChange(split, 0), split.Of.OnlyChange(split, 1)) is ({ } first, { } second)
+            ? Find(vertex, first, second)
+            : null)
+        .OfType<Cut>();
+
+    /// <summary>Null if there is no short and sound cut.</summary>
+    private static Cut? Find(Vertex vertex, BoundChange first, BoundChange second)
     {
-        var (one, two) = (Demand(model.Scaled(first)), Demand(model.Scaled(second)));
+        var (model, tableau, basis) = (vertex.Model, vertex.Tableau, vertex.Tableau.Basis);
+        var (one, two) = (Demand(tableau, model.Scaled(first)), Demand(tableau, model.Scaled(second)));
         double[] weights = new double[one.Length], coefficients = new double[basis.N];
         double limit = 1;
         foreach (int slot in Vectors.Where(one.Length, slot => !tableau.IsBasic(slot) && (one[slot] != 0 || two[slot] != 0)))
@@ -54,14 +50,15 @@ internal sealed class IntersectionCuts(LinearModel model, Tableau tableau, int r
         model.Rows.AddTransposed(weights.AsSpan(basis.N), coefficients);
         double largest = Vectors.MaxAbs(coefficients);
         int[] variables = Vectors.Where(basis.N, j => Math.Abs(coefficients[j]) > Noise * largest);
-        if (variables.Length == 0 || variables.Length > mostVariables
+        if (variables.Length == 0 || variables.Length > MostVariables
             || variables.Any(j => Math.Abs(coefficients[j]) < LeastCoefficient * largest))
         {
             return null;
         }
 
-        (Choice, double[] Multipliers)[] sides = [(first, Refutation(one, weights)), (second, Refutation(two, weights))];
-        double margin = Margin * tolerance * (1 + sides.Max(side => Vectors.SumAbs(side.Multipliers)));
+        (BoundChange, double[] Multipliers)[] sides =
+            [(first, Refutation(vertex, one, weights)), (second, Refutation(vertex, two, weights))];
+        double margin = Margin * vertex.Data.Tolerance * (1 + sides.Max(side => Vectors.SumAbs(side.Multipliers)));
         return new Cut(variables, Array.ConvertAll(variables, j => coefficients[j] / model.Factors[j]), limit - margin)
         {
             Sides = sides,
@@ -70,7 +67,7 @@ internal sealed class IntersectionCuts(LinearModel model, Tableau tableau, int r
     }
 
     /// <summary>w, and for a basic slot of the choice, the weight with which its row and those of w cancel.</summary>
-    private double[] Demand(Choice choice)
+    private static double[] Demand(Tableau tableau, BoundChange choice)
     {
         double[] demand = new double[tableau.SlotCount];
         double scale = 1 / (tableau.Values[choice.Slot] - choice.Value);
@@ -80,7 +77,7 @@ internal sealed class IntersectionCuts(LinearModel model, Tableau tableau, int r
             return demand;
         }
 
-        tableau.FindRow(basis.Places[choice.Slot]);
+        tableau.FindRow(tableau.Basis.Places[choice.Slot]);
         foreach (int slot in tableau.Row.Indices)
         {
             double entry = tableau.Row.Values[slot];
@@ -90,9 +87,10 @@ internal sealed class IntersectionCuts(LinearModel model, Tableau tableau, int r
         return demand;
     }
 
-    private double[] Refutation(double[] demand, double[] weights)
+    private static double[] Refutation(Vertex vertex, double[] demand, double[] weights)
     {
-        double[] y = new double[rowCount];
+        var (model, basis) = (vertex.Model, vertex.Tableau.Basis);
+        double[] y = new double[vertex.Data.Problem.RowCount];
         for (int i = 0; i < basis.M; i++)
         {
             y[model.UserRows[i]] = (demand[basis.N + i] - weights[basis.N + i]) * model.RowScales[i];

@@ -1,15 +1,20 @@
 using Perp.Solver.Engine.Judging.Proofs;
+using Perp.Solver.Engine.Methods.BranchAndBound.Branching;
+using Perp.Solver.Engine.Methods.BranchAndBound.Disjunctions;
+using Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
+using Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
+using Perp.Solver.Engine.Methods.Reference.FirstOrder;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Definition;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.BranchAndBound;
 
 /// <summary>
 /// Searches below one node, depth first, until its work is used up. It has a solver and limits of its own and reads nothing that another
-/// explorer writes, so what it finds does not depend on the threads.
+/// worker writes, so what it finds does not depend on the threads.
 /// </summary>
-internal sealed class Explorer
+internal sealed class TreeWorker : IBranchingNode
 {
     /// <summary>The bytes of a node and of a choice on its path.</summary>
     private const int NodeBytes = 200, ChoiceBytes = 16;
@@ -27,24 +32,24 @@ internal sealed class Explorer
     private const int MostDoubts = 3;
 
     private readonly Problem problem;
-    private readonly Disjunctions disjunctions;
+    private readonly DisjunctionList disjunctions;
     private readonly ProofChecker checker;
     private readonly ImpliedLimits limits;
-    private readonly INodeSolver solver;
-    private readonly Brancher brancher;
+    private readonly IRelaxation solver;
+    private readonly IBranchingRule[] rules;
     private readonly LimitsMark root;
     private readonly List<Split> splits = [];
     private readonly List<(Node Node, LimitsMark Parent)> stack = [];
-    private Errand errand = null!;
+    private Subtree subtree = null!;
     private ChoicePath? path;
     private int recorded;
     private double mostWork;
+    private bool isSolved;
 
-    public Explorer(Problem problem, Disjunctions disjunctions, ProofChecker checker, INodeSolver solver, Resources resources)
+    public TreeWorker(Problem problem, TreeParts parts, ProofChecker checker)
     {
-        (this.disjunctions, this.checker, limits, this.solver, Resources) = (disjunctions, checker, checker.Limits, solver, resources);
-        (this.problem, root, Pseudocosts) = (problem, limits.Mark, new Pseudocosts(disjunctions.Count));
-        brancher = new Brancher(disjunctions, limits, solver, Pseudocosts, Closes);
+        (this.problem, this.checker, limits, disjunctions, rules) = (problem, checker, checker.Limits, parts.Disjunctions, parts.Rules);
+        ((solver, Resources), root, Pseudocosts) = (parts.CreateRelaxation(checker), limits.Mark, new Pseudocosts(disjunctions.All.Length));
     }
 
     public Resources Resources { get; }
@@ -53,11 +58,19 @@ internal sealed class Explorer
 
     public double Work => Resources.Work + (TreeSettings.CheckWork * checker.Work);
 
-    private Target Target => errand.Target;
+    List<Split> IBranchingNode.Splits => splits;
 
-    public void Run(Errand task)
+    bool IBranchingNode.IsSolved => isSolved;
+
+    int IBranchingNode.Reliability => solver.Reliability;
+
+    bool IBranchingNode.MayProbe => Work < mostWork && !subtree.IsDive;
+
+    private PrimalBound PrimalBound => subtree.PrimalBound;
+
+    public void Run(Subtree task)
     {
-        errand = task;
+        subtree = task;
         var (begin, iterations) = (Work, Resources.Iterations);
         mostWork = begin + task.MostWork;
         stack.Clear();
@@ -79,20 +92,42 @@ internal sealed class Explorer
         (task.WorkDone, task.Iterations) = (Work - begin, Resources.Iterations - iterations);
     }
 
+    double IBranchingNode.Probe(Split split, int side)
+    {
+        var (mark, before) = (limits.Mark, solver.Objective);
+        Choose(split, side);
+        var (isClosed, gain) = (limits.IsContradictory, 0.0);
+        if (!isClosed)
+        {
+            var end = solver.Probe(PrimalBound.Cutoff);
+            gain = Math.Max(0, solver.Objective - before);
+            if (end is not (NodeEnd.Infeasible or NodeEnd.Unbounded) && double.IsFinite(gain))
+            {
+                Pseudocosts.Record(split, side, gain);
+            }
+
+            isClosed = Closes(end, insists: false);
+            solver.EndProbe();
+        }
+
+        limits.Undo(mark);
+        return isClosed ? double.PositiveInfinity : (double.IsFinite(gain) ? gain : 0);
+    }
+
     private Node? Backtrack()
     {
         while (stack.Count > 0)
         {
             var (node, parent) = stack[^1];
             stack.RemoveAt(stack.Count - 1);
-            if (node.Bound < Target.Needed)
+            if (node.Bound < PrimalBound.Needed)
             {
                 limits.Undo(parent);
                 (path, recorded) = (node.Path, parent.Choices);
                 return node;
             }
 
-            errand.Close(node.Bound);
+            subtree.Close(node.Bound);
         }
 
         return null;
@@ -107,7 +142,7 @@ internal sealed class Explorer
         {
             if (!ReferenceEquals(node, first) && Work > mostWork)
             {
-                errand.Open.Add(node);
+                subtree.Open.Add(node);
                 return;
             }
         }
@@ -117,8 +152,8 @@ internal sealed class Explorer
     private Node? Visit(Node node)
     {
         Resources.Stop.ThrowIfStopped();
-        errand.Nodes++;
-        var end = Solve(node.Split, node.Side, Target.Cutoff);
+        subtree.Nodes++;
+        var end = Solve(node.Split, node.Side, PrimalBound.Cutoff);
         if (node.Split is { } made && end is NodeEnd.Solved or NodeEnd.CutOff && double.IsFinite(node.ParentObjective))
         {
             Pseudocosts.Record(made, node.Side, solver.Objective - node.ParentObjective);
@@ -128,44 +163,61 @@ internal sealed class Explorer
         {
             if (end == NodeEnd.Infeasible && doubts++ < MostDoubts)
             {
-                end = solver.Reopen(Target.Cutoff);
+                end = solver.Reopen(PrimalBound.Cutoff);
                 continue;
             }
 
             end = end == NodeEnd.CutOff ? solver.Solve(double.PositiveInfinity) : end;
             if (end == NodeEnd.Paused)
             {
-                errand.Open.Add(Successor(Bound(node, end, insists: false)));
+                subtree.Open.Add(Successor(Bound(node, end, insists: false)));
                 return null;
             }
 
             if (end == NodeEnd.Infeasible || !FindSplits(end))
             {
-                errand.HasGivenUpNode |= end != NodeEnd.Solved;
-                errand.Close(end == NodeEnd.Infeasible ? node.Bound : Bound(node, end, insists: true));
+                subtree.HasGivenUpNode |= end != NodeEnd.Solved;
+                subtree.Close(end == NodeEnd.Infeasible ? node.Bound : Bound(node, end, insists: true));
                 return null;
             }
 
-            var (split, side, isForced) = end == NodeEnd.Solved
-                ? brancher.Choose(splits, Target, () => Work < mostWork && !errand.IsDive)
-                : Brancher.MostViolated(splits);
+            isSolved = end == NodeEnd.Solved;
+            var (split, side, isForced) = ChooseBranch();
             if (!isForced)
             {
-                return Branch(node, end, split, side);
+                return Divide(node, end, split, side);
             }
 
-            end = Solve(split, side, Target.Cutoff);
+            end = Solve(split, side, PrimalBound.Cutoff);
         }
 
         return null;
+    }
+
+    private Branch ChooseBranch()
+    {
+        foreach (var rule in rules)
+        {
+            if (rule.Choose(this) is { } branch)
+            {
+                return branch;
+            }
+        }
+
+        throw new InvalidOperationException("The last branching rule must answer at any node.");
+    }
+
+    private void Choose(Split split, int side)
+    {
+        split.Of.Choose(split, side, limits);
+        limits.Propagate(TreeSettings.PropagatedRows);
     }
 
     private NodeEnd Solve(Split? split, int side, double cutoff)
     {
         if (split is { } made)
         {
-            disjunctions.Choose(made, side, limits);
-            limits.Propagate(TreeSettings.PropagatedRows);
+            Choose(made, side);
         }
 
         return limits.IsContradictory ? NodeEnd.Infeasible : solver.Solve(cutoff);
@@ -179,39 +231,40 @@ internal sealed class Explorer
             return true;
         }
 
-        if (!(end is NodeEnd.Infeasible or NodeEnd.CutOff || (end == NodeEnd.Solved && solver.Objective >= Target.Cutoff)))
+        if (!(end is NodeEnd.Infeasible or NodeEnd.CutOff || (end == NodeEnd.Solved && solver.Objective >= PrimalBound.Cutoff)))
         {
             return false;
         }
 
-        double bound = errand.Certifies ? solver.Certify(Target.Needed, insists) : Target.Needed;
-        if (bound >= Target.Needed)
+        double bound = subtree.Certifies ? solver.Certify(PrimalBound.Needed, insists) : PrimalBound.Needed;
+        if (bound >= PrimalBound.Needed)
         {
-            errand.Close(bound);
+            subtree.Close(bound);
         }
 
-        return bound >= Target.Needed;
+        return bound >= PrimalBound.Needed;
     }
 
     private double Bound(Node node, NodeEnd end, bool insists)
     {
-        if (end == NodeEnd.Unbounded || !errand.Certifies)
+        if (end == NodeEnd.Unbounded || !subtree.Certifies)
         {
             return end == NodeEnd.Solved ? solver.Objective : node.Bound;
         }
 
-        double wanted = Math.Min(Target.Needed, solver.Objective - (CertifiedLoss * Math.Max(Target.Size, Math.Abs(solver.Objective))));
-        wanted = insists && solver.Objective >= Target.Needed ? Target.Needed : wanted;
+        double loss = CertifiedLoss * Math.Max(PrimalBound.Size, Math.Abs(solver.Objective));
+        double wanted = Math.Min(PrimalBound.Needed, solver.Objective - loss);
+        wanted = insists && solver.Objective >= PrimalBound.Needed ? PrimalBound.Needed : wanted;
         return Math.Max(node.Bound, solver.Certify(wanted, insists));
     }
 
-    private Node Branch(Node node, NodeEnd end, Split split, int side)
+    private Node Divide(Node node, NodeEnd end, Split split, int side)
     {
         double objective = end == NodeEnd.Solved ? solver.Objective : double.NegativeInfinity;
         double bound = Bound(node, end, insists: false);
         bound = end == NodeEnd.Solved && double.IsInfinity(bound) ? Bound(node, end, insists: true) : bound;
         var child = Successor(bound) with { Split = split, Side = side, ParentObjective = objective };
-        errand.FirstSolve ??= (child.Start, [.. solver.Values]);
+        subtree.FirstSolve ??= (child.Start, [.. solver.Values]);
         stack.Add((child with { Side = 1 - side }, limits.Mark));
         return child;
     }
@@ -233,7 +286,7 @@ internal sealed class Explorer
             return FindSplitsAlongRay();
         }
 
-        disjunctions.FindViolated(values, solver.Resolution, 1, limits, splits);
+        disjunctions.FindSplits(values, solver.Resolution, 1, limits, splits);
         if (splits.Count > 0)
         {
             return true;
@@ -241,13 +294,13 @@ internal sealed class Explorer
 
         // What is violated by less than the solver resolves is branched on only if the point cannot be finished.
         double objective = solver.Objective;
-        disjunctions.FindViolated(values, solver.Resolution, 0, limits, splits);
+        disjunctions.FindSplits(values, solver.Resolution, 0, limits, splits);
         if (!Offer())
         {
             SolveWithAllHeld();
         }
 
-        return splits.Count > 0 && !errand.IsFinal && (objective < Target.Cutoff || end != NodeEnd.Solved);
+        return splits.Count > 0 && !subtree.IsFinal && (objective < PrimalBound.Cutoff || end != NodeEnd.Solved);
     }
 
     /// <summary>
@@ -259,17 +312,18 @@ internal sealed class Explorer
         int n = problem.VariableCount;
         double[] far = new double[solver.Values.Length], ray = solver.Ray;
         Vectors.Combine(FarAlongRay, ray, solver.Values, far);
-        disjunctions.FindViolated(far, solver.Resolution, 1, limits, splits);
-        splits.RemoveAll(split => disjunctions.IntegerOf(split) >= 0);
+        disjunctions.FindSplits(far, solver.Resolution, 1, limits, splits);
+        splits.RemoveAll(split => !split.Of.CutsOffRays);
         if (splits.Count == 0)
         {
-            disjunctions.FindViolated(solver.Values, solver.Resolution, 1, limits, splits);
+            disjunctions.FindSplits(solver.Values, solver.Resolution, 1, limits, splits);
         }
 
-        bool IsAlongRay(Split split) => disjunctions.IntegerOf(split) is >= 0 and int j && Math.Abs(ray[j]) > solver.Resolution[j];
+        bool IsAlongRay(Split split) =>
+            !split.Of.CutsOffRays && Array.Exists(split.Of.Slots, slot => Math.Abs(ray[slot]) > solver.Resolution[slot]);
         if (splits.TrueForAll(IsAlongRay))
         {
-            errand.Lead = new Lead(solver.Values[..n], ray[..n]);
+            subtree.Lead = new Lead(solver.Values[..n], ray[..n]);
         }
         else
         {
@@ -282,12 +336,8 @@ internal sealed class Explorer
     private void SolveWithAllHeld()
     {
         var (mark, start) = (limits.Mark, solver.Save().Start);
-        errand.Lead ??= new Lead(solver.Values[..problem.VariableCount], null);
-        for (int id = 0; id < disjunctions.Count; id++)
-        {
-            disjunctions.Hold(id, solver.Values, solver.Resolution, limits, decidesTies: true);
-        }
-
+        subtree.Lead ??= new Lead(solver.Values[..problem.VariableCount], null);
+        Array.ForEach(disjunctions.All, each => each.Hold(solver.Values, solver.Resolution, limits, decidesTies: true));
         if (!limits.IsContradictory && solver.Solve(double.PositiveInfinity) == NodeEnd.Solved)
         {
             Offer();
@@ -312,7 +362,7 @@ internal sealed class Explorer
             return false;
         }
 
-        errand.Offer(point, multipliers?[..problem.RowCount], checker);
+        subtree.Offer(point, multipliers?[..problem.RowCount], checker);
         return true;
     }
 }

@@ -1,33 +1,36 @@
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Auto.Local;
+using Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
+using Perp.Solver.Engine.Methods.Reference.FirstOrder;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Problems.Definition;
 
-namespace Perp.Solver.Engine.Methods.Auto.Tree;
+namespace Perp.Solver.Engine.Methods.Auto.Trees;
 
 /// <summary>
 /// The nodes of a convex QPCC, by the local solvers on the presolved problem. As a rule that is Newton's method on the active set, from the
 /// parent's point and multipliers and with the factor updated.
 /// </summary>
-internal sealed class WorkspaceNodes : INodeSolver
+internal sealed class LocalRelaxation : IRelaxation
 {
     private readonly Workspace workspace;
     private readonly ProofChecker checker;
     private readonly Problem problem;
-    private readonly Dictionary<Choice, (int Pair, Held Side)> sides = [];
+    private readonly Dictionary<BoundChange, (int Pair, Held Side)> sides = [];
 
     /// <summary>The rows that presolve has made bounds of discrete variables. The tree's own bounds take their multipliers.</summary>
     private readonly int[] overruledRows;
     private Trial? last, solved;
 
-    public WorkspaceNodes(Workspace workspace, ProofChecker checker)
+    public LocalRelaxation(Workspace workspace, ProofChecker checker)
     {
         (this.workspace, this.checker, problem) = (workspace, checker, checker.Data.Problem);
         var (ends, units, jacobian) = (workspace.Problem.Form.PairEnds, workspace.Frame.Units, checker.Data.Linear.Jacobian);
         for (int pair = 0; pair < ends.Length; pair++)
         {
-            sides[Choice.Of(problem, ends[pair], holdsG: true)] = (pair, Held.First);
-            sides[Choice.Of(problem, ends[pair], holdsG: false)] = (pair, Held.Second);
+            sides[BoundChange.Of(problem, ends[pair], holdsG: true)] = (pair, Held.First);
+            sides[BoundChange.Of(problem, ends[pair], holdsG: false)] = (pair, Held.Second);
         }
 
         var discrete = workspace.Problem.Form.Fates.Where((fate, j) => fate.Slot >= 0 && problem.Discrete.Involves(j));
