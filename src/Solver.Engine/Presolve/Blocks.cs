@@ -14,27 +14,28 @@ internal sealed class Blocks
 
     private readonly Problem problem;
     private readonly CompiledFunctions terms;
-    private readonly int[] parents, numbers;
+    private readonly DisjointSets tied;
+    private readonly int[] numbers;
     private readonly bool[] isConstant;
     private readonly int firstRow;
 
     private Blocks(Problem problem, CompiledFunctions terms, bool isConvex)
     {
         (this.problem, this.terms, firstRow) = (problem, terms, terms.Tape?.SlotCount ?? problem.VariableCount);
-        (parents, numbers) = (Vectors.Build(firstRow + problem.RowCount, k => k), new int[firstRow + problem.RowCount]);
+        (tied, numbers) = (new DisjointSets(firstRow + problem.RowCount), new int[firstRow + problem.RowCount]);
         isConstant =
-            Vectors.Build(parents.Length, k => k < problem.VariableCount && problem.Variables.Lower[k] == problem.Variables.Upper[k]);
+            Vectors.Build(tied.Count, k => k < problem.VariableCount && problem.Variables.Lower[k] == problem.Variables.Upper[k]);
         JoinTerms();
         JoinRows();
 
         // What needs no search goes with the first block.
-        bool[] hasSearch = new bool[parents.Length];
-        foreach (int slot in Vectors.Where(parents.Length, slot => !isConstant[slot] && IsSearched(slot, isConvex)))
+        bool[] hasSearch = new bool[tied.Count];
+        foreach (int slot in Vectors.Where(tied.Count, slot => !isConstant[slot] && IsSearched(slot, isConvex)))
         {
-            hasSearch[Root(slot)] = true;
+            hasSearch[tied.Root(slot)] = true;
         }
 
-        int[] searched = Vectors.Where(parents.Length, slot => hasSearch[slot]);
+        int[] searched = Vectors.Where(tied.Count, slot => hasSearch[slot]);
         Count = Math.Min(searched.Length, MostBlocks);
         for (int k = 0; k < searched.Length; k++)
         {
@@ -53,19 +54,9 @@ internal sealed class Blocks
     public bool IsConstant(int slot) => isConstant[slot];
 
     /// <summary>That of a variable or another slot of the tape. A constant one belongs to the first, and others may borrow it.</summary>
-    public int OfSlot(int slot) => numbers[Root(slot)];
+    public int OfSlot(int slot) => numbers[tied.Root(slot)];
 
     public int OfRow(int row) => OfSlot(firstRow + row);
-
-    private int Root(int slot)
-    {
-        while (parents[slot] != slot)
-        {
-            slot = parents[slot] = parents[parents[slot]];
-        }
-
-        return slot;
-    }
 
     private void Join(int slot, ReadOnlySpan<int> others)
     {
@@ -73,8 +64,7 @@ internal sealed class Blocks
         {
             if (!isConstant[slot] && !isConstant[other])
             {
-                var (a, b) = (Root(slot), Root(other));
-                parents[Math.Max(a, b)] = Math.Min(a, b);
+                tied.Join(slot, other);
             }
         }
     }
@@ -122,7 +112,7 @@ internal sealed class Blocks
     /// <summary>Whether a slot makes its block combinatorial, or may give it several minima. A pair of constants makes none.</summary>
     private bool IsSearched(int slot, bool isConvex) => slot switch
     {
-        _ when slot >= firstRow => slot < firstRow + problem.PairCount && Root(slot) < firstRow,
+        _ when slot >= firstRow => slot < firstRow + problem.PairCount && tied.Root(slot) < firstRow,
         _ when slot >= problem.VariableCount || problem.Discrete.Involves(slot) => true,
         _ => !isConvex && (terms.Quadratic.RowValues(slot)[^1] < 0 || terms.Quadratic.RowValues(slot)[..^1].ContainsAnyExcept(0.0)),
     };

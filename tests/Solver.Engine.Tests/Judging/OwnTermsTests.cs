@@ -61,6 +61,21 @@ public class OwnTermsTests
         Assert.Equal(passes ? SolveStatus.Solved : SolveStatus.LimitReached, MpccSolver.Solve(model.Build(), AsGiven).Status);
     }
 
+    [Theory]
+    [InlineData(-4.4e-16)]
+    [InlineData(-9.1e-13)]
+    public void A_limit_that_a_conversion_has_left_of_zero_is_zero(double residue)
+    {
+        var x = model.AddVariables("x", 4, lower: 0);
+        model.Minimize(x[0] + (2 * x[1]));
+        model.AddConstraint(x[0] + x[1] == 800);
+        model.AddConstraint((1.3 * x[2]) + (0.7 * x[3]) == residue);
+        model.AddConstraint(x[1] - x[2] == -residue);
+        model.AddConstraint(x[2] - x[3] == residue);
+
+        Assert.Equal(800, Solved().Objective!.Value, 1e-6);
+    }
+
     [Fact]
     public void A_binary_that_is_nearly_zero_does_not_open_a_big_M()
     {

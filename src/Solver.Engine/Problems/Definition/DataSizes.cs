@@ -16,6 +16,11 @@ internal sealed class DataSizes
     /// <summary>A lone figure below this is rounding that was folded in before its terms could be seen, as in 0.1 + 0.2 - 0.3.</summary>
     private const double FoldedRounding = 1e-14;
 
+    /// <summary>
+    /// So is any figure below this share of the largest that rows tie it to, and below the other, as in a table that was once converted.
+    /// </summary>
+    private const double TiedRoundingShare = 1e-13, LargestTiedRounding = 1e-11;
+
     /// <summary>Sizes stay within 2^±200, so that their squares and products cannot overflow.</summary>
     private const int LargestExponent = 200;
 
@@ -26,7 +31,7 @@ internal sealed class DataSizes
 
     private readonly Problem problem;
     private readonly Linearisation linear;
-    private readonly double[] start, least, most;
+    private readonly double[] start, least, most, roundings;
     private readonly int[] counts;
 
     private DataSizes(Problem problem)
@@ -35,15 +40,17 @@ internal sealed class DataSizes
         (this.problem, start, least, most, counts) = (problem, [.. problem.Start], new double[n], new double[n], new int[n]);
         problem.Variables.Project(start);
         linear = new Linearisation(problem, start);
-        Constants = new double[problem.RowCount];
+        double[] written = new double[problem.RowCount];
         if (problem.Functions.Terms is not null)
         {
             int rows = problem.FirstSetRow;
-            problem.Functions.EvaluateAsWritten(new double[n], out _, new double[rows], Constants.AsSpan(0, rows));
+            problem.Functions.EvaluateAsWritten(new double[n], out _, new double[rows], written.AsSpan(0, rows));
         }
 
+        double[] constants = Vectors.Build(problem.RowCount, row => ConstantOf(row, written[row]));
+        roundings = FindRoundings(constants);
         NoteBoundsAndMinima();
-        int[] homogeneous = Vectors.Where(problem.RowCount, row => !NoteConstant(row) && problem.IsLinearRow(row));
+        int[] homogeneous = Vectors.Where(problem.RowCount, row => !NoteConstant(row, constants[row]) && problem.IsLinearRow(row));
         Variables = Vectors.Build(n, Choose);
         for (int sweep = 0; sweep < MostSweeps && Spread(homogeneous);)
         {
@@ -52,6 +59,8 @@ internal sealed class DataSizes
 
         Array.ForEach(Vectors.Where(n, j => counts[j] == 0), j => Variables[j] = 1);
         Rows = Vectors.Build(problem.RowCount, row => problem.IsLinearRow(row) ? LargestTerm(row) : 0);
+        ConstantErrors = Vectors.Build(problem.RowCount, row => (FoldedRounding * written[row])
+            + (IsRounding(row, constants[row]) && KeptFactor * KeptFactor * constants[row] < Rows[row] ? 2 * constants[row] : 0));
     }
 
     /// <summary>Powers of two.</summary>
@@ -60,8 +69,8 @@ internal sealed class DataSizes
     /// <summary>A linear row's largest term when each variable has its size, and 0 for a nonlinear one.</summary>
     public double[] Rows { get; }
 
-    /// <summary>A linear row's largest constant as it was written, before any others cancelled it.</summary>
-    public double[] Constants { get; }
+    /// <summary>What rounding may have put into a linear row's constant: all of it, if it is too small to be meant.</summary>
+    public double[] ConstantErrors { get; }
 
     /// <summary>The median of what the variables change the objective by when each moves by its size.</summary>
     public double Objective => field > 0 ? field : field = TypicalChange();
@@ -86,39 +95,77 @@ internal sealed class DataSizes
     {
         for (int j = 0; j < start.Length; j++)
         {
-            Note(j, problem.Variables.Lower[j]);
-            Note(j, problem.Variables.Upper[j]);
+            Note(j, Math.Abs(problem.Variables.Lower[j]) > roundings[j] ? problem.Variables.Lower[j] : 0);
+            Note(j, Math.Abs(problem.Variables.Upper[j]) > roundings[j] ? problem.Variables.Upper[j] : 0);
             Note(j, Range(j));
             if (problem.Functions.Terms is { } terms)
             {
-                Note(j, terms.Linear[j] / terms.Quadratic.RowValues(j)[^1]);
+                Note(j, Math.Abs(terms.Linear[j] / terms.Quadratic.RowValues(j)[^1]) is var place && place > roundings[j] ? place : 0);
             }
         }
     }
 
-    /// <summary>
-    /// False for a row without a constant. A nonlinear row's slopes may be near 0 by chance, so it can only speak of small.
-    /// </summary>
-    private bool NoteConstant(int row)
+    /// <summary>The largest term that no variable moves: a limit, a constant as it was written, or a fixed variable's.</summary>
+    private double ConstantOf(int row, double written)
     {
         bool isLinear = problem.IsLinearRow(row);
         double offset = isLinear ? linear.Offsets[row] : (row < problem.FirstSetRow ? problem.Functions.Terms?.Offsets[row] ?? 0 : 0);
         var (lower, upper) = problem.ThresholdsOf(row);
         double Distance(double limit) => double.IsFinite(limit) ? Math.Abs(limit - offset) : 0;
-        double constant = Math.Max(Math.Max(Distance(lower), Distance(upper)), isLinear ? Constants[row] : 0);
+        double constant = Math.Max(Math.Max(Distance(lower), Distance(upper)), isLinear ? written : 0);
         var columns = linear.Jacobian.Pattern.Row(row);
         var slopes = linear.Jacobian.RowValues(row);
-        for (int e = 0; e < columns.Length; e++)
+        for (int e = 0; e < columns.Length && isLinear; e++)
         {
-            constant = isLinear && Range(columns[e]) == 0 ? Math.Max(constant, Math.Abs(slopes[e] * start[columns[e]])) : constant;
+            constant = Range(columns[e]) == 0 ? Math.Max(constant, Math.Abs(slopes[e] * start[columns[e]])) : constant;
         }
 
-        for (int e = 0; e < columns.Length && constant > 0; e++)
+        return constant;
+    }
+
+    /// <summary>For each variable, the value below which a figure that speaks of it is rounding.</summary>
+    private double[] FindRoundings(double[] constants)
+    {
+        var (tied, pattern, largest) = (new DisjointSets(start.Length), linear.Jacobian.Pattern, new double[start.Length]);
+        for (int row = 0; row < constants.Length; row++)
+        {
+            // A pair ties its two sides.
+            var columns = pattern.Row(row);
+            var partner = row < problem.PairCount ? pattern.Row(problem.PairCount + row) : columns;
+            foreach (int j in columns)
+            {
+                tied.Join(j, partner.IsEmpty ? columns[0] : partner[0]);
+            }
+        }
+
+        foreach (int row in Vectors.Where(constants.Length, row => problem.IsLinearRow(row) && LargestSlope(row) > 0))
+        {
+            int root = tied.Root(pattern.Row(row)[0]);
+            largest[root] = Math.Max(largest[root], constants[row] / LargestSlope(row));
+        }
+
+        return Vectors.Build(start.Length, j => Math.Min(LargestTiedRounding, TiedRoundingShare * largest[tied.Root(j)]));
+    }
+
+    private double LargestSlope(int row) => Vectors.MaxAbs(linear.Jacobian.RowValues(row));
+
+    private bool IsRounding(int row, double constant) =>
+        problem.IsLinearRow(row) && linear.Jacobian.Pattern.Row(row) is [int j, ..] && constant <= roundings[j] * LargestSlope(row);
+
+    /// <summary>
+    /// False for a row without a constant. A nonlinear row's slopes may be near 0 by chance, so it can only speak of small.
+    /// </summary>
+    private bool NoteConstant(int row, double constant)
+    {
+        var columns = linear.Jacobian.Pattern.Row(row);
+        var slopes = linear.Jacobian.RowValues(row);
+        bool isLinear = problem.IsLinearRow(row), counts = constant > 0 && !IsRounding(row, constant);
+        for (int e = 0; e < columns.Length && counts; e++)
         {
             Note(columns[e], isLinear || constant < Math.Abs(slopes[e]) ? constant / slopes[e] : 0);
         }
 
-        return constant > 0;
+        return counts;
     }
 
     /// <summary>It is 0 while nothing speaks of the variable.</summary>

@@ -122,7 +122,7 @@ internal sealed class OwnTerms
     /// </summary>
     private double Noise(int row) => Linear.Jacobian.Pattern.Row(row).IsEmpty
         ? tolerance
-        : Linear.Jacobian.AbsoluteDot(row, NoiseMoves) + (DataRounding * DataSizes.Of(problem).Constants[row]);
+        : Linear.Jacobian.AbsoluteDot(row, NoiseMoves) + DataSizes.Of(problem).ConstantErrors[row];
 
     /// <summary>The rounding of each variable at its size by the data, as far as no nonlinear row would notice so small a move.</summary>
     private double[] NoiseMoves => field ??= FindNoiseMoves();

@@ -44,8 +44,8 @@ internal static class VanishingTerms
     {
         var (bounds, share) = (problem.Variables, OwnTerms.Share(tolerance));
         double[] sizes = terms.VariableSizes();
-        bool MayVanish(int j) => bounds.Lower[j] <= 0 && bounds.Upper[j] >= 0 && Math.Abs(exact[j]) <= share * Math.Min(1, sizes[j]);
-        double[] cleared = Vectors.Build(exact.Length, j => MayVanish(j) ? 0 : exact[j]);
+        bool MayVanish(int j) => Math.Abs(exact[j]) <= share * Math.Min(1, sizes[j]);
+        double[] cleared = Vectors.Build(exact.Length, j => MayVanish(j) ? Math.Clamp(0, bounds.Lower[j], bounds.Upper[j]) : exact[j]);
         for (int round = 0; round < MostRounds && !cleared.AsSpan().SequenceEqual(exact); round++)
         {
             var there = new OwnTerms(problem, cleared, tolerance);
