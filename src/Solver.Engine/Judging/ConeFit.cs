@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Newton;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -97,6 +98,6 @@ internal sealed class ConeFit
         Array.Clear(solver.X);
         solver.Weight = FirstWeight;
         double primal = Math.Max(PrimalShare * accuracy, PrimalRounding), dual = Math.Max(DualShare * accuracy, DualRounding);
-        return solver.Solve(new QuadraticGoal(primal, dual, MostSteps)) == QuadraticEnd.Solved;
+        return solver.Solve(new QuadraticGoal(primal, dual, MostSteps)) == SolveEnd.Solved;
     }
 }

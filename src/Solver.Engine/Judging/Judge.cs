@@ -1,4 +1,6 @@
+using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Judging;
@@ -7,24 +9,10 @@ namespace Perp.Solver.Engine.Judging;
 internal sealed record Verdict(
     SolveStatus Status, MethodOutcome Outcome, EvaluatedPoint Point, ActiveSet? Active, Certifier? Certificate, bool OnKink)
 {
-    /// <summary>Two starts whose objectives agree to this share have found the same minimum.</summary>
-    public const double Tie = 1e-9;
-
     public bool IsProven =>
         (Status, Outcome.Ending) is (SolveStatus.Solved, Ending.ProvenOptimal) or (SolveStatus.Infeasible, Ending.ProvenInfeasible);
 
-    /// <summary>Feasible before infeasible; then the objective, unless the two tie and only one is solved; else the violation.</summary>
-    public bool IsBetterThan(Verdict other)
-    {
-        if (Point.IsFeasible != other.Point.IsFeasible || !Point.IsFeasible)
-        {
-            return Point.IsFeasible || (!other.Point.IsFeasible && Point.Violation < other.Point.Violation);
-        }
-
-        double margin = Tie * Math.Max(1, Math.Abs(other.Point.Objective));
-        bool gainsProof = Status == SolveStatus.Solved && other.Status != SolveStatus.Solved;
-        return Point.Objective < other.Point.Objective + (gainsProof ? margin : -margin);
-    }
+    public Standing Standing => Standing.Of(Point, Status == SolveStatus.Solved);
 }
 
 /// <summary>

@@ -8,6 +8,9 @@ internal readonly record struct ObjectiveMeasure(double Constant, double Typical
     /// <summary>Near 0 the size is this share of a typical term, so that rounding there is no change.</summary>
     private const double FloorShare = 0.02;
 
+    /// <summary>For an objective whose terms are not at hand: its size is its magnitude, and at least 1.</summary>
+    public static ObjectiveMeasure Plain => new(0, double.PositiveInfinity);
+
     public static ObjectiveMeasure Of(Problem problem) => new(problem.Functions.Constant, DataSizes.Of(problem).Objective);
 
     /// <summary>A constant may swell the objective, or cancel the rest of it where a square was multiplied out. Neither counts.</summary>

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Perturbation;
 using Perp.Solver.Engine.Problems.Definition;
@@ -140,17 +141,14 @@ internal sealed class Resolving(
     }
 
     /// <summary>Of two equal answers the warm one wins, so that a sweep does not jump among them.</summary>
-    private bool Beats(SolveResult warm, SolveResult cold)
-    {
-        if (cold.Proven || cold.Status == SolveStatus.Unbounded || !IsFeasible(warm) || !IsFeasible(cold))
-        {
-            return !cold.Proven && cold.Status != SolveStatus.Unbounded && IsFeasible(warm);
-        }
+    private bool Beats(SolveResult warm, SolveResult cold) =>
+        !cold.Proven && IsFeasible(warm) && !StandingOf(cold).IsBetterThan(StandingOf(warm), ObjectiveMeasure.Plain);
 
-        double gain = (problem.Maximize ? -1 : 1) * (cold.Objective - warm.Objective) ?? 0;
-        double margin = Verdict.Tie * Math.Max(1, Math.Abs(cold.Objective ?? 0));
-        return gain > (warm.Status == SolveStatus.Solved ? -margin : margin);
-    }
+    private Standing StandingOf(SolveResult result) => new(
+        result.Status == SolveStatus.Unbounded ? Grade.Unbounded : (IsFeasible(result) ? Grade.Feasible : Grade.Infeasible),
+        (problem.Maximize ? -result.Objective : result.Objective) ?? double.NaN,
+        result.Violation ?? double.PositiveInfinity,
+        IsSolved: result.Status == SolveStatus.Solved);
 
     /// <summary>The cold run's bound holds for all points, and its stop is the stop of the whole.</summary>
     private SolveResult Crown(SolveResult warm, SolveResult cold)

@@ -1,7 +1,9 @@
 using Perp.Solver.Engine.Contract;
 using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Problems.Definition;
 using static System.FormattableString;
 
@@ -66,7 +68,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
             foreach (var attempt in batch.TakeWhile(attempt => attempt.Context is not null && !IsFinal(best)))
             {
                 next++;
-                if (Tally(attempt) is { } verdict && verdict.IsBetterThan(best))
+                if (Tally(attempt) is { } verdict && IsBetter(verdict, best))
                 {
                     best = verdict;
                     Record(Summary(attempt, next));
@@ -86,6 +88,8 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
 
         return best;
     }
+
+    private bool IsBetter(Verdict verdict, Verdict other) => verdict.Standing.IsBetterThan(other.Standing, ObjectiveMeasure.Of(problem));
 
     private static bool IsFinal(Verdict verdict) => verdict.Status == SolveStatus.Unbounded;
 
@@ -125,7 +129,7 @@ internal sealed class SolveSession(Problem problem, SolverOptions options, StopS
 
         // Auto promises never to be worse than a feasible start, even if it began elsewhere because a derivative is missing there.
         if (options.Method == SolverMethod.Auto && startViolation <= options.Tolerance && startObjective < verdict.Point.Objective
-            && Judge.Assess(problem, options, outcome with { X = start }, stop, ownThreads) is var unmoved && unmoved.IsBetterThan(verdict))
+            && Judge.Assess(problem, options, outcome with { X = start }, stop, ownThreads) is var unmoved && IsBetter(unmoved, verdict))
         {
             verdict = unmoved;
         }

@@ -1,23 +1,10 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using static Perp.Solver.Engine.InnerSolvers.Newton.NewtonSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Newton;
-
-internal enum QuadraticEnd
-{
-    Solved,
-
-    /// <summary>The change of the multipliers is a Farkas certificate.</summary>
-    Infeasible,
-
-    /// <summary>The objective falls without end along <see cref="EnvelopeNewton.Direction"/>.</summary>
-    Unbounded,
-
-    /// <summary>An estimate of the dual bound passed the cutoff. Only <see cref="DualBound"/> makes that certain.</summary>
-    CutOff,
-
-    Unfinished,
-}
 
 /// <summary>When a quadratic program counts as solved. The cutoff is sound only if the program is convex.</summary>
 internal readonly record struct QuadraticGoal(double Primal, double Dual, long MostSteps, double Cutoff = double.PositiveInfinity);
@@ -32,7 +19,7 @@ internal static class MultiplierMethod
     /// <summary>The proximal term that suits a weight, where Q may be singular.</summary>
     public static double ProximalFor(double weight) => Math.Max(ProximalTimesWeight / weight, SmallestShiftPerWeight * weight);
 
-    public static QuadraticEnd Solve(this EnvelopeNewton solver, QuadraticGoal goal)
+    public static SolveEnd Solve(this EnvelopeNewton solver, QuadraticGoal goal)
     {
         long lastStep = solver.Steps + goal.MostSteps;
         double primal = double.PositiveInfinity, dual = double.PositiveInfinity, inexactness = FirstInexactness;
@@ -48,7 +35,7 @@ internal static class MultiplierMethod
             {
                 if (solver.Weight >= LargestWeight)
                 {
-                    return QuadraticEnd.Unbounded;
+                    return SolveEnd.Unbounded;
                 }
 
                 Vectors.AddScaled(-1, solver.Travel, solver.X);
@@ -59,7 +46,7 @@ internal static class MultiplierMethod
             double primalGoal = Math.Max(goal.Primal, Rounding(solver));
             if (solver.PrimalResidual <= primalGoal && solver.DualResidual <= goal.Dual)
             {
-                return QuadraticEnd.Solved;
+                return SolveEnd.Solved;
             }
 
             if (Verdict(solver, goal, primalGoal) is { } verdict)
@@ -79,7 +66,7 @@ internal static class MultiplierMethod
                 : Math.Min(InexactnessDecay * inexactness, InexactnessPerMultiplierChange * primal * solver.Weight);
         }
 
-        return QuadraticEnd.Unfinished;
+        return SolveEnd.Unfinished;
     }
 
     /// <summary>The rounding in the terms of the slot that is furthest from converged.</summary>
@@ -102,20 +89,20 @@ internal static class MultiplierMethod
         return SlotRounding * (worst >= 0 && worst < n ? Math.Abs(solver.X[worst]) : terms);
     }
 
-    private static QuadraticEnd? Verdict(EnvelopeNewton solver, QuadraticGoal goal, double primalGoal)
+    private static SolveEnd? Verdict(EnvelopeNewton solver, QuadraticGoal goal, double primalGoal)
     {
         if (double.IsFinite(goal.Cutoff) && LikelyBound(solver) > goal.Cutoff)
         {
-            return QuadraticEnd.CutOff;
+            return SolveEnd.CutOff;
         }
 
         if (solver.PrimalResidual > Math.Max(primalGoal, LeastViolationForCertificate) && solver.Weight >= LeastWeightForCertificate
             && DualBound.ProvesInfeasibility(solver))
         {
-            return QuadraticEnd.Infeasible;
+            return SolveEnd.Infeasible;
         }
 
-        return TravelsAlongRay(solver) ? QuadraticEnd.Unbounded : null;
+        return TravelsAlongRay(solver) ? SolveEnd.Unbounded : null;
     }
 
     private static bool Adjust(EnvelopeNewton solver, bool slowPrimal, bool slowDual)

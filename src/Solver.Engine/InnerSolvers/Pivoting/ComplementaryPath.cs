@@ -1,22 +1,12 @@
 using System.Runtime.CompilerServices;
 using Perp.Solver.Engine.InnerSolvers.BoundConstrained;
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Problems.Sets;
 using static Perp.Solver.Engine.InnerSolvers.Pivoting.PivotingSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Pivoting;
-
-internal enum PathEnd
-{
-    Solved,
-
-    /// <summary>The entering slot can grow without end.</summary>
-    Ray,
-
-    /// <summary>The pivots or the work ran out, or rounding made the basis singular.</summary>
-    Unfinished,
-}
 
 /// <summary>
 /// Complementary pivoting for a square linear system: as many pairs and equations as variables. One side of each pair is basic and the
@@ -85,7 +75,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
     /// <summary>
     /// Lemke's start: the artificial variable lifts each basic side by its weight, as far as makes them all feasible.
     /// </summary>
-    public PathEnd FollowCovering(Func<int, double> weightOf, Random random, long mostPivots)
+    public SolveEnd FollowCovering(Func<int, double> weightOf, Random random, long mostPivots)
     {
         PlaceOnLimits();
         basis.SolveValues();
@@ -109,7 +99,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
     }
 
     /// <summary>Moves the slots inside their limits, and follows the path along which the residual that this leaves goes to 0.</summary>
-    public PathEnd FollowResidual(Random random, long mostPivots)
+    public SolveEnd FollowResidual(Random random, long mostPivots)
     {
         PlaceOnLimits();
         basis.FindResidual(basis.Covering);
@@ -141,7 +131,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
 
             if (place < 0)
             {
-                return PathEnd.Ray;
+                return SolveEnd.Unbounded;
             }
 
             int leaving = Pivot(entering, direction, place, step);
@@ -165,14 +155,14 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
             partners[entering] = IsEquation(leaving) ? -1 : partners[entering];
         }
 
-        return PathEnd.Unfinished;
+        return SolveEnd.Unfinished;
     }
 
     /// <summary>
     /// Lemke and Howson's start (1964), which needs no artificial variable: one pair is let go, and its side that is not basic enters.
     /// While basic sides are below their limits, each entering slot grows until the last one that it lifts has reached its limit.
     /// </summary>
-    public PathEnd FollowDroppedPair(int pair, Random random, long mostPivots)
+    public SolveEnd FollowDroppedPair(int pair, Random random, long mostPivots)
     {
         PlaceOnLimits(clampBasic: false);
         basis.SolveValues();
@@ -186,13 +176,13 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
             (place, step) = FindLastLifted() is { Place: >= 0 } lifted && lifted.Step < step ? lifted : (place, step);
             if (place < 0)
             {
-                return PathEnd.Ray;
+                return SolveEnd.Unbounded;
             }
 
             int leaving = Pivot(entering, 1, place, step);
             if (leaving == pairs.First[pair] || leaving == pairs.Second[pair])
             {
-                return Array.Exists(basis.Slots, IsBelowLimit) ? PathEnd.Unfinished : Arrive();
+                return Array.Exists(basis.Slots, IsBelowLimit) ? SolveEnd.Unfinished : Arrive();
             }
 
             if (!Refresh())
@@ -203,7 +193,7 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
             entering = partners[leaving];
         }
 
-        return PathEnd.Unfinished;
+        return SolveEnd.Unfinished;
     }
 
     private void KeepNearest(double share)
@@ -364,12 +354,12 @@ internal sealed class ComplementaryPath(Basis basis, SlotPairs pairs, double[] l
     }
 
     /// <summary>An artificial variable that is still basic is below the tolerance, and stays as it is.</summary>
-    private PathEnd Arrive()
+    private SolveEnd Arrive()
     {
         Values[T] = IsBasic(T) ? Values[T] : 0;
         basis.SolveValues();
         basis.SolveValues();
         KeepNearest(0);
-        return PathEnd.Solved;
+        return SolveEnd.Solved;
     }
 }

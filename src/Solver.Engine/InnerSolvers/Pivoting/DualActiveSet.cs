@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.InnerSolvers.CoordinateSearch;
 using Perp.Solver.Engine.InnerSolvers.Newton;
 using Perp.Solver.Engine.Numerics.Dense;
 using Perp.Solver.Engine.Numerics.Execution;
@@ -93,8 +95,8 @@ internal sealed class DualActiveSet
         point.CopyTo(Point);
     }
 
-    /// <summary>Without a cutoff, <see cref="SimplexEnd.Infeasible"/> comes with no certificate.</summary>
-    public SimplexEnd Run(long mostPivots, double cutoff)
+    /// <summary>Without a cutoff, <see cref="SolveEnd.Infeasible"/> comes with no certificate.</summary>
+    public SolveEnd Run(long mostPivots, double cutoff)
     {
         pivotsLeft = mostPivots;
         for (int slot; (slot = FindViolated()) >= 0;)
@@ -112,7 +114,7 @@ internal sealed class DualActiveSet
             }
         }
 
-        return double.IsFinite(Objective) ? SimplexEnd.Optimal : SimplexEnd.Unfinished;
+        return double.IsFinite(Objective) ? SolveEnd.Solved : SolveEnd.Unfinished;
     }
 
     /// <summary>A step of iterative refinement on the equations of stationarity and of the rows, and the objective afresh.</summary>
@@ -176,14 +178,14 @@ internal sealed class DualActiveSet
     /// <summary>
     /// Pulls a slot to its limit, and releases each held one whose multiplier reaches 0 on the way. Null once it is there.
     /// </summary>
-    private SimplexEnd? Reach(int slot, int side, double cutoff)
+    private SolveEnd? Reach(int slot, int side, double cutoff)
     {
         while (!(Objective > cutoff))
         {
             resources.CountIteration(WorkPerPivot + (WorkPerSlot * values.Length));
             if (pivotsLeft-- <= 0)
             {
-                return SimplexEnd.Unfinished;
+                return SolveEnd.Unfinished;
             }
 
             Matrix.FindColumn(slot, column);
@@ -192,7 +194,7 @@ internal sealed class DualActiveSet
             var (blocking, step) = FindBlocking(side, curvature > 0 ? excess / curvature : double.PositiveInfinity);
             if (double.IsInfinity(step) && double.IsInfinity(cutoff))
             {
-                return SimplexEnd.Infeasible;
+                return SolveEnd.Infeasible;
             }
 
             // Along a ray of the multipliers the bound rises without end, so it is followed to as far again beyond the cutoff.
@@ -213,7 +215,7 @@ internal sealed class DualActiveSet
             }
         }
 
-        return SimplexEnd.CutOff;
+        return SolveEnd.CutOff;
     }
 
     private (int Slot, double Step) FindBlocking(int side, double step)

@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.Judging;
 using static Perp.Solver.Engine.InnerSolvers.Pivoting.PivotingSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Pivoting;
@@ -23,7 +25,7 @@ internal sealed class DualSimplex(Tableau tableau)
     public double Objective { get; set; }
 
     /// <summary>
-    /// After <see cref="SimplexEnd.Infeasible"/>, the slot that cannot reach its limits, and 1 if it is above them or -1 if below.
+    /// After <see cref="SolveEnd.Infeasible"/>, the slot that cannot reach its limits, and 1 if it is above them or -1 if below.
     /// The tableau's row times that sign is Farkas' certificate.
     /// </summary>
     public (int Slot, int Sign) Stuck { get; private set; }
@@ -93,13 +95,13 @@ internal sealed class DualSimplex(Tableau tableau)
     /// <summary>
     /// Pivots until the point is feasible. With <paramref name="trustsUpdates"/> a row shows infeasibility on worn factors too.
     /// </summary>
-    public SimplexEnd Run(double cutoff, bool trustsUpdates)
+    public SolveEnd Run(double cutoff, bool trustsUpdates)
     {
         for (int place; (place = FindLeaving()) >= 0;)
         {
             if (Objective > cutoff || !tableau.TakePivot())
             {
-                return Objective > cutoff ? SimplexEnd.CutOff : SimplexEnd.Unfinished;
+                return Objective > cutoff ? SolveEnd.CutOff : SolveEnd.Unfinished;
             }
 
             int leaving = basis.Slots[place], sign = values[leaving] < lower[leaving] ? 1 : -1;
@@ -108,7 +110,7 @@ internal sealed class DualSimplex(Tableau tableau)
             if (entering < 0 && (basis.IsFresh || trustsUpdates))
             {
                 Stuck = (leaving, -sign);
-                return SimplexEnd.Infeasible;
+                return SolveEnd.Infeasible;
             }
 
             bool isSound = entering >= 0 && TrySolveColumn(entering, place);
@@ -123,11 +125,11 @@ internal sealed class DualSimplex(Tableau tableau)
             }
             else if (!isSound)
             {
-                return SimplexEnd.Unfinished;
+                return SolveEnd.Unfinished;
             }
         }
 
-        return SimplexEnd.Optimal;
+        return SolveEnd.Solved;
     }
 
     public void Refresh()

@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using static Perp.Solver.Engine.InnerSolvers.Pivoting.PivotingSettings;
 
 namespace Perp.Solver.Engine.InnerSolvers.Pivoting;
@@ -9,17 +11,17 @@ internal sealed class PrimalSimplex(Tableau tableau)
     private readonly double[] values = tableau.Values, column = tableau.Column.Values;
     private readonly int[] candidates = new int[tableau.Basis.M];
 
-    /// <summary>The variables' direction after <see cref="SimplexEnd.Unbounded"/>.</summary>
+    /// <summary>The variables' direction after <see cref="SolveEnd.Unbounded"/>.</summary>
     public double[] Ray { get; } = new double[tableau.Basis.N];
 
-    public SimplexEnd Run(double[] costs)
+    public SolveEnd Run(double[] costs)
     {
         tableau.FindReducedCosts(costs);
         for (int entering; (entering = FindGaining()) >= 0;)
         {
             if (!tableau.TakePivot())
             {
-                return SimplexEnd.Unfinished;
+                return SolveEnd.Unfinished;
             }
 
             int direction = tableau.Reduced[entering] < 0 ? 1 : -1;
@@ -40,7 +42,7 @@ internal sealed class PrimalSimplex(Tableau tableau)
             else if (basis.IsFresh)
             {
                 FindRay(entering, direction);
-                return SimplexEnd.Unbounded;
+                return SolveEnd.Unbounded;
             }
 
             if (basis.IsWorn || (place < 0 && double.IsInfinity(ownLimit)))
@@ -49,7 +51,7 @@ internal sealed class PrimalSimplex(Tableau tableau)
             }
         }
 
-        return SimplexEnd.Optimal;
+        return SolveEnd.Solved;
     }
 
     /// <summary>The slot whose move lowers the objective fastest, or -1.</summary>

@@ -1,23 +1,9 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 
 namespace Perp.Solver.Engine.InnerSolvers.Pivoting;
-
-internal enum SimplexEnd
-{
-    Optimal,
-
-    /// <summary>The <see cref="SimplexMethod.Multipliers"/> are Farkas' certificate.</summary>
-    Infeasible,
-
-    /// <summary>The objective falls without end along <see cref="SimplexMethod.Ray"/>, from a feasible point.</summary>
-    Unbounded,
-
-    /// <summary>The dual objective has passed the cutoff.</summary>
-    CutOff,
-
-    Unfinished,
-}
 
 /// <summary>
 /// Minimises costs over slots between limits, from any basis. The dual method first reaches a feasible point under shifted costs, and the
@@ -58,15 +44,15 @@ internal sealed class SimplexMethod
     /// <summary>The basis has been chosen anew.</summary>
     public void ForgetEdgeWeights() => Array.Fill(Tableau.EdgeWeights, 1);
 
-    public SimplexEnd Solve(long mostPivots, double cutoff = double.PositiveInfinity)
+    public SolveEnd Solve(long mostPivots, double cutoff = double.PositiveInfinity)
     {
         Tableau.PivotsLeft = mostPivots;
         Tableau.SolveValues();
         for (int round = 0; round < MostRounds; round++)
         {
             var end = ReachFeasibility(cutoff);
-            end = end == SimplexEnd.Optimal ? primal.Run(Costs) : end;
-            if (end != SimplexEnd.Optimal)
+            end = end == SolveEnd.Solved ? primal.Run(Costs) : end;
+            if (end != SolveEnd.Solved)
             {
                 return end;
             }
@@ -79,27 +65,27 @@ internal sealed class SimplexMethod
             }
         }
 
-        return SimplexEnd.Unfinished;
+        return SolveEnd.Unfinished;
     }
 
-    private SimplexEnd ReachFeasibility(double cutoff)
+    private SolveEnd ReachFeasibility(double cutoff)
     {
         if (!Dual.Survey())
         {
-            return SimplexEnd.Optimal;
+            return SolveEnd.Solved;
         }
 
         Tableau.FindReducedCosts(Costs);
         bool isShifted = Dual.ShiftCosts(Costs);
         Dual.Objective = Objective;
         var end = Dual.Run(isShifted ? double.PositiveInfinity : cutoff, trustsUpdates: false);
-        if (end == SimplexEnd.CutOff && !IsCutOff(cutoff))
+        if (end == SolveEnd.CutOff && !IsCutOff(cutoff))
         {
             Dual.ShiftCosts(Costs);
             end = Dual.Run(double.PositiveInfinity, trustsUpdates: false);
         }
 
-        if (end == SimplexEnd.Infeasible)
+        if (end == SolveEnd.Infeasible)
         {
             Vectors.Scale(Dual.Stuck.Sign, Tableau.Row.Values, Multipliers);
         }

@@ -1,5 +1,4 @@
 using Perp.Solver.Engine.Judging;
-using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -132,7 +131,7 @@ internal sealed class BlockRun : IStagedRun
         context.RaiseBound(isInfeasible ? double.PositiveInfinity : sum + measure.Constant);
         Tally();
         context.Offer(x, y);
-        if (best - context.BestObjective > AutoTolerances.ConvergedGain * measure.SizeAt(context.BestObjective))
+        if (best - context.BestObjective > Standing.SolvedGain * measure.SizeAt(context.BestObjective))
         {
             context.Report("blocks", null, x, null, y);
         }

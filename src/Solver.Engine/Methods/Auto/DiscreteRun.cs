@@ -342,14 +342,9 @@ internal sealed class DiscreteRun : IStagedRun
     /// <summary>A point that has been solved for replaces a bare one that is as good but for the solvers' error.</summary>
     private void Offer(string stage, EvaluatedPoint point, MethodOutcome outcome, Subproblem? held, bool isReported = true)
     {
-        var rival = best?.Point;
-        bool isFirstSolved = held?.Run.HasSolution == true && !HasSolution;
-        double leastGain = ObjectiveMeasure.Of(problem).SizeAt(point.Objective)
-            * (isFirstSolved ? -AutoTolerances.UnconvergedGain : AutoTolerances.ConvergedGain);
-        bool isBetter = rival is null || (point.IsFeasible
-            ? !rival.IsFeasible || point.Objective <= rival.Objective - leastGain
-            : !rival.IsFeasible && point.Violation < rival.Violation);
-        if (isBetter)
+        bool isSolved = held?.Run.HasSolution == true, isFirstSolved = isSolved && !HasSolution;
+        if (best?.Point is not { } rival
+            || Standing.Of(point, isSolved).IsBetterThan(Standing.Of(rival, HasSolution), ObjectiveMeasure.Of(problem)))
         {
             (best, fruitlessTrees) = ((point, outcome, held), point.IsFeasible && !isFirstSolved ? 0 : fruitlessTrees);
             Tally();

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
 using Perp.Solver.Engine.Methods.Common;
@@ -45,7 +46,7 @@ internal sealed class SubproblemRelaxation(MethodContext context, ImpliedLimits 
 
     public void Load(object? start) => parent = (double[]?)start;
 
-    public NodeEnd Solve(double cutoff)
+    public SolveEnd Solve(double cutoff)
     {
         var bounds = new Limits([.. problem.Variables.Lower], [.. problem.Variables.Upper]);
         foreach (int j in Enumerable.Range(0, bounds.Count).Where(problem.Discrete.Involves))
@@ -68,17 +69,17 @@ internal sealed class SubproblemRelaxation(MethodContext context, ImpliedLimits 
 
         if (point is null)
         {
-            return NodeEnd.Infeasible;
+            return SolveEnd.Infeasible;
         }
 
         point.X.CopyTo(Values, 0);
         (parent, Objective) = (point.X, point.Objective - problem.Functions.Constant);
-        return point.IsFeasible ? NodeEnd.Solved : NodeEnd.Infeasible;
+        return point.IsFeasible ? SolveEnd.Solved : SolveEnd.Infeasible;
     }
 
-    public NodeEnd Reopen(double cutoff) => throw new InvalidOperationException("These nodes are never certified.");
+    public SolveEnd Reopen(double cutoff) => throw new InvalidOperationException("These nodes are never certified.");
 
-    public NodeEnd Probe(double cutoff) => throw new InvalidOperationException("These nodes are never probed.");
+    public SolveEnd Probe(double cutoff) => throw new InvalidOperationException("These nodes are never probed.");
 
     public void EndProbe() => Probe(0);
 

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.BranchAndBound.Branching;
 using Perp.Solver.Engine.Methods.BranchAndBound.Disjunctions;
@@ -101,7 +102,7 @@ internal sealed class TreeWorker : IBranchingNode
         {
             var end = solver.Probe(PrimalBound.Cutoff);
             gain = Math.Max(0, solver.Objective - before);
-            if (end is not (NodeEnd.Infeasible or NodeEnd.Unbounded) && double.IsFinite(gain))
+            if (end is not (SolveEnd.Infeasible or SolveEnd.Unbounded) && double.IsFinite(gain))
             {
                 Pseudocosts.Record(split, side, gain);
             }
@@ -154,34 +155,34 @@ internal sealed class TreeWorker : IBranchingNode
         Resources.Stop.ThrowIfStopped();
         subtree.Nodes++;
         var end = Solve(node.Split, node.Side, PrimalBound.Cutoff);
-        if (node.Split is { } made && end is NodeEnd.Solved or NodeEnd.CutOff && double.IsFinite(node.ParentObjective))
+        if (node.Split is { } made && end is SolveEnd.Solved or SolveEnd.CutOff && double.IsFinite(node.ParentObjective))
         {
             Pseudocosts.Record(made, node.Side, solver.Objective - node.ParentObjective);
         }
 
         for (int doubts = 0; !Closes(end, insists: true);)
         {
-            if (end == NodeEnd.Infeasible && doubts++ < MostDoubts)
+            if (end == SolveEnd.Infeasible && doubts++ < MostDoubts)
             {
                 end = solver.Reopen(PrimalBound.Cutoff);
                 continue;
             }
 
-            end = end == NodeEnd.CutOff ? solver.Solve(double.PositiveInfinity) : end;
-            if (end == NodeEnd.Paused)
+            end = end == SolveEnd.CutOff ? solver.Solve(double.PositiveInfinity) : end;
+            if (end == SolveEnd.Paused)
             {
                 subtree.Open.Add(Successor(Bound(node, end, insists: false)));
                 return null;
             }
 
-            if (end == NodeEnd.Infeasible || !FindSplits(end))
+            if (end == SolveEnd.Infeasible || !FindSplits(end))
             {
-                subtree.HasGivenUpNode |= end != NodeEnd.Solved;
-                subtree.Close(end == NodeEnd.Infeasible ? node.Bound : Bound(node, end, insists: true));
+                subtree.HasGivenUpNode |= end != SolveEnd.Solved;
+                subtree.Close(end == SolveEnd.Infeasible ? node.Bound : Bound(node, end, insists: true));
                 return null;
             }
 
-            isSolved = end == NodeEnd.Solved;
+            isSolved = end == SolveEnd.Solved;
             var (split, side, isForced) = ChooseBranch();
             if (!isForced)
             {
@@ -213,25 +214,25 @@ internal sealed class TreeWorker : IBranchingNode
         limits.Propagate(TreeSettings.PropagatedRows);
     }
 
-    private NodeEnd Solve(Split? split, int side, double cutoff)
+    private SolveEnd Solve(Split? split, int side, double cutoff)
     {
         if (split is { } made)
         {
             Choose(made, side);
         }
 
-        return limits.IsContradictory ? NodeEnd.Infeasible : solver.Solve(cutoff);
+        return limits.IsContradictory ? SolveEnd.Infeasible : solver.Solve(cutoff);
     }
 
     /// <summary>Whether the last solve or probe leaves no room for a better point, which is then noted.</summary>
-    private bool Closes(NodeEnd end, bool insists)
+    private bool Closes(SolveEnd end, bool insists)
     {
         if (limits.IsContradictory)
         {
             return true;
         }
 
-        if (!(end is NodeEnd.Infeasible or NodeEnd.CutOff || (end == NodeEnd.Solved && solver.Objective >= PrimalBound.Cutoff)))
+        if (!(end is SolveEnd.Infeasible or SolveEnd.CutOff || (end == SolveEnd.Solved && solver.Objective >= PrimalBound.Cutoff)))
         {
             return false;
         }
@@ -245,11 +246,11 @@ internal sealed class TreeWorker : IBranchingNode
         return bound >= PrimalBound.Needed;
     }
 
-    private double Bound(Node node, NodeEnd end, bool insists)
+    private double Bound(Node node, SolveEnd end, bool insists)
     {
-        if (end == NodeEnd.Unbounded || !subtree.Certifies)
+        if (end == SolveEnd.Unbounded || !subtree.Certifies)
         {
-            return end == NodeEnd.Solved ? solver.Objective : node.Bound;
+            return end == SolveEnd.Solved ? solver.Objective : node.Bound;
         }
 
         double loss = CertifiedLoss * Math.Max(PrimalBound.Size, Math.Abs(solver.Objective));
@@ -258,11 +259,11 @@ internal sealed class TreeWorker : IBranchingNode
         return Math.Max(node.Bound, solver.Certify(wanted, insists));
     }
 
-    private Node Divide(Node node, NodeEnd end, Split split, int side)
+    private Node Divide(Node node, SolveEnd end, Split split, int side)
     {
-        double objective = end == NodeEnd.Solved ? solver.Objective : double.NegativeInfinity;
+        double objective = end == SolveEnd.Solved ? solver.Objective : double.NegativeInfinity;
         double bound = Bound(node, end, insists: false);
-        bound = end == NodeEnd.Solved && double.IsInfinity(bound) ? Bound(node, end, insists: true) : bound;
+        bound = end == SolveEnd.Solved && double.IsInfinity(bound) ? Bound(node, end, insists: true) : bound;
         var child = Successor(bound) with { Split = split, Side = side, ParentObjective = objective };
         subtree.FirstSolve ??= (child.Start, [.. solver.Values]);
         stack.Add((child with { Side = 1 - side }, limits.Mark));
@@ -278,10 +279,10 @@ internal sealed class TreeWorker : IBranchingNode
     }
 
     /// <summary>Lists the ways to divide the node. False if there is none, or if its own point is as good as any in it.</summary>
-    private bool FindSplits(NodeEnd end)
+    private bool FindSplits(SolveEnd end)
     {
         double[] values = solver.Values;
-        if (end == NodeEnd.Unbounded)
+        if (end == SolveEnd.Unbounded)
         {
             return FindSplitsAlongRay();
         }
@@ -300,7 +301,7 @@ internal sealed class TreeWorker : IBranchingNode
             SolveWithAllHeld();
         }
 
-        return splits.Count > 0 && !subtree.IsFinal && (objective < PrimalBound.Cutoff || end != NodeEnd.Solved);
+        return splits.Count > 0 && !subtree.IsFinal && (objective < PrimalBound.Cutoff || end != SolveEnd.Solved);
     }
 
     /// <summary>
@@ -338,7 +339,7 @@ internal sealed class TreeWorker : IBranchingNode
         var (mark, start) = (limits.Mark, solver.Save().Start);
         subtree.Lead ??= new Lead(solver.Values[..problem.VariableCount], null);
         Array.ForEach(disjunctions.All, each => each.Hold(solver.Values, solver.Resolution, limits, decidesTies: true));
-        if (!limits.IsContradictory && solver.Solve(double.PositiveInfinity) == NodeEnd.Solved)
+        if (!limits.IsContradictory && solver.Solve(double.PositiveInfinity) == SolveEnd.Solved)
         {
             Offer();
         }

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Contract;
+using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Functions;
@@ -16,10 +17,9 @@ internal sealed class MethodContext(
 
     private readonly IEvaluator observer = problem.CreateEvaluator();
     private readonly double[] rows = new double[problem.RowCount];
-    private bool isFeasible;
     private long reportedInnerIterations;
     private double reportedBound = double.NegativeInfinity;
-    private double bestObjective = double.PositiveInfinity, bestViolation = double.PositiveInfinity;
+    private Standing best = new(Grade.Infeasible, double.PositiveInfinity, double.PositiveInfinity, IsSolved: false);
 
     public Problem Problem => problem;
 
@@ -36,14 +36,14 @@ internal sealed class MethodContext(
 
     public long InnerIterations { get; set; }
 
-    /// <summary>The best point offered: feasible before infeasible, then by objective or by violation.</summary>
+    /// <summary>The best point offered, by its <see cref="Standing"/>.</summary>
     public double[]? BestPoint { get; private set; }
 
     /// <summary>That of the best point, or ∞ if it is not feasible.</summary>
-    public double BestObjective => isFeasible ? bestObjective : double.PositiveInfinity;
+    public double BestObjective => best.Grade >= Grade.Feasible ? best.Objective : double.PositiveInfinity;
 
     /// <summary>That of the best point, which a run may only have passed through.</summary>
-    public double BestViolation => bestViolation;
+    public double BestViolation => best.Violation;
 
     /// <summary>The rows' multipliers that came with the best point, if any did.</summary>
     public double[]? BestMultipliers { get; private set; }
@@ -72,7 +72,7 @@ internal sealed class MethodContext(
     /// <summary>Adds a line for the best point if the bound has closed enough of the gap since the last one.</summary>
     public void ReportBound()
     {
-        double top = isFeasible ? bestObjective : Bound + Math.Abs(Bound);
+        double top = best.Grade >= Grade.Feasible ? best.Objective : Bound + Math.Abs(Bound);
         bool isWorthALine = double.IsInfinity(reportedBound) || Bound - reportedBound > ReportedShare * (top - reportedBound);
         if (BestPoint is not null && double.IsFinite(Bound) && Math.Min(Bound, BestObjective) > reportedBound && isWorthALine)
         {
@@ -92,16 +92,15 @@ internal sealed class MethodContext(
 
         double violation = Violations.Of(problem, x, rows);
 
-        // The later of two equals wins: it is the same point again, now with its multipliers.
-        if (violation <= options.Tolerance ? !isFeasible || objective <= bestObjective : violation < bestViolation)
+        var grade = violation <= options.Tolerance ? Grade.Feasible : Grade.Infeasible;
+        var standing = new Standing(grade, objective, violation, IsSolved: false);
+        if (Replaces(standing))
         {
             double[] point = x.ToArray();
-            var judged = violation <= options.Tolerance ? new EvaluatedPoint(problem, point, options.Tolerance) : null;
-            double shown = judged is { IsFeasible: false } ? judged.Violation : violation;
-            if (judged?.IsFeasible == true || (!isFeasible && shown < bestViolation))
+            if (standing.Grade == Grade.Infeasible
+                || Replaces(standing = Standing.Of(new EvaluatedPoint(problem, point, options.Tolerance), isSolved: false)))
             {
-                (BestPoint, BestMultipliers, bestObjective, bestViolation) = (point, rowMultipliers, objective, shown);
-                isFeasible = judged?.IsFeasible == true;
+                (BestPoint, BestMultipliers, best) = (point, rowMultipliers, standing);
             }
         }
 
@@ -128,4 +127,9 @@ internal sealed class MethodContext(
         });
         reportedInnerIterations = InnerIterations;
     }
+
+    /// <summary>The later of two feasible equals wins: it is the same point again, now with its multipliers.</summary>
+    private bool Replaces(Standing standing) => standing.Grade >= Grade.Feasible
+        ? !best.IsBetterThan(standing, ObjectiveMeasure.Of(problem))
+        : standing.IsBetterThan(best, ObjectiveMeasure.Plain);
 }

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Numerics.Execution;
 
@@ -101,7 +102,7 @@ public class ComplementaryPathTests
     public void An_infeasible_problem_ends_on_a_ray()
     {
         var path = Started(new MixedLcp(Matrix<double>.Build.DenseOfRowArrays([1, -1], [-1, 1]), [-2, 1]));
-        Assert.Equal(PathEnd.Ray, path.FollowCovering(_ => 1, new Random(5), Pivots));
+        Assert.Equal(SolveEnd.Unbounded, path.FollowCovering(_ => 1, new Random(5), Pivots));
         Assert.InRange(path.Nearest.Share, 0.01, 1);
     }
 
@@ -109,7 +110,7 @@ public class ComplementaryPathTests
     public void A_path_stops_when_its_pivots_run_out()
     {
         var path = Started(new MixedLcp(Matrix<double>.Build.DenseIdentity(3), [-1, -2, -3]));
-        Assert.Equal(PathEnd.Unfinished, path.FollowCovering(_ => 1, new Random(6), mostPivots: 2));
+        Assert.Equal(SolveEnd.Unfinished, path.FollowCovering(_ => 1, new Random(6), mostPivots: 2));
     }
 
     /// <summary>At the origin with the rows basic, or at a random point on random sides.</summary>
@@ -131,9 +132,9 @@ public class ComplementaryPathTests
         return path.Nearest.X;
     }
 
-    private static void AssertSolved(MixedLcp problem, ComplementaryPath path, PathEnd end)
+    private static void AssertSolved(MixedLcp problem, ComplementaryPath path, SolveEnd end)
     {
-        Assert.Equal(PathEnd.Solved, end);
+        Assert.Equal(SolveEnd.Solved, end);
         Assert.InRange(problem.Violation(path.Nearest.X), 0, Tolerance);
     }
 }

@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Newton;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Numerics.Execution;
@@ -38,7 +39,7 @@ public class DualActiveSetTests
 
         void AssertOptimal(DualActiveSet method)
         {
-            Assert.Equal(SimplexEnd.Optimal, method.Run(10_000, double.PositiveInfinity));
+            Assert.Equal(SolveEnd.Solved, method.Run(10_000, double.PositiveInfinity));
             var (x, y) = (Vector<double>.Build.Dense(method.Point.Values[..n]), Vector<double>.Build.Dense(method.Point.Multipliers));
             double[] slots = [.. x, .. a * x];
             Assert.InRange(((q * x) + c + y.SubVector(0, n) + a.TransposeThisAndMultiply(y.SubVector(n, m))).InfinityNorm(), 0, 1e-8);

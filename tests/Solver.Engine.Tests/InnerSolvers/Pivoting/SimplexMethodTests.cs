@@ -1,4 +1,5 @@
 using MathNet.Numerics.LinearAlgebra;
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -19,7 +20,7 @@ public class SimplexMethodTests
         {
             var program = LinearProgram.Draw(random, 3, random.Next(1, 4), isBoxed: true, isFeasible: trial % 2 == 0);
             double best = program.BestVertex();
-            Assert.Equal(best < Infinity ? SimplexEnd.Optimal : SimplexEnd.Infeasible, program.SolveAndCertify());
+            Assert.Equal(best < Infinity ? SolveEnd.Solved : SolveEnd.Infeasible, program.SolveAndCertify());
             Assert.True(best == Infinity || Math.Abs(best - program.Method.Objective) <= Tolerance);
         }
     }
@@ -33,7 +34,7 @@ public class SimplexMethodTests
         var random = new Random(2);
         var ends = Enumerable.Range(0, trials)
             .Select(trial => LinearProgram.Draw(random, n, random.Next(1, m + 1), isBoxed: false, trial % 2 == 0).SolveAndCertify());
-        Assert.Equal([SimplexEnd.Optimal, SimplexEnd.Infeasible, SimplexEnd.Unbounded], ends.Distinct().Order());
+        Assert.Equal([SolveEnd.Solved, SolveEnd.Infeasible, SolveEnd.Unbounded], ends.Distinct().Order());
     }
 
     [Fact]
@@ -44,7 +45,7 @@ public class SimplexMethodTests
         Array.Copy(new[] { -0.75, 20, -0.5, 6 }, program.Method.Costs, 4);
         Array.Fill(program.Method.Upper, Infinity, 0, 4);
         Array.Fill(program.Method.Lower, -Infinity, 4, 3);
-        Assert.Equal(SimplexEnd.Optimal, program.SolveAndCertify());
+        Assert.Equal(SolveEnd.Solved, program.SolveAndCertify());
         Assert.Equal(-1.25, program.Method.Objective, Tolerance);
     }
 
@@ -58,8 +59,8 @@ public class SimplexMethodTests
             var (lower, upper) = (program.Method.Lower, program.Method.Upper);
             for (int change = 0; change < 10; change++)
             {
-                Assert.Equal(SimplexEnd.Optimal, program.SolveAndCertify());
-                Assert.Equal(SimplexEnd.Optimal, program.Method.Solve(mostPivots: 0));
+                Assert.Equal(SolveEnd.Solved, program.SolveAndCertify());
+                Assert.Equal(SolveEnd.Solved, program.Method.Solve(mostPivots: 0));
                 int j = random.Next(12);
                 double former = upper[j];
                 upper[j] = lower[j];
@@ -78,10 +79,10 @@ public class SimplexMethodTests
         for (int seed = 0; seed < 100; seed++)
         {
             var (full, early) = (Branched(seed, out double root), Branched(seed, out _));
-            if (full.SolveAndCertify() == SimplexEnd.Optimal && full.Method.Objective > root + 0.01)
+            if (full.SolveAndCertify() == SolveEnd.Solved && full.Method.Objective > root + 0.01)
             {
                 double cutoff = root + (share * (full.Method.Objective - root));
-                if (early.SolveAndCertify(cutoff) == SimplexEnd.CutOff)
+                if (early.SolveAndCertify(cutoff) == SolveEnd.CutOff)
                 {
                     Assert.InRange(early.Method.Objective, cutoff, full.Method.Objective + Tolerance);
                     cut++;
@@ -105,8 +106,8 @@ public class SimplexMethodTests
     public void A_solve_that_runs_out_of_pivots_can_be_taken_up_again()
     {
         var program = LinearProgram.Draw(new Random(4), 20, 15, isBoxed: true, isFeasible: true);
-        Assert.Equal(SimplexEnd.Unfinished, program.Method.Solve(mostPivots: 2));
-        Assert.Equal(SimplexEnd.Optimal, program.SolveAndCertify());
+        Assert.Equal(SolveEnd.Unfinished, program.Method.Solve(mostPivots: 2));
+        Assert.Equal(SolveEnd.Solved, program.SolveAndCertify());
     }
 
     /// <summary>The slots are slopes × x + constants.</summary>
@@ -163,13 +164,13 @@ public class SimplexMethodTests
             return objectives.Append(Infinity).Min();
         }
 
-        public SimplexEnd SolveAndCertify(double cutoff = Infinity)
+        public SolveEnd SolveAndCertify(double cutoff = Infinity)
         {
             var end = Method.Solve(Pivots, cutoff);
             Vector<double> costs = Of(Method.Costs), y = Of(Method.Multipliers), slots = (slopes * Of(basis.Values[..basis.N])) + constants;
-            Assert.NotEqual(SimplexEnd.Unfinished, end);
-            Assert.True(end is SimplexEnd.Infeasible or SimplexEnd.CutOff || IsFeasible(slots));
-            if (end == SimplexEnd.Unbounded)
+            Assert.NotEqual(SolveEnd.Unfinished, end);
+            Assert.True(end is SolveEnd.Infeasible or SolveEnd.CutOff || IsFeasible(slots));
+            if (end == SolveEnd.Unbounded)
             {
                 var ray = slopes * Of(Method.Ray);
                 Assert.True(costs * ray < -Tolerance);
@@ -178,10 +179,10 @@ public class SimplexMethodTests
             }
 
             // The Lagrangian does not depend on x, so its value bounds the objective, which for Farkas' lemma is 0.
-            var weights = end == SimplexEnd.Infeasible ? y : costs + y;
+            var weights = end == SolveEnd.Infeasible ? y : costs + y;
             Assert.InRange((weights * slopes).InfinityNorm(), 0, Tolerance);
             double bound = (weights * constants) - y.Select((value, k) => Math.Abs(value) > 1e-9 ? value * Limit(k, value) : 0).Sum();
-            if (end == SimplexEnd.Infeasible)
+            if (end == SolveEnd.Infeasible)
             {
                 Assert.True(bound > Tolerance);
             }

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Newton;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Numerics.Sparse;
@@ -62,7 +63,7 @@ internal sealed class ActiveSetRefinement(Workspace workspace)
                 [.. Array.ConvertAll(free, j => -slopes[j]), .. Array.ConvertAll(rows, i => limits[n + i] - model.Offsets[i])];
             double residual = Vectors.MaxAbs(Vectors.Build(free.Length, k => errors[k] / problem.Form.Units[free[k]]));
             double[] multipliers = [.. Vectors.Build(n, j => double.IsNaN(limits[j]) ? 0 : -slopes[j]), .. y[n..]];
-            var found = workspace.Assess(Trial.Of(TrialEnd.Converged, problem, [.. x, .. model.Offsets], multipliers, f), start.Branch);
+            var found = workspace.Assess(Trial.Of(SolveEnd.Solved, problem, [.. x, .. model.Offsets], multipliers, f), start.Branch);
             if (residual < best.Residual && found.IsFeasible && !(start.IsFeasible && start.IsClearlyBelow(found)))
             {
                 best = (found, residual);

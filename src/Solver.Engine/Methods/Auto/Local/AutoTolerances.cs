@@ -17,20 +17,6 @@ internal static class AutoTolerances
     /// <summary>A point this many times further from 0 than its start has run away.</summary>
     public const double RunawayFactor = 1e6;
 
-    /// <summary>The share of the objective that separates two converged points: a tenth of the inner solvers' accuracy.</summary>
-    public const double ConvergedGain = 1e-9;
-
-    /// <summary>The share of the objective that an unconverged point may be off by.</summary>
-    public const double UnconvergedGain = 1e-6;
-
-    /// <summary>The share of an objective, constant and all, that is its rounding.</summary>
-    public const double ObjectiveRounding = 4e-16;
-
-    /// <summary>
-    /// An infeasible point replaces another only below this share of its violation, which keeps noise out of the history.
-    /// </summary>
-    public const double ViolationGain = 0.99;
-
     /// <summary>The size of x, beyond which tolerances and radii stop growing with it: so far out, x has more likely run away.</summary>
     public const double LargestTypicalSize = 1e3;
 

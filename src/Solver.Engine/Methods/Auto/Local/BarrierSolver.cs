@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -70,8 +71,8 @@ internal sealed class BarrierSolver
             if (!schedule.TryStrongerStart())
             {
                 return schedule.IsStuck
-                    ? trial with { End = TrialEnd.Infeasible }
-                    : trial with { FailsRelaxation = trial.End == TrialEnd.Infeasible };
+                    ? trial with { End = SolveEnd.Infeasible }
+                    : trial with { FailsRelaxation = trial.End == SolveEnd.Infeasible };
             }
         }
     }
@@ -103,7 +104,7 @@ internal sealed class BarrierSolver
         problem.Scale(start.Y, multipliers);
         if (!(warm ? solver.StartWarm(mu, lifted.LiftMultipliers(point, multipliers)) : solver.StartCold(mu)))
         {
-            return start with { End = TrialEnd.Unfinished };
+            return start with { End = SolveEnd.Unfinished };
         }
 
         var end = solver.Solve(new BarrierGoal(finalMu, Math.Max(ErrorPerMu * finalMu, LeastError), MostIterations), revise);
@@ -118,13 +119,13 @@ internal sealed class BarrierSolver
         bool isFarOut = Vectors.MaxAbs(point.X) > AutoTolerances.RunawayFactor * (1 + Vectors.MaxAbs(start.X));
         var trialEnd = end switch
         {
-            BarrierEnd.Diverged => TrialEnd.Diverged,
-            BarrierEnd.IterationLimit when isFarOut => TrialEnd.Diverged,
-            BarrierEnd.Solved => TrialEnd.Converged,
-            BarrierEnd.Infeasible => TrialEnd.Infeasible,
-            _ => TrialEnd.Unfinished,
+            BarrierEnd.Diverged => SolveEnd.Unbounded,
+            BarrierEnd.IterationLimit when isFarOut => SolveEnd.Unbounded,
+            BarrierEnd.Solved => SolveEnd.Solved,
+            BarrierEnd.Infeasible => SolveEnd.Infeasible,
+            _ => SolveEnd.Unfinished,
         };
-        double[]? ray = trialEnd == TrialEnd.Diverged ? Vectors.Build(start.X.Length, j => values[j] - start.X[j]) : null;
+        double[]? ray = trialEnd == SolveEnd.Unbounded ? Vectors.Build(start.X.Length, j => values[j] - start.X[j]) : null;
         return Trial.Of(trialEnd, problem, values, slotMultipliers, lifted.IgnoresObjective ? double.NaN : objective, ray);
     }
 }

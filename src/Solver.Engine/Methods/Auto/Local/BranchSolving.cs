@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Presolve;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
@@ -31,8 +33,8 @@ internal static class BranchSolving
         var rough = workspace.Assess(trial, workspace.Problem.NearestBranch(trial));
         bool isDone = workspace.Structure.SuitsBarrier && rough.IsConverged;
         bool isOutOfReach = workspace.Resources.IsSpent && !rough.IsConverged && !workspace.IsNearlyFeasible(rough);
-        bool isLost = trial.End == TrialEnd.Diverged || trial.FailsRelaxation
-            || (trial.End == TrialEnd.Infeasible && !workspace.IsNearlyFeasible(rough));
+        bool isLost = trial.End == SolveEnd.Unbounded || trial.FailsRelaxation
+            || (trial.End == SolveEnd.Infeasible && !workspace.IsNearlyFeasible(rough));
         if (isLost || isDone || isOutOfReach)
         {
             return rough;
@@ -51,8 +53,8 @@ internal static class BranchSolving
         }
 
         var finished = workspace.SolveBranch(trial, rough.Branch, double.PositiveInfinity, isClose: true);
-        bool isClose = finished.Trial.End == TrialEnd.Unfinished && workspace.IsNearlyFeasible(finished) && !workspace.Resources.IsSpent;
-        if (!finished.IsFeasible && (finished.Trial.End == TrialEnd.Converged || isClose))
+        bool isClose = finished.Trial.End == SolveEnd.Unfinished && workspace.IsNearlyFeasible(finished) && !workspace.Resources.IsSpent;
+        if (!finished.IsFeasible && (finished.Trial.End == SolveEnd.Solved || isClose))
         {
             finished = workspace.Mend(() => new ActiveSetRefinement(workspace).Refine(finished)) ?? finished;
         }
@@ -62,7 +64,7 @@ internal static class BranchSolving
             finished = workspace.RemoveViolation(finished, rough) ?? finished;
         }
 
-        rough = trial.End == TrialEnd.Infeasible ? rough : rough with { Trial = trial with { End = TrialEnd.Unfinished } };
+        rough = trial.End == SolveEnd.Infeasible ? rough : rough with { Trial = trial with { End = SolveEnd.Unfinished } };
         finished = finished.IsFeasible || !rough.IsBetterThan(finished) ? finished : rough;
         return mayChangeBranch && !finished.IsFeasible ? workspace.FinishOnAnotherBranch(finished) : finished;
     }
@@ -72,7 +74,7 @@ internal static class BranchSolving
     {
         if (found.IsFinal)
         {
-            return found.EndedAs(TrialEnd.Converged);
+            return found.EndedAs(SolveEnd.Solved);
         }
 
         var finished = workspace.IsNearlyFeasible(found) ? workspace.Finish(found.Trial, mayChangeBranch) : found;
@@ -85,7 +87,7 @@ internal static class BranchSolving
     {
         bool suitsBarrier = workspace.Structure.SuitsBarrier;
         var first = suitsBarrier && !activeSetFirst ? null : workspace.SolveByActiveSet(start, branch, cutoff);
-        if (first?.Trial.End is not (null or TrialEnd.Unfinished))
+        if (first?.Trial.End is not (null or SolveEnd.Unfinished))
         {
             return first;
         }
@@ -93,7 +95,7 @@ internal static class BranchSolving
         double neighbourMu = suitsBarrier ? NeighbourMu : SmallNeighbourMu;
         var central = workspace.Barrier.Solve(start, branch, isClose ? CloseMu : neighbourMu, BarrierSolver.ExactMu);
         var second = workspace.Assess(central, branch);
-        bool isNear = central.End is TrialEnd.Converged or TrialEnd.Unfinished && workspace.IsNearlyFeasible(second);
+        bool isNear = central.End is SolveEnd.Solved or SolveEnd.Unfinished && workspace.IsNearlyFeasible(second);
         if (isNear && !(suitsBarrier && second.IsConverged))
         {
             var third = workspace.SolveByActiveSet(central, branch, cutoff);
@@ -116,7 +118,7 @@ internal static class BranchSolving
         bool isSimplexFirst = structure.IsLinear && (start.Basis is not null || structure.SuitsSimplex);
         var trial = isSimplexFirst ? workspace.Simplex.Solve(start, branch, cutoff) : workspace.Newton.Solve(start, branch, cutoff);
         var first = workspace.Assess(trial, branch);
-        bool isOpen = trial.End == TrialEnd.Unfinished || (trial.End == TrialEnd.Converged && !first.IsFeasible);
+        bool isOpen = trial.End == SolveEnd.Unfinished || (trial.End == SolveEnd.Solved && !first.IsFeasible);
         if (!structure.IsLinear || !isOpen || workspace.Resources.IsSpent)
         {
             return first;
@@ -124,20 +126,20 @@ internal static class BranchSolving
 
         trial = isSimplexFirst ? workspace.Newton.Solve(start, branch, cutoff) : workspace.Simplex.Solve(trial, branch, cutoff);
         var second = workspace.Assess(trial, branch);
-        return trial.End == TrialEnd.Diverged || !first.IsBetterThan(second) ? second : first;
+        return trial.End == SolveEnd.Unbounded || !first.IsBetterThan(second) ? second : first;
     }
 
     /// <summary>Solves the problem with some sides held and the other pairs relaxed.</summary>
     public static Trial Relax(this Workspace workspace, Trial start, Held[] held, double cutoff, bool isCold)
     {
         var structure = workspace.Structure;
-        if (structure.SuitsSimplex && workspace.Simplex.Solve(start, held, cutoff) is { End: not TrialEnd.Unfinished } vertex)
+        if (structure.SuitsSimplex && workspace.Simplex.Solve(start, held, cutoff) is { End: not SolveEnd.Unfinished } vertex)
         {
             return vertex;
         }
 
         if (structure.SuitsEnvelope
-            && workspace.Newton.Solve(start, held, cutoff, isCold, forProof: true) is { End: not TrialEnd.Unfinished } trial)
+            && workspace.Newton.Solve(start, held, cutoff, isCold, forProof: true) is { End: not SolveEnd.Unfinished } trial)
         {
             return trial;
         }
@@ -147,26 +149,26 @@ internal static class BranchSolving
             // On the central path each limit adds μ to the duality gap.
             var rough = workspace.Barrier.Solve(start, held, isCold ? null : NodeMu, RoughNodeMu);
             double dualityGap = structure.Slots * RoughNodeMu / workspace.Problem.ObjectiveScale;
-            if (rough.End == TrialEnd.Converged && dualityGap < RoughShare * (cutoff - rough.Objective))
+            if (rough.End == SolveEnd.Solved && dualityGap < RoughShare * (cutoff - rough.Objective))
             {
                 return rough;
             }
 
-            (start, isCold) = rough.End == TrialEnd.Converged ? (rough, false) : (start, isCold);
+            (start, isCold) = rough.End == SolveEnd.Solved ? (rough, false) : (start, isCold);
         }
 
         var central = workspace.Barrier.Solve(start, held, isCold ? null : NodeMu, structure.IsQuadratic ? CertifiedNodeMu : GuidingNodeMu);
-        bool certifiesItself = central.End == TrialEnd.Converged && structure is { SuitsBarrier: true, Convexity.SpareShare: > 0 };
-        if (!structure.IsQuadratic || certifiesItself || central.End is not (TrialEnd.Infeasible or TrialEnd.Converged))
+        bool certifiesItself = central.End == SolveEnd.Solved && structure is { SuitsBarrier: true, Convexity.SpareShare: > 0 };
+        if (!structure.IsQuadratic || certifiesItself || central.End is not (SolveEnd.Infeasible or SolveEnd.Solved))
         {
             return central;
         }
 
         // A QPCC's tree may end in a proof, so the barrier method's word needs a certificate, unless curvature absorbs its residuals.
-        bool converged = central.End == TrialEnd.Converged;
+        bool converged = central.End == SolveEnd.Solved;
         var guess = converged ? central : central with { Y = new double[central.Y.Length] };
         var exact = workspace.Newton.Solve(guess, held, cutoff, forProof: true);
-        return converged && exact.End == TrialEnd.Unfinished ? central : exact;
+        return converged && exact.End == SolveEnd.Unfinished ? central : exact;
     }
 
     /// <summary>The first of some nearly feasible points that can be made feasible, or its branch's solution if that is better.</summary>
@@ -178,7 +180,7 @@ internal static class BranchSolving
                 && workspace.ViolationDescent.Run(start) is { IsFeasible: true } found)
             {
                 var solved = found.IsFinal
-                    ? found.EndedAs(TrialEnd.Converged)
+                    ? found.EndedAs(SolveEnd.Solved)
                     : workspace.SolveBranch(found.Trial, found.Branch, double.PositiveInfinity, isClose: true);
                 return found.IsBetterThan(solved) ? found : solved;
             }
@@ -192,7 +194,7 @@ internal static class BranchSolving
     /// </summary>
     private static Candidate FinishOnAnotherBranch(this Workspace workspace, Candidate near)
     {
-        if (near.Trial.End == TrialEnd.Diverged || workspace.Resources.IsSpent || !workspace.IsNearlyFeasible(near))
+        if (near.Trial.End == SolveEnd.Unbounded || workspace.Resources.IsSpent || !workspace.IsNearlyFeasible(near))
         {
             return near;
         }

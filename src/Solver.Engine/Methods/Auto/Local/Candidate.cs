@@ -1,3 +1,6 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Methods.BranchAndBound.Branching;
 using Perp.Solver.Engine.Problems.Definition;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
@@ -15,7 +18,7 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     /// <summary>By the contract, and not only because it lies so far out that the allowance for rounding covers its violation.</summary>
     public required bool IsFeasible { get; init; }
 
-    public bool IsConverged => IsFeasible && Trial.End == TrialEnd.Converged;
+    public bool IsConverged => IsFeasible && Trial.End == SolveEnd.Solved;
 
     /// <summary>Feasible, and not only because some rows are tiny.</summary>
     public bool IsStrictlyFeasible => IsFeasible && Point.IsFeasible;
@@ -26,52 +29,19 @@ internal sealed record Candidate(Trial Trial, Held[] Branch, EvaluatedPoint Poin
     /// <summary>The size that gains over this candidate are measured against.</summary>
     public double ObjectiveSize => Home.Structure.Objective.SizeAt(Point.Objective);
 
-    public Candidate EndedAs(TrialEnd end) => this with { Trial = Trial with { End = end } };
+    public Candidate EndedAs(SolveEnd end) => this with { Trial = Trial with { End = end } };
 
-    /// <summary>Strictly feasible before feasible before infeasible, and then by objective or violation.</summary>
-    public bool IsBetterThan(Candidate? other)
-    {
-        if (other is null || IsFeasible != other.IsFeasible)
-        {
-            return other is null || IsFeasible;
-        }
-
-        if (!IsFeasible)
-        {
-            return Point.Violation < AutoTolerances.ViolationGain * other.Point.Violation;
-        }
-
-        if (Point.IsBeyondAllBounds != other.Point.IsBeyondAllBounds)
-        {
-            return Point.IsBeyondAllBounds;
-        }
-
-        if (other.IsStrictlyFeasible)
-        {
-            return Gains(other) && IsStrictlyFeasible;
-        }
-
-        return IsStrictlyFeasible || Gains(other) || (!Home.Structure.HasObjective && Point.Violation < other.Point.Violation);
-    }
+    public bool IsBetterThan(Candidate? other) => other is null || (IsFeasible != other.IsFeasible ? IsFeasible
+        : MayBeBetterThan(other) && Standing.IsBetterThan(other.Standing, Home.Structure.Objective));
 
     /// <summary>Its objective is lower by more than a point that has not converged could be off.</summary>
-    public bool IsClearlyBelow(Candidate other) => other.Point.Objective - Point.Objective > AutoTolerances.UnconvergedGain * ObjectiveSize;
+    public bool IsClearlyBelow(Candidate other) => other.Point.Objective - Point.Objective > Standing.UnsolvedGain * ObjectiveSize;
 
-    /// <summary>
-    /// A gain must be more than the tolerances could fake, and more still to give up a converged point for one that is not.
-    /// </summary>
-    private bool Gains(Candidate other)
-    {
-        double gain = other.Point.Objective - Point.Objective, size = other.ObjectiveSize;
+    private Standing Standing =>
+        IsFeasible ? Standing.Of(Point, IsConverged) : new(Grade.Infeasible, Point.Objective, Point.Violation, IsSolved: false);
 
-        // Where squares were multiplied out, the other terms add up to three times the constant that they cancel.
-        double terms = Math.Abs(other.Point.Objective) + (3 * Math.Abs(Home.Structure.Objective.Constant));
-        double rounding = AutoTolerances.ObjectiveRounding * terms;
-        if (IsConverged == other.IsConverged)
-        {
-            return gain > (AutoTolerances.ConvergedGain * size) + rounding;
-        }
-
-        return gain > (IsConverged ? -1 : 1) * ((AutoTolerances.UnconvergedGain * size) + rounding);
-    }
+    /// <summary>Most trials lose even if they are feasible, which saves measuring their rows against their terms.</summary>
+    private bool MayBeBetterThan(Candidate other) => Point.IsBeyondAllBounds
+        || new Standing(Grade.Feasible, Point.Objective, Point.Violation, IsConverged)
+            .IsBetterThan(other.Standing, Home.Structure.Objective);
 }

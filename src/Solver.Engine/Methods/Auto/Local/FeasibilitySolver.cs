@@ -1,4 +1,7 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
+using Perp.Solver.Engine.Judging;
+using Perp.Solver.Engine.Methods.Reference.FirstOrder;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Presolve;
 
@@ -101,7 +104,7 @@ internal sealed class FeasibilitySolver(Workspace workspace, Random random)
                 simplex.Costs[held[k]] = weights[k];
             }
 
-            if (simplex.Solve(workspace.Simplex.MostPivots) != SimplexEnd.Optimal)
+            if (simplex.Solve(workspace.Simplex.MostPivots) != SolveEnd.Solved)
             {
                 break;
             }

@@ -1,7 +1,9 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Methods.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
 
@@ -124,7 +126,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
 
     private bool Offer(string stage, Candidate candidate, Candidate? rival)
     {
-        if (candidate.Trial.End == TrialEnd.Infeasible)
+        if (candidate.Trial.End == SolveEnd.Infeasible)
         {
             leastLocalViolation = Math.Min(leastLocalViolation, candidate.Point.Violation);
         }
@@ -157,7 +159,7 @@ internal sealed class Incumbent(MethodContext context, Workspace first)
     public bool OfferAndDescend(string stage, Candidate candidate)
     {
         // A point that its solver took for converged and the judge does not gives way to one that is as good.
-        var rival = best is null || HasSolution ? best : best.EndedAs(TrialEnd.Unfinished);
+        var rival = best is null || HasSolution ? best : best.EndedAs(SolveEnd.Unfinished);
         first.Resources.WorkLimit = double.PositiveInfinity;
         bool isBest = Offer(stage, candidate.Home.FollowIfDiverged(candidate), candidate.IsConverged ? rival : best);
         Descend();

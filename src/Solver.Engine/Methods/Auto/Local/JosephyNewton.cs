@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Presolve;
 
@@ -53,7 +54,7 @@ internal sealed class JosephyNewton(Workspace workspace, Random random)
             observer?.Invoke(x, residual);
             recent.Enqueue(residual);
             _ = recent.Count > Memory && recent.TryDequeue(out _);
-            (failures, least) = residual < AutoTolerances.ViolationGain * least ? (0, residual) : (failures + 1, least);
+            (failures, least) = residual < Standing.ViolationGain * least ? (0, residual) : (failures + 1, least);
             best = workspace.AssessPoint(x) is var found && found.IsBetterThan(best) ? found : best;
         }
 

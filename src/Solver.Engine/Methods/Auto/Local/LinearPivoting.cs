@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -70,14 +71,14 @@ internal sealed class LinearPivoting
     public bool FollowCovering(Random random, bool isPlain)
     {
         double Weight() => isPlain ? 1 : Math.Pow(CoveringSpread, (2 * random.NextDouble()) - 1);
-        return path.FollowCovering(slot => IsUpperBound(slot) ? 0 : Weight(), random, MostPivots) == PathEnd.Solved;
+        return path.FollowCovering(slot => IsUpperBound(slot) ? 0 : Weight(), random, MostPivots) == SolveEnd.Solved;
     }
 
     /// <summary>The path from the point itself. It pays only if it is short.</summary>
-    public bool FollowResidual(Random random) => path.FollowResidual(random, LeastPivots + pairs.Count) == PathEnd.Solved;
+    public bool FollowResidual(Random random) => path.FollowResidual(random, LeastPivots + pairs.Count) == SolveEnd.Solved;
 
     /// <summary>Lemke and Howson's path for a random pair.</summary>
-    public bool FollowDroppedPair(Random random) => path.FollowDroppedPair(random.Next(pairs.Count), random, MostPivots) == PathEnd.Solved;
+    public bool FollowDroppedPair(Random random) => path.FollowDroppedPair(random.Next(pairs.Count), random, MostPivots) == SolveEnd.Solved;
 
     private bool IsUpperBound(int slot) => slot >= n && slot < problem.Form.SlotCount && problem.JacobianPattern.Row(slot - n).Length == 1
         && model.Program.Rows.RowValues(slot - n)[0] < 0;

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Newton;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -83,7 +84,7 @@ internal sealed class NewtonSolver
                 // The objective may be unbounded off the feasible set, which a smaller λ cures.
                 if (penalty >= LargestPenalty)
                 {
-                    return Result(TrialEnd.Diverged);
+                    return Result(SolveEnd.Unbounded);
                 }
 
                 Load(start, held, warm: false);
@@ -97,19 +98,19 @@ internal sealed class NewtonSolver
             if (violation <= (newton.WedgeCount == 0 ? DecidedViolation : UndecidedViolation) * size)
             {
                 branchWeight = Math.Clamp(penalty, LeastBranchWeight, MostBranchWeight);
-                return Result(TrialEnd.Converged);
+                return Result(SolveEnd.Solved);
             }
 
             stalls = violation > AutoTolerances.StallShare * previous && penalty >= AutoTolerances.StiffPenalty ? stalls + 1 : 0;
             if (penalty >= LargestPenalty || stalls * Math.Log10(settings.Growth) >= StalledDecades)
             {
-                return Result(TrialEnd.Infeasible);
+                return Result(SolveEnd.Infeasible);
             }
 
             penalty = Math.Min(LargestPenalty, penalty * settings.Growth);
         }
 
-        return Result(TrialEnd.Unfinished);
+        return Result(SolveEnd.Unfinished);
     }
 
     /// <summary>Solves the quadratic program with the held sides at 0 and the other pairs relaxed to g, h ≥ 0.</summary>
@@ -126,22 +127,15 @@ internal sealed class NewtonSolver
         var end = newton.Solve(goal);
 
         // An estimate is enough to drop a trial, but a proof needs the multipliers that back it.
-        bool isUnproven = forProof && end == QuadraticEnd.CutOff && DualBound.Of(newton, curvatures) < goal.Cutoff;
+        bool isUnproven = forProof && end == SolveEnd.CutOff && DualBound.Of(newton, curvatures) < goal.Cutoff;
         end = isUnproven ? newton.Solve(goal with { Cutoff = double.PositiveInfinity }) : end;
-        branchWeight = end == QuadraticEnd.Solved ? Math.Clamp(newton.Weight, LeastBranchWeight, MostBranchWeight) : branchWeight;
-        double bound = isConvex && end is QuadraticEnd.Solved or QuadraticEnd.CutOff
+        branchWeight = end == SolveEnd.Solved ? Math.Clamp(newton.Weight, LeastBranchWeight, MostBranchWeight) : branchWeight;
+        double bound = isConvex && end is SolveEnd.Solved or SolveEnd.CutOff
             ? (DualBound.Of(newton, curvatures) + constant) / problem.ObjectiveScale
             : double.NegativeInfinity;
         QuadraticModel.SnapToBounds(newton, newton.Values);
-        var trial = Result(end switch
-        {
-            QuadraticEnd.Solved => TrialEnd.Converged,
-            QuadraticEnd.Infeasible => TrialEnd.Infeasible,
-            QuadraticEnd.Unbounded => TrialEnd.Diverged,
-            QuadraticEnd.CutOff => TrialEnd.CutOff,
-            _ => TrialEnd.Unfinished,
-        });
-        return end == QuadraticEnd.Infeasible
+        var trial = Result(end);
+        return end == SolveEnd.Infeasible
             ? trial with { DualBound = double.PositiveInfinity, Farkas = problem.Unscale(DualBound.Growth(newton)) }
             : trial with { DualBound = bound, DualPoint = forProof ? [.. newton.X] : null };
     }
@@ -158,7 +152,7 @@ internal sealed class NewtonSolver
     private void SetWeight(double weight) =>
         (newton.Weight, newton.Proximal) = (weight, isStrictlyConvex ? 0 : MultiplierMethod.ProximalFor(weight));
 
-    private Trial Result(TrialEnd end) =>
+    private Trial Result(SolveEnd end) =>
         Trial.Of(
-            end, problem, newton.Values, newton.Y, newton.Objective + constant, end == TrialEnd.Diverged ? [.. newton.Direction] : null);
+            end, problem, newton.Values, newton.Y, newton.Objective + constant, end == SolveEnd.Unbounded ? [.. newton.Direction] : null);
 }

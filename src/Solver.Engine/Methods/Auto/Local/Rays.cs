@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Numerics.Matrices;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
@@ -24,12 +25,12 @@ internal static class Rays
     public static Candidate FollowIfDiverged(this Workspace workspace, Candidate start)
     {
         double[] x = start.Trial.X, origin = workspace.Start.X;
-        bool diverged = start.Trial.End == TrialEnd.Diverged;
+        bool diverged = start.Trial.End == SolveEnd.Unbounded;
 
         // Along a curved valley the gradients flatten out, and a point far out on it passes for stationary. And a solver may crawl along a
         // ray.
         double distance = workspace.Distance(start);
-        bool isCrawling = start.Trial.End == TrialEnd.Unfinished && distance > AutoTolerances.LargestTypicalSize
+        bool isCrawling = start.Trial.End == SolveEnd.Unfinished && distance > AutoTolerances.LargestTypicalSize
             && (workspace.Structure.IsQuadratic || start.IsFeasible);
         bool isFarOut = start.IsFeasible && distance > AutoTolerances.RunawayFactor;
         if (start.IsRayWitness || !(diverged || isFarOut || isCrawling))
@@ -41,7 +42,7 @@ internal static class Rays
             ? Follow(workspace, diverged ? start.Trial.Ray! : Vectors.Build(x.Length, j => x[j] - origin[j]), x)
             : null;
         bool isTrusted = start.IsConverged || !start.Point.IsBeyondAllBounds;
-        var kept = diverged ? start.EndedAs(TrialEnd.Unfinished) : start;
+        var kept = diverged ? start.EndedAs(SolveEnd.Unfinished) : start;
         return witness ?? (isTrusted ? kept : workspace.AssessPoint(origin));
     }
 

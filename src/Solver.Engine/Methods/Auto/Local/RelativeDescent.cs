@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Numerics.Sparse;
@@ -79,8 +80,8 @@ internal sealed class RelativeDescent
         var found = workspace.AssessPoint(workspace.Problem.FromUser(point.X));
         if (!point.IsFeasible)
         {
-            // Elsewhere it is the other solvers that look for the least violation.
-            return descent.hasStalled && point.PassesTolerance ? found.EndedAs(TrialEnd.Infeasible) : found;
+            // A stall among huge terms says nothing of the model.
+            return descent.hasStalled && point.Violation <= 1 ? found.EndedAs(SolveEnd.Infeasible) : found;
         }
 
         workspace.RescaleAt(found.Trial.X);

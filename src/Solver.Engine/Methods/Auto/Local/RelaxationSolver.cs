@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.InteriorPoint;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Presolve;
@@ -37,7 +38,7 @@ internal sealed class RelaxationSolver
         solver.Give = new Give(settings.GivePerMu, BarrierSolver.PathCompliance, AllowedMisses: null);
         if (!(settings.IsWarm ? solver.StartWarm(settings.FirstMu, []) : solver.StartCold(settings.FirstMu)))
         {
-            return start with { End = TrialEnd.Unfinished };
+            return start with { End = SolveEnd.Unfinished };
         }
 
         int subproblems = 0;
@@ -58,6 +59,6 @@ internal sealed class RelaxationSolver
             return true;
         });
         var trial = BarrierSolver.Read(problem, lifted, point, start, end, point.Objective);
-        return isCutOff ? trial with { End = TrialEnd.CutOff } : trial;
+        return isCutOff ? trial with { End = SolveEnd.CutOff } : trial;
     }
 }

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Newton;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
@@ -69,7 +70,7 @@ internal sealed class SequentialSolver
         double[] upper = problem.UpperLimits(held), x = Vectors.Build(n, j => Math.Clamp(start.X[j], problem.Lower[j], upper[j]));
         double[] y = new double[upper.Length];
         problem.Scale(start.Y, y);
-        var best = start with { End = TrialEnd.Unfinished };
+        var best = start with { End = SolveEnd.Unfinished };
         double least = double.PositiveInfinity, reach = 1;
         long lastStep = newton.Steps + mostSteps;
         newton.Weight = FirstWeight;
@@ -89,7 +90,7 @@ internal sealed class SequentialSolver
             if (good || (step > 0 && error < least))
             {
                 bool converged = good || (primal <= PassingPrimal * goal.Primal && dual <= PassingDual * goal.Dual);
-                best = Trial.Of(converged ? TrialEnd.Converged : TrialEnd.Unfinished, problem, values, y, objective);
+                best = Trial.Of(converged ? SolveEnd.Solved : SolveEnd.Unfinished, problem, values, y, objective);
             }
 
             failures = step == 0 || error < AutoTolerances.StallShare * least ? 0 : failures + 1;
@@ -230,7 +231,7 @@ internal sealed class SequentialSolver
         newton.Reload();
         newton.Weight = Math.Min(newton.Weight, MostKeptWeight);
         newton.Proximal = Math.Max(LeastProximal, MultiplierMethod.ProximalFor(newton.Weight));
-        if (newton.Solve(goal) is QuadraticEnd.Infeasible or QuadraticEnd.Unbounded)
+        if (newton.Solve(goal) is SolveEnd.Infeasible or SolveEnd.Unbounded)
         {
             return false;
         }

@@ -1,6 +1,9 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.InnerSolvers.Newton;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 
@@ -59,16 +62,16 @@ internal sealed class SimplexSolver
             values[k] = k < basis.N ? Math.Clamp(values[k], Method.Lower[k], Method.Upper[k]) : values[k];
         }
 
-        bool isBounded = end is SimplexEnd.Optimal or SimplexEnd.CutOff;
+        bool isBounded = end is SolveEnd.Solved or SolveEnd.CutOff;
         double[] multipliers = isBounded ? Method.Multipliers : new double[values.Length];
-        var trial = Trial.Of(TrialEnd.Unfinished, problem, values, multipliers, objective) with { Basis = saved = [.. basis.Slots] };
+        var trial = Trial.Of(SolveEnd.Unfinished, problem, values, multipliers, objective) with { Basis = saved = [.. basis.Slots] };
         return end switch
         {
-            SimplexEnd.Optimal => trial with { End = TrialEnd.Converged, DualBound = trial.Objective },
-            SimplexEnd.CutOff => trial with { End = TrialEnd.CutOff, DualBound = trial.Objective },
-            SimplexEnd.Unbounded => trial with { End = TrialEnd.Diverged, Ray = [.. Method.Ray] },
-            SimplexEnd.Infeasible when excess > ClearInfeasibility =>
-                trial with { End = TrialEnd.Infeasible, DualBound = double.PositiveInfinity, Farkas = problem.Unscale(Method.Multipliers) },
+            SolveEnd.Solved => trial with { End = SolveEnd.Solved, DualBound = trial.Objective },
+            SolveEnd.CutOff => trial with { End = SolveEnd.CutOff, DualBound = trial.Objective },
+            SolveEnd.Unbounded => trial with { End = SolveEnd.Unbounded, Ray = [.. Method.Ray] },
+            SolveEnd.Infeasible when excess > ClearInfeasibility =>
+                trial with { End = SolveEnd.Infeasible, DualBound = double.PositiveInfinity, Farkas = problem.Unscale(Method.Multipliers) },
             _ => trial,
         };
     }

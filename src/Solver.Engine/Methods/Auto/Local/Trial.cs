@@ -1,3 +1,7 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.InnerSolvers.Newton;
+using Perp.Solver.Engine.InnerSolvers.Pivoting;
+using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Presolve;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
@@ -10,23 +14,10 @@ internal enum Held : byte
     Second,
 }
 
-internal enum TrialEnd
-{
-    Converged,
-    Unfinished,
-    Infeasible,
-
-    /// <summary>It cannot beat the cutoff.</summary>
-    CutOff,
-
-    /// <summary>The iterates ran away along the trial's ray.</summary>
-    Diverged,
-}
-
 /// <summary>
 /// Where a local solver ended: the standard form's slots and their multipliers, unscaled, so that any solver can go on from it.
 /// </summary>
-internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[] Y, double Objective, double[]? Ray = null)
+internal sealed record Trial(SolveEnd End, double[] X, double[] Values, double[] Y, double Objective, double[]? Ray = null)
 {
     /// <summary>No point within the limits that were solved for has a lower objective, by weak duality on the scaled problem.</summary>
     public double DualBound { get; init; } = double.NegativeInfinity;
@@ -45,11 +36,11 @@ internal sealed record Trial(TrialEnd End, double[] X, double[] Values, double[]
 
     /// <summary>A bare starting point.</summary>
     public static Trial At(double[] x, StandardForm form) =>
-        new(TrialEnd.Unfinished, x, [.. x, .. new double[form.Rows.Length]], new double[form.SlotCount], double.NaN);
+        new(SolveEnd.Unfinished, x, [.. x, .. new double[form.Rows.Length]], new double[form.SlotCount], double.NaN);
 
     /// <summary>From a scaled problem's values.</summary>
     public static Trial Of(
-        TrialEnd end,
+        SolveEnd end,
         ScaledProblem problem,
         ReadOnlySpan<double> values,
         ReadOnlySpan<double> multipliers,

@@ -1,8 +1,10 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Numerics.Matrices;
 using Perp.Solver.Engine.Presolve;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Functions;
+using Perp.Solver.Engine.Problems.Sets;
 
 namespace Perp.Solver.Engine.Methods.Auto.Local;
 
@@ -168,7 +170,7 @@ internal sealed class Workspace
     {
         double[] rows = new double[Problem.Form.Rows.Length];
         Problem.Evaluate(x, out double objective, rows);
-        var trial = Trial.Of(TrialEnd.Unfinished, Problem, [.. x, .. rows], new double[Problem.Form.SlotCount], objective);
+        var trial = Trial.Of(SolveEnd.Unfinished, Problem, [.. x, .. rows], new double[Problem.Form.SlotCount], objective);
         return Assess(trial, Problem.NearestBranch(trial));
     }
 
@@ -178,7 +180,7 @@ internal sealed class Workspace
         var point = new EvaluatedPoint(Problem.Form.Problem, Problem.ToUser(trial.X), Options.Tolerance);
 
         // The allowance for rounding is trusted at a solution, and not wherever a run has drifted to.
-        bool isAtSolution = trial.End == TrialEnd.Converged || !Structure.HasObjective;
+        bool isAtSolution = trial.End == SolveEnd.Solved || !Structure.HasObjective;
         double allowed = Math.Max(Options.Tolerance, AutoTolerances.RoundedViolation * (isAtSolution ? largestRowUnit : 1));
         bool isFeasible = point.IsBeyondAllBounds || (point.PassesTolerance && point.Violation <= allowed);
         return new Candidate(trial, branch, point, home) { IsFeasible = isFeasible };

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Methods.Auto.Local;
 
 namespace Perp.Solver.Engine.Methods.Auto.Routes;
@@ -21,8 +22,8 @@ internal sealed class ObjectiveFreeRoute : IRoute
     {
         var trial = workspace.FollowHomotopy(workspace.Start, workspace.Open, incumbent.Observed(Settings, Stage, workspace));
         var found = workspace.AssessPoint(trial.X);
-        return trial.End == TrialEnd.Infeasible && !found.IsFeasible
-            ? found with { Trial = found.Trial with { End = TrialEnd.Infeasible, FailsRelaxation = trial.FailsRelaxation } }
+        return trial.End == SolveEnd.Infeasible && !found.IsFeasible
+            ? found with { Trial = found.Trial with { End = SolveEnd.Infeasible, FailsRelaxation = trial.FailsRelaxation } }
             : workspace.RestoreObjective(found);
     }
 }

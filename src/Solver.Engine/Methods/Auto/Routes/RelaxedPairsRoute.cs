@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Common;
 
@@ -32,15 +33,15 @@ internal sealed class RelaxedPairsRoute : IRoute
             var start = Trial.At(StartingPoints.Draw(form.Lower, form.Upper, workspace.Start.X, radius, incumbent.Random), form);
             workspace.RescaleAt(start.X);
             var trial = workspace.Barrier.MeetRows(start, workspace.Open);
-            if (trial.End == TrialEnd.Converged)
+            if (trial.End == SolveEnd.Solved)
             {
                 return radius == 0 ? null : workspace.Finish(workspace.FollowHomotopy(trial, workspace.Open, HomotopySettings.Relaxation));
             }
 
-            if (trial.End == TrialEnd.Infeasible && workspace.AssessPoint(trial.X) is { IsFeasible: false } found
+            if (trial.End == SolveEnd.Infeasible && workspace.AssessPoint(trial.X) is { IsFeasible: false } found
                 && found.IsBetterThan(failed))
             {
-                failed = found with { Trial = found.Trial with { End = TrialEnd.Infeasible, FailsRelaxation = true } };
+                failed = found with { Trial = found.Trial with { End = SolveEnd.Infeasible, FailsRelaxation = true } };
             }
         }
 

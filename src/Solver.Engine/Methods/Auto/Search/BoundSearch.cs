@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Auto.Trees;
 using Perp.Solver.Engine.Methods.BranchAndBound;
@@ -186,7 +187,7 @@ internal sealed class BoundSearch(MethodContext context, Workspace first, Incumb
             rough = rough with { Point = point, IsFeasible = true };
             if (tree.PrimalBound.Multipliers is { } multipliers && home.Problem.Form.Kept.Length == home.Structure.Variables)
             {
-                var trial = rough.Trial with { End = TrialEnd.Converged, Y = home.Problem.SlotMultipliers(rough.Trial.X, multipliers) };
+                var trial = rough.Trial with { End = SolveEnd.Solved, Y = home.Problem.SlotMultipliers(rough.Trial.X, multipliers) };
                 incumbent.OfferAndDescend("search", rough with { Trial = trial, Branch = home.Problem.NearestBranch(trial) });
             }
 
@@ -206,7 +207,7 @@ internal sealed class BoundSearch(MethodContext context, Workspace first, Incumb
             incumbent.OfferAndDescend(
                 "search", scaled is null
                     ? home.Finish(start.Trial)
-                    : start with { Trial = start.Trial with { End = TrialEnd.Diverged, Ray = scaled } });
+                    : start with { Trial = start.Trial with { End = SolveEnd.Unbounded, Ray = scaled } });
         }
     }
 }

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Methods.Auto.Local;
 
 namespace Perp.Solver.Engine.Methods.Auto.Search;
@@ -39,10 +40,10 @@ internal sealed class Enumeration(Workspace root) : ISearchMove
         next = null;
         var start = node.Parent ?? (best.IsFeasible ? best.Trial : workspace.Start);
         var trial = workspace.Relax(start, node.Held, cutoff, isCold: node.Parent is null);
-        bool bounded = trial.End == TrialEnd.Converged;
-        bool isClosed = trial.End is TrialEnd.Infeasible or TrialEnd.CutOff || (bounded && trial.Objective >= cutoff);
+        bool bounded = trial.End == SolveEnd.Solved;
+        bool isClosed = trial.End is SolveEnd.Infeasible or SolveEnd.CutOff || (bounded && trial.Objective >= cutoff);
         int pair = MostViolated(workspace, trial, node.Held, out var nearer, out double gap);
-        bool isComplementary = pair < 0 || (gap <= AutoTolerances.Negligible && trial.End != TrialEnd.Unfinished);
+        bool isComplementary = pair < 0 || (gap <= AutoTolerances.Negligible && trial.End != SolveEnd.Unfinished);
         var found = !isClosed && isComplementary ? workspace.Finish(trial) : null;
         bool isAttained = bounded && found is { IsConverged: true, IsStrictlyFeasible: true } && Cutoff(found) <= trial.Objective;
         if (isClosed || pair < 0 || isAttained)
@@ -50,7 +51,7 @@ internal sealed class Enumeration(Workspace root) : ISearchMove
             return found;
         }
 
-        var parent = trial.End == TrialEnd.Diverged ? node.Parent : trial;
+        var parent = trial.End == SolveEnd.Unbounded ? node.Parent : trial;
         double bound = bounded ? trial.Objective : node.Bound;
         next = new Node(With(node.Held, pair, nearer), parent, bound);
         open.Enqueue(new Node(With(node.Held, pair, nearer.Other()), parent, bound), (bound, -++created));

@@ -1,3 +1,5 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
+using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.Common;
 
@@ -102,14 +104,14 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
         settings = mayCutOff ? settings with { Cutoff = best.Point.Objective - (Disagreement * best.ObjectiveSize) } : settings;
         double allowance = workspace.Resources.WorkLimit - workspace.Resources.Work;
         var trial = workspace.FollowHomotopy(start, held, settings);
-        if (trial.End == TrialEnd.CutOff)
+        if (trial.End == SolveEnd.CutOff)
         {
             cutOffs++;
             return null;
         }
 
         // A long run that has used up its steps on the way is no point to finish from. It goes on if it is far below the best point.
-        if (workspace.Structure.HasLongRuns && best.IsFeasible && trial.End == TrialEnd.Unfinished && !IsNear(workspace, trial))
+        if (workspace.Structure.HasLongRuns && best.IsFeasible && trial.End == SolveEnd.Unfinished && !IsNear(workspace, trial))
         {
             if (!IsFarBelow(trial.Objective, best) || !(workspace.ScaledViolation(trial.X) < OnItsWay))
             {
@@ -120,12 +122,12 @@ internal sealed class Restarts(long seed, bool hasHomotopyFailed, int firstNumbe
         }
 
         bool isWorse = best.IsConverged
-            && trial.Objective >= best.Point.Objective - (AutoTolerances.UnconvergedGain * best.ObjectiveSize);
+            && trial.Objective >= best.Point.Objective - (Standing.UnsolvedGain * best.ObjectiveSize);
 
         // The barrier path ends at a strongly stationary point as a rule, so one that is no better needs no finish.
         var found = isWorse && !workspace.Structure.SuitsEnvelope ? null : workspace.FlipBiactivePairs(workspace.Finish(trial));
         found = found is null ? null : Polish(workspace, found, best, allowance);
-        if (found?.IsConverged ?? (trial.End == TrialEnd.Converged || (trial.End == TrialEnd.Unfinished && IsNear(workspace, trial))))
+        if (found?.IsConverged ?? (trial.End == SolveEnd.Solved || (trial.End == SolveEnd.Unfinished && IsNear(workspace, trial))))
         {
             double objective = found?.Point.Objective ?? trial.Objective, resolution = SameMinimum / workspace.Problem.ObjectiveScale;
             double size = workspace.Structure.Objective.SizeAt(objective);

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.Auto.Local;
 using Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
@@ -62,30 +63,30 @@ internal sealed class LocalRelaxation : IRelaxation
 
     public void Load(object? start) => solved = (Trial?)start;
 
-    public NodeEnd Solve(double cutoff) => Read(Probe(cutoff));
+    public SolveEnd Solve(double cutoff) => Read(Probe(cutoff));
 
     /// <summary>It is solved afresh, and unless that proves it empty, the point where it ends is used.</summary>
-    public NodeEnd Reopen(double cutoff)
+    public SolveEnd Reopen(double cutoff)
     {
         solved = null;
         var end = Probe(cutoff);
-        if (end == NodeEnd.Infeasible && Certify(double.PositiveInfinity, insists: true) < double.PositiveInfinity)
+        if (end == SolveEnd.Infeasible && Certify(double.PositiveInfinity, insists: true) < double.PositiveInfinity)
         {
-            (last, end) = (last! with { End = TrialEnd.Unfinished, Farkas = null }, NodeEnd.Unfinished);
+            (last, end) = (last! with { End = SolveEnd.Unfinished, Farkas = null }, SolveEnd.Unfinished);
         }
 
         return Read(end);
     }
 
-    private NodeEnd Read(NodeEnd end)
+    private SolveEnd Read(SolveEnd end)
     {
-        solved = end == NodeEnd.Unbounded ? solved : last;
-        if (end is not (NodeEnd.Infeasible or NodeEnd.CutOff))
+        solved = end == SolveEnd.Unbounded ? solved : last;
+        if (end is not (SolveEnd.Infeasible or SolveEnd.CutOff))
         {
             double[] x = workspace.Problem.ToUser(last!.X);
             FillSlots(x, Values);
             Vectors.AddScaled(1, checker.Data.Linear.Offsets, Values.AsSpan(x.Length));
-            if (end == NodeEnd.Unbounded)
+            if (end == SolveEnd.Unbounded)
             {
                 double[] ahead = [.. last.X];
                 Vectors.AddScaled((1 + Vectors.MaxAbs(last.X)) / Vectors.MaxAbs(last.Ray), last.Ray, ahead);
@@ -98,7 +99,7 @@ internal sealed class LocalRelaxation : IRelaxation
         return end;
     }
 
-    public NodeEnd Probe(double cutoff)
+    public SolveEnd Probe(double cutoff)
     {
         var (scaled, held) = (workspace.Problem, (Held[])[.. workspace.Open]);
         foreach (var choice in checker.Limits.Choices)
@@ -117,14 +118,7 @@ internal sealed class LocalRelaxation : IRelaxation
         last = workspace.Relax(solved ?? Start ?? workspace.Start, held, cutoff + problem.Functions.Constant, isCold: solved is null);
         workspace.Resources.WorkLimit = double.PositiveInfinity;
         scaled.Widen();
-        return last.End switch
-        {
-            TrialEnd.Converged => NodeEnd.Solved,
-            TrialEnd.Infeasible => NodeEnd.Infeasible,
-            TrialEnd.CutOff => NodeEnd.CutOff,
-            TrialEnd.Diverged when last.Ray is { } ray && Vectors.MaxAbs(ray) > 0 => NodeEnd.Unbounded,
-            _ => NodeEnd.Unfinished,
-        };
+        return last.End == SolveEnd.Unbounded && Vectors.MaxAbs(last.Ray) is not > 0 ? SolveEnd.Unfinished : last.End;
     }
 
     public void EndProbe() => last = solved ?? last;
@@ -132,7 +126,7 @@ internal sealed class LocalRelaxation : IRelaxation
     public double Certify(double wanted, bool insists)
     {
         var (scaled, trial) = (workspace.Problem, last!);
-        if (trial.End == TrialEnd.Diverged || (trial.End == TrialEnd.Infeasible && trial.Farkas is null))
+        if (trial.End == SolveEnd.Unbounded || (trial.End == SolveEnd.Infeasible && trial.Farkas is null))
         {
             return double.NegativeInfinity;
         }

@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Methods.BranchAndBound.Disjunctions;
 using Perp.Solver.Engine.Methods.BranchAndBound.Nodes;
@@ -44,7 +45,7 @@ internal sealed class CutLoop(ProofChecker original, DisjunctionList disjunction
             var model = new LinearModel(checker.Data, checker.Limits);
             var solver = new SimplexRelaxation(model, checker, resources);
             solver.Load(null);
-            if (solver.Solve(double.PositiveInfinity) != NodeEnd.Solved)
+            if (solver.Solve(double.PositiveInfinity) != SolveEnd.Solved)
             {
                 return null;
             }

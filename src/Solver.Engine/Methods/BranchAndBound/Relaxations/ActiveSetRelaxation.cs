@@ -1,3 +1,4 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Newton;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Judging.Proofs;
@@ -30,9 +31,9 @@ internal sealed class ActiveSetRelaxation : IRelaxation
     private readonly DualActiveSet root, method;
     private readonly ActiveSetPoint solved;
     private readonly double[] solvedDiagonal, solvedLower, solvedUpper, x, y;
-    private (double Objective, int Sweeps, NodeEnd End) beforeProbe;
+    private (double Objective, int Sweeps, SolveEnd End) beforeProbe;
     private int applied;
-    private NodeEnd end;
+    private SolveEnd end;
 
     public ActiveSetRelaxation(LinearModel model, DualActiveSet root, ProofChecker checker, Resources resources, Func<IRelaxation> fallback)
     {
@@ -72,7 +73,7 @@ internal sealed class ActiveSetRelaxation : IRelaxation
 
         var program = new QuadraticProgram(scaled, model.Costs[..n], model.Rows, new double[model.Rows.RowCount], SlotPairs.None);
         var method = new DualActiveSet(program, model.Lower, model.Upper, resources);
-        bool isSolved = method.Run(MostPivots(method), double.PositiveInfinity) == SimplexEnd.Optimal;
+        bool isSolved = method.Run(MostPivots(method), double.PositiveInfinity) == SolveEnd.Solved;
         method.Matrix.Merge();
         method.Refine();
         return isSolved && double.IsFinite(method.Objective) ? method : null;
@@ -98,7 +99,7 @@ internal sealed class ActiveSetRelaxation : IRelaxation
         method.Objective = objective;
     }
 
-    public NodeEnd Solve(double cutoff)
+    public SolveEnd Solve(double cutoff)
     {
         end = Run(MostPivots(method), cutoff);
         applied = checker.Limits.Choices.Length;
@@ -108,9 +109,9 @@ internal sealed class ActiveSetRelaxation : IRelaxation
     }
 
     /// <summary>The point where the method stuck is divided, and its multipliers still give a bound.</summary>
-    public NodeEnd Reopen(double cutoff) => end = NodeEnd.Unfinished;
+    public SolveEnd Reopen(double cutoff) => end = SolveEnd.Unfinished;
 
-    public NodeEnd Probe(double cutoff)
+    public SolveEnd Probe(double cutoff)
     {
         (method.IsLookingAhead, beforeProbe) = (true, (method.Objective, method.Matrix.Waiting, end));
         method.Point.CopyTo(solved);
@@ -131,13 +132,13 @@ internal sealed class ActiveSetRelaxation : IRelaxation
 
     public double Certify(double wanted, bool insists)
     {
-        double bound = end == NodeEnd.Infeasible ? double.NegativeInfinity : Check(wanted);
+        double bound = end == SolveEnd.Infeasible ? double.NegativeInfinity : Check(wanted);
         if (bound >= wanted || !insists || method.IsLookingAhead)
         {
             return bound;
         }
 
-        if (end == NodeEnd.Solved)
+        if (end == SolveEnd.Solved)
         {
             method.Refine();
             bound = Math.Max(bound, Check(wanted));
@@ -163,14 +164,14 @@ internal sealed class ActiveSetRelaxation : IRelaxation
 
     private static long MostPivots(DualActiveSet method) => PivotingSettings.PivotLimit(method.Lower.Length);
 
-    private NodeEnd Run(long mostPivots, double cutoff)
+    private SolveEnd Run(long mostPivots, double cutoff)
     {
         foreach (var choice in checker.Limits.Choices[applied..])
         {
             model.Narrow(choice, method.Lower, method.Upper);
         }
 
-        return method.Run(mostPivots, cutoff * model.ObjectiveScale).AsNodeEnd();
+        return method.Run(mostPivots, cutoff * model.ObjectiveScale);
     }
 
     private double Check(double wanted)

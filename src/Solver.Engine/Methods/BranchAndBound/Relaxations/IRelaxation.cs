@@ -1,36 +1,8 @@
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Perturbation.Sensitivities;
 
 namespace Perp.Solver.Engine.Methods.BranchAndBound.Relaxations;
-
-internal enum NodeEnd
-{
-    Solved,
-    Infeasible,
-
-    /// <summary>The objective has passed the cutoff.</summary>
-    CutOff,
-
-    /// <summary>The objective falls without end along the ray.</summary>
-    Unbounded,
-
-    /// <summary>It has taken long, and can go on later from where it is saved.</summary>
-    Paused,
-
-    Unfinished,
-}
-
-internal static class NodeEnds
-{
-    public static NodeEnd AsNodeEnd(this SimplexEnd end) => end switch
-    {
-        SimplexEnd.Optimal => NodeEnd.Solved,
-        SimplexEnd.Infeasible => NodeEnd.Infeasible,
-        SimplexEnd.CutOff => NodeEnd.CutOff,
-        SimplexEnd.Unbounded => NodeEnd.Unbounded,
-        _ => NodeEnd.Unfinished,
-    };
-}
 
 /// <summary>
 /// Solves the relaxation within one thread's implied limits, whose choices it follows. All its figures are in the user's terms, over the
@@ -43,7 +15,7 @@ internal interface IRelaxation
     /// <summary>For each slot, the distance that the solver cannot tell from 0.</summary>
     double[] Resolution { get; }
 
-    /// <summary>How the slots move after <see cref="NodeEnd.Unbounded"/>.</summary>
+    /// <summary>How the slots move after <see cref="SolveEnd.Unbounded"/>.</summary>
     double[] Ray { get; }
 
     /// <summary>That of the last solve or probe.</summary>
@@ -59,15 +31,15 @@ internal interface IRelaxation
     void Load(object? start);
 
     /// <summary>Goes on with the choices that have been added since the last solve or load.</summary>
-    NodeEnd Solve(double cutoff);
+    SolveEnd Solve(double cutoff);
 
     /// <summary>
     /// Goes on after a solve that found no point, but could not certify that. A node without an interior passes for empty by rounding.
     /// </summary>
-    NodeEnd Reopen(double cutoff);
+    SolveEnd Reopen(double cutoff);
 
     /// <summary>A short solve that leaves <see cref="Values"/> alone, and that <see cref="EndProbe"/> takes back.</summary>
-    NodeEnd Probe(double cutoff);
+    SolveEnd Probe(double cutoff);
 
     void EndProbe();
 

@@ -1,4 +1,5 @@
 using System.Collections;
+using Perp.Solver.Engine.InnerSolvers.Common;
 using Perp.Solver.Engine.InnerSolvers.Pivoting;
 using Perp.Solver.Engine.Judging.Proofs;
 using Perp.Solver.Engine.Numerics.Execution;
@@ -37,7 +38,7 @@ internal sealed class SimplexRelaxation : IRelaxation
     private int applied;
     private double solvedObjective;
     private bool isDualFeasible;
-    private NodeEnd end, solvedEnd;
+    private SolveEnd end, solvedEnd;
 
     public SimplexRelaxation(LinearModel model, ProofChecker checker, Resources resources)
     {
@@ -116,27 +117,27 @@ internal sealed class SimplexRelaxation : IRelaxation
         resources.Spend(LoadWorkPerSlot * lower.Length);
     }
 
-    public NodeEnd Solve(double cutoff)
+    public SolveEnd Solve(double cutoff)
     {
         ApplyChoices();
         applied = checker.Limits.Choices.Length;
         (tableau.PivotsLeft, resources.WorkLimit) = (MostPivots, resources.Work + PausingWork);
         var simplexEnd = isDualFeasible ? method.Dual.Run(cutoff * model.ObjectiveScale, trustsUpdates: true) : SolveAfresh();
         Read(simplexEnd);
-        bool isPaused = end == NodeEnd.Unfinished && resources.IsSpent;
+        bool isPaused = end == SolveEnd.Unfinished && resources.IsSpent;
         resources.WorkLimit = double.PositiveInfinity;
-        return isPaused ? NodeEnd.Paused : end;
+        return isPaused ? SolveEnd.Paused : end;
     }
 
     /// <summary>The limit that the method stuck at gives way, which only relaxes the node.</summary>
-    public NodeEnd Reopen(double cutoff)
+    public SolveEnd Reopen(double cutoff)
     {
         int slot = method.Dual.Stuck.Slot;
         method.Dual.Narrow(slot, Math.Min(method.Lower[slot], basis.Values[slot]), Math.Max(method.Upper[slot], basis.Values[slot]));
         return Solve(cutoff);
     }
 
-    public NodeEnd Probe(double cutoff)
+    public SolveEnd Probe(double cutoff)
     {
         if (basis.IsWorn)
         {
@@ -145,7 +146,7 @@ internal sealed class SimplexRelaxation : IRelaxation
 
         (method.Dual.LookAhead, tableau.PivotsLeft) = (lookAhead, ProbePivots);
         ApplyChoices();
-        end = method.Dual.Run(cutoff * model.ObjectiveScale, trustsUpdates: true).AsNodeEnd();
+        end = method.Dual.Run(cutoff * model.ObjectiveScale, trustsUpdates: true);
         Objective = method.Dual.Objective / model.ObjectiveScale;
         return end;
     }
@@ -199,25 +200,25 @@ internal sealed class SimplexRelaxation : IRelaxation
         method.Dual.Survey();
     }
 
-    private SimplexEnd SolveAfresh()
+    private SolveEnd SolveAfresh()
     {
         var simplexEnd = method.Solve(MostPivots);
         Perturb();
         return simplexEnd;
     }
 
-    private void Read(SimplexEnd simplexEnd)
+    private void Read(SolveEnd simplexEnd)
     {
         method.Dual.Objective = method.Objective;
         (Objective, solvedObjective) = (method.Dual.Objective / model.ObjectiveScale, method.Dual.Objective / model.ObjectiveScale);
-        end = solvedEnd = simplexEnd.AsNodeEnd();
-        if (end is not NodeEnd.Infeasible)
+        end = solvedEnd = simplexEnd;
+        if (end is not SolveEnd.Infeasible)
         {
             model.ToUser(basis.Values, Values);
             resources.Spend(NodeWorkPerSlot * Values.Length);
         }
 
-        if (end == NodeEnd.Unbounded)
+        if (end == SolveEnd.Unbounded)
         {
             double[] changes = [.. method.Ray, .. new double[basis.M]];
             model.Rows.Multiply(method.Ray, changes.AsSpan(basis.N));
@@ -229,12 +230,12 @@ internal sealed class SimplexRelaxation : IRelaxation
     /// <summary>Farkas' multipliers are the duals of the cost that only the slot outside its limits has.</summary>
     private double Check(double wanted, bool isRefined, int mostCorrections)
     {
-        if (end is NodeEnd.Unbounded)
+        if (end is SolveEnd.Unbounded)
         {
             return double.NegativeInfinity;
         }
 
-        var (isFarkas, (stuck, sign)) = (end == NodeEnd.Infeasible, method.Dual.Stuck);
+        var (isFarkas, (stuck, sign)) = (end == SolveEnd.Infeasible, method.Dual.Stuck);
         farkasCosts[stuck] = sign;
         tableau.FindReducedCosts(isFarkas ? farkasCosts : method.Costs, reduced, isRefined);
         farkasCosts[stuck] = 0;
