@@ -1,3 +1,5 @@
+using F23.StringSimilarity;
+
 namespace Perp.Formats.Text;
 
 /// <summary>Matches keys however they are cased, and finds the word that a wrong one was meant to be.</summary>
@@ -87,32 +89,6 @@ internal static class Spelling
     }
 
     /// <summary>Insertions, deletions, substitutions and swaps of neighbours. Letter case is free.</summary>
-    private static int Distance(ReadOnlySpan<char> a, ReadOnlySpan<char> b)
-    {
-        Span<int> older = stackalloc int[LongestWord + 1], old = stackalloc int[LongestWord + 1], row = stackalloc int[LongestWord + 1];
-        for (int j = 0; j <= b.Length; j++)
-        {
-            row[j] = j;
-        }
-
-        for (int i = 1; i <= a.Length; i++)
-        {
-            var spare = older;
-            older = old;
-            old = row;
-            row = spare;
-            row[0] = i;
-            for (int j = 1; j <= b.Length; j++)
-            {
-                int substitution = char.ToLowerInvariant(a[i - 1]) == char.ToLowerInvariant(b[j - 1]) ? 0 : 1;
-                row[j] = Math.Min(Math.Min(old[j], row[j - 1]) + 1, old[j - 1] + substitution);
-                if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
-                {
-                    row[j] = Math.Min(row[j], older[j - 2] + 1);
-                }
-            }
-        }
-
-        return row[b.Length];
-    }
+    private static int Distance(ReadOnlySpan<char> a, ReadOnlySpan<char> b) =>
+        (int)new OptimalStringAlignment().Distance(a.ToString().ToLowerInvariant(), b.ToString().ToLowerInvariant());
 }
