@@ -115,6 +115,7 @@ public class OutputTests : CommandTest
     [InlineData("cat a.json | perp solve -o a.json")]
     [InlineData("perp solve a.json -o b.json")]
     [InlineData("perp solve a.json -o c.json.gz")]
+    [InlineData("perp solve a.json -o cut.json.gz")]
     [InlineData("perp solve a.json -o market.nl")]
     [InlineData("perp solve -o market.*")]
     [InlineData("perp jobs show 1 -o a.json")]
@@ -123,6 +124,7 @@ public class OutputTests : CommandTest
         var run = await ShellAsync(
             "mkdir models; cd models; (echo '// Mine.'; cat ../kth3.json) > a.json; cp ../market.nl .; printf 'x\\ny\\ns\\n' > market.col"
             + "; echo '{ \"qpcc\": { \"linear\": [1,' | iconv -t UTF-16 > b.json; gzip < a.json > c.json.gz"
+            + "; head -c -20 c.json.gz > cut.json.gz"
             + $"; md5sum * > ../sums; {slip}; code=$?; md5sum --quiet -c ../sums && exit $code");
 
         AssertHas(run.Expect(2).Errors, "would overwrite");

@@ -47,13 +47,15 @@ internal static class ModelFiles
 
         file.Position = 0;
         using var inflated = new GZipStream(file, CompressionMode.Decompress);
+        Array.Clear(head);
         try
         {
             return head.AsSpan(0, inflated.ReadAtLeast(head, head.Length, throwOnEndOfStream: false));
         }
         catch (InvalidDataException)
         {
-            return [];
+            // What came before the fault still tells a model.
+            return head.AsSpan().TrimEnd((byte)0);
         }
     }
 }

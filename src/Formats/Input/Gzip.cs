@@ -13,7 +13,7 @@ internal static class Gzip
     public static ReadOnlyMemory<byte> Inflate(ReadOnlyMemory<byte> content, ReadLimits limits)
     {
         limits.Bytes.Check(content.Length, DocumentError.Whole);
-        return IsCompressed(content.Span) ? InflateWhole(content.Span, limits) : content;
+        return IsCompressed(content.Span) ? InflateWhole(content.ToArray(), limits.Bytes) : content;
     }
 
     public static byte[] Compress(ReadOnlySpan<byte> content)
@@ -28,55 +28,46 @@ internal static class Gzip
     }
 
     /// <summary>
-    /// GZipStream takes a cut-off stream for a clean end. So a member of our own goes behind the content: its text comes out last only
-    /// if all before it ended properly. What inflates further than documents usually do is counted first and read a second time,
-    /// so that a bomb is refused before anything large is allocated.
+    /// What inflates further than documents usually do is counted first and read a second time, so that a bomb is refused before anything
+    /// large is allocated. A cut is noticed through the switch UseStrictValidation, which Directory.Build.props sets.
     /// </summary>
-    private static ReadOnlyMemory<byte> InflateWhole(ReadOnlySpan<byte> content, ReadLimits limits)
+    private static ReadOnlyMemory<byte> InflateWhole(byte[] packed, Quota bytes)
     {
         const long UsualRatio = 4;
-        var seal = "the end of the document"u8;
-        byte[] members = [.. content, .. Compress(seal)];
-        long most = Math.Min((long)limits.Bytes.Most + seal.Length, Array.MaxLength);
-        try
+        long most = (long)bytes.Most;
+        byte[] inflated = GC.AllocateUninitializedArray<byte>((int)Math.Min(UsualRatio * packed.Length, most));
+        long length = Fill(inflated, packed, most);
+        if (length > most)
         {
-            byte[] inflated = GC.AllocateUninitializedArray<byte>((int)Math.Min(UsualRatio * members.Length, most));
-            long length = Fill(inflated, members, most);
-            if (length > most)
-            {
-                var error = new DocumentError(DocumentError.Whole, $"The gzip data inflates too far. {limits.Bytes.Message}");
-                throw new DocumentException([error], limits.Bytes.Name);
-            }
-
-            if (length > inflated.Length)
-            {
-                Fill(inflated = GC.AllocateUninitializedArray<byte>((int)length), members, most);
-            }
-
-            if (inflated.AsSpan(0, (int)length).EndsWith(seal))
-            {
-                return inflated.AsMemory(0, (int)length - seal.Length);
-            }
-        }
-        catch (InvalidDataException)
-        {
-            // Reported below: a stream that is cut off runs into the seal and then looks corrupt.
+            throw new DocumentException([new(DocumentError.Whole, $"The gzip data inflates too far. {bytes.Message}")], bytes.Name);
         }
 
-        throw new DocumentException(DocumentError.Whole, "The gzip data is cut off or corrupt.");
+        if (length > inflated.Length)
+        {
+            Fill(inflated = GC.AllocateUninitializedArray<byte>((int)length), packed, most);
+        }
+
+        return inflated.AsMemory(0, (int)length);
     }
 
     /// <summary>Inflates as much as fits, and returns the whole length, or the first count beyond <paramref name="most"/>.</summary>
-    private static long Fill(byte[] target, byte[] members, long most)
+    private static long Fill(byte[] target, byte[] packed, long most)
     {
-        using var stream = new GZipStream(new MemoryStream(members), CompressionMode.Decompress);
-        long length = stream.ReadAtLeast(target, target.Length, throwOnEndOfStream: false);
-        byte[] scratch = new byte[1 << 16];
-        while (length <= most && stream.Read(scratch) is > 0 and int count)
+        using var stream = new GZipStream(new MemoryStream(packed), CompressionMode.Decompress);
+        try
         {
-            length += count;
-        }
+            long length = stream.ReadAtLeast(target, target.Length, throwOnEndOfStream: false);
+            byte[] scratch = new byte[1 << 16];
+            while (length <= most && stream.Read(scratch) is > 0 and int count)
+            {
+                length += count;
+            }
 
-        return length;
+            return length;
+        }
+        catch (InvalidDataException)
+        {
+            throw new DocumentException(DocumentError.Whole, "The gzip data is cut off or corrupt.");
+        }
     }
 }
