@@ -44,7 +44,7 @@ internal static class ProblemReader
             return Build(document = ProtobufDocumentReader.Read(content.Span, limits), limits, overrides);
         }
 
-        var text = TextDecoder.ToUtf8(content);
+        var text = TextDecoder.ToUtf8(content, limits);
         try
         {
             return Build(document = JsonDocumentReader.Read(text, limits), limits, overrides);

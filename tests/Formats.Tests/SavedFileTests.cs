@@ -8,25 +8,48 @@ namespace Perp.Formats.Tests;
 public class SavedFileTests
 {
     [Theory]
-    [InlineData("utf-8", true)]
-    [InlineData("utf-16", true)]
-    [InlineData("utf-16", false)]
-    [InlineData("utf-16BE", true)]
-    [InlineData("utf-16BE", false)]
-    [InlineData("utf-32", true)]
-    [InlineData("utf-32BE", false)]
-    public void Every_unicode_encoding_and_line_end_is_read(string name, bool hasMark)
+    [InlineData("utf-8")]
+    [InlineData("utf-16")]
+    [InlineData("utf-16BE")]
+    [InlineData("utf-32")]
+    [InlineData("utf-32BE")]
+    public void Every_marked_encoding_and_line_end_is_read(string name)
     {
         var encoding = Encoding.GetEncoding(name);
         foreach (var (text, format) in new[] { (Samples.Mpcc, DocumentFormat.Json), (Samples.Nl, DocumentFormat.Nl) })
         {
             foreach (string lineEnd in new[] { "\n", "\r\n", "\r" })
             {
-                byte[] saved = [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))];
+                byte[] saved = [.. encoding.GetPreamble(), .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))];
                 Assert.Equal(format, MediaTypes.Detect(saved));
                 Assert.Equal(ProblemReader.Read(Bytes(text), format).Snapshot(), ProblemReader.Read(saved, format).Snapshot());
             }
         }
+    }
+
+    [Theory]
+    [InlineData("utf-16")]
+    [InlineData("utf-16BE")]
+    [InlineData("utf-32")]
+    [InlineData("utf-32BE")]
+    public void Wide_text_without_a_mark_is_refused_unless_a_job_holds_it(string name)
+    {
+        foreach (var (text, format) in new[] { (Samples.Mpcc, DocumentFormat.Json), (Samples.Nl, DocumentFormat.Nl) })
+        {
+            byte[] saved = Encoding.GetEncoding(name).GetBytes(text);
+            Assert.Equal(format, MediaTypes.Detect(saved));
+            AssertFault("document", $"{name.ToUpperInvariant()} without a byte-order mark", () => ProblemReader.Read(saved, format));
+            Assert.Equal(
+                ProblemReader.Read(Bytes(text), format).Snapshot(),
+                ProblemReader.Read(saved, format, new ReadLimits { WasAccepted = true }).Snapshot());
+        }
+    }
+
+    [Fact]
+    public void Wide_text_that_ends_within_a_character_is_called_cut_off()
+    {
+        byte[] saved = [.. Encoding.Unicode.GetPreamble(), .. Encoding.Unicode.GetBytes(Samples.Mpcc)];
+        AssertFault("document", "begins as UTF-16, but is cut off", () => ProblemReader.Read(saved.AsMemory(..^1), DocumentFormat.Json));
     }
 
     [Theory]

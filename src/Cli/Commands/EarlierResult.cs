@@ -25,7 +25,8 @@ internal static class EarlierResult
 
         try
         {
-            var message = ContractJson.ReadResult(TextDecoder.ToUtf8(Gzip.Inflate(File.ReadAllBytes(path), ReadLimits.Local)));
+            var content = Gzip.Inflate(File.ReadAllBytes(path), ReadLimits.Local);
+            var message = ContractJson.ReadResult(TextDecoder.ToUtf8(content, ReadLimits.Local));
             var result = Messages.ToResult(message);
             result.X = Messages.ToPoint(message);
             return message.Status != 0 && result.X.Count > 0 && result.X.All(double.IsFinite)

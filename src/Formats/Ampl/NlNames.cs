@@ -27,7 +27,7 @@ internal sealed record NlNames(string[]? Columns, string[]? Rows)
     }
 
     private static string[]? ReadLines(string path) => File.Exists(path)
-        ? Encoding.UTF8.GetString(TextDecoder.ToUtf8(File.ReadAllBytes(path)).Span)
+        ? Encoding.UTF8.GetString(TextDecoder.ToUtf8(File.ReadAllBytes(path), ReadLimits.Local, Plain.Escape(Path.GetFileName(path))).Span)
             .Split(['\r', '\n'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries)
         : null;
 }

@@ -16,7 +16,7 @@ internal static class NlReader
     public static (Problem Problem, NlLayout Layout) Read(
         ReadOnlyMemory<byte> content, NlNames names, ReadLimits limits, bool relaxIntegrality)
     {
-        content = TextDecoder.ToUtf8(content);
+        content = TextDecoder.ToUtf8(content, limits);
         var text = new NlTextScanner(content);
         var header = NlHeader.Read(text);
         header.Check(text.Remaining, limits);

@@ -40,22 +40,15 @@ internal static class MediaTypes
     /// <summary>
     /// The format of inflated content. What is neither .nl nor protobuf counts as JSON, whose reader then names the fault.
     /// </summary>
-    public static DocumentFormat Detect(ReadOnlySpan<byte> content)
+    public static DocumentFormat Detect(ReadOnlySpan<byte> content) => content switch
     {
-        var start = content[..Math.Min(content.Length, 256)];
-        if (TextDecoder.IsWide(start))
-        {
-            return start.TrimStart([(byte)0, (byte)0xFE, (byte)0xFF]) is [(byte)'g', ..] ? DocumentFormat.Nl : DocumentFormat.Json;
-        }
+        [0x12 or 0x1A, ..] => DocumentFormat.Protobuf,
 
-        return TextDecoder.WithoutMark(start) switch
-        {
-            [(byte)'g' or (byte)'b', ..] => DocumentFormat.Nl,
-            [0x12 or 0x1A, ..] => DocumentFormat.Protobuf,
+        // The tag of a name is a line feed, with which JSON may begin too. In protobuf the form's tag follows the name.
+        [0x0A, ..] when content.ContainsAny((byte)0x12, (byte)0x1A) => DocumentFormat.Protobuf,
 
-            // The tag of a name is a line feed, with which JSON may begin too. In protobuf the form's tag follows the name.
-            [0x0A, ..] when content.ContainsAny((byte)0x12, (byte)0x1A) => DocumentFormat.Protobuf,
-            _ => DocumentFormat.Json,
-        };
-    }
+        // Byte-order marks and the zeros of wide text may come before the letter.
+        _ when content.TrimStart((ReadOnlySpan<byte>)[0, 0xEF, 0xBB, 0xBF, 0xFE, 0xFF]) is [(byte)'g' or (byte)'b', ..] => DocumentFormat.Nl,
+        _ => DocumentFormat.Json,
+    };
 }

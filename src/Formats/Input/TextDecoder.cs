@@ -2,39 +2,34 @@ using System.Text;
 
 namespace Perp.Formats;
 
-/// <summary>Brings text in any Unicode encoding to UTF-8 without a byte-order mark, and finds places in it.</summary>
+/// <summary>Brings text to UTF-8 without a byte-order mark, and finds places in it.</summary>
 internal static class TextDecoder
 {
-    public static ReadOnlySpan<byte> WithoutMark(ReadOnlySpan<byte> text)
+    /// <summary>UTF-8 is passed on unchecked, so that its reader can name the place of a wrong byte.</summary>
+    public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> text, ReadLimits limits, string path = DocumentError.Whole)
     {
-        while (text is [0xEF, 0xBB, 0xBF, ..])
+        var encoding = Unmarked(text.Span) is not { } unmarked ? Marked(text.Span)
+            : limits.WasAccepted ? unmarked
+            : throw new DocumentException(path, $"The text looks like {Name(unmarked)} without a byte-order mark. Save it as UTF-8.");
+        try
         {
-            text = text[3..];
+            if (encoding is not UTF8Encoding)
+            {
+                var strict = Encoding.GetEncoding(encoding.CodePage, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+                text = Encoding.UTF8.GetBytes(strict.GetString(text.Span));
+            }
+        }
+        catch (DecoderFallbackException)
+        {
+            throw new DocumentException(path, $"The text begins as {Name(encoding)}, but is cut off or not valid in that encoding.");
+        }
+
+        while (text.Span.StartsWith(Encoding.UTF8.Preamble))
+        {
+            text = text[Encoding.UTF8.Preamble.Length..];
         }
 
         return text;
-    }
-
-    /// <summary>Whether the text is UTF-16 or UTF-32.</summary>
-    public static bool IsWide(ReadOnlySpan<byte> text) => WideEncoding(text) is not null;
-
-    public static ReadOnlyMemory<byte> ToUtf8(ReadOnlyMemory<byte> text)
-    {
-        if (WideEncoding(text.Span) is { } encoding)
-        {
-            try
-            {
-                text = Encoding.UTF8.GetBytes(encoding.GetString(text.Span));
-            }
-            catch (DecoderFallbackException)
-            {
-                string name = encoding.WebName.ToUpperInvariant();
-                throw new DocumentException(
-                    DocumentError.Whole, $"The text begins as {name}, but is cut off or not valid in that encoding.");
-            }
-        }
-
-        return text[^WithoutMark(text.Span).Length..];
     }
 
     /// <summary>The line and the column, in characters, of a byte of UTF-8 text. A line ends in LF, CRLF or CR.</summary>
@@ -45,13 +40,23 @@ internal static class TextDecoder
         return (line + 1, Encoding.UTF8.GetCharCount(before[(before.LastIndexOfAny("\r\n"u8) + 1)..]) + 1);
     }
 
-    /// <summary>Without a mark, the zeros of the first characters tell, since those are ASCII in every format.</summary>
-    private static Encoding? WideEncoding(ReadOnlySpan<byte> text) => text switch
+    private static string Name(Encoding encoding) => encoding.WebName.ToUpperInvariant();
+
+    /// <summary>The encoding that the byte-order mark names, or else UTF-8.</summary>
+    private static Encoding Marked(ReadOnlySpan<byte> text)
     {
-        [0xFF, 0xFE, 0, 0, ..] or [not 0, 0, 0, 0, ..] => new UTF32Encoding(bigEndian: false, false, throwOnInvalidCharacters: true),
-        [0, 0, 0xFE, 0xFF, ..] or [0, 0, 0, not 0, ..] => new UTF32Encoding(bigEndian: true, false, throwOnInvalidCharacters: true),
-        [0xFF, 0xFE, _, _, ..] or [not 0, 0, not 0, 0, ..] => new UnicodeEncoding(bigEndian: false, false, throwOnInvalidBytes: true),
-        [0xFE, 0xFF, _, _, ..] or [0, not 0, 0, not 0, ..] => new UnicodeEncoding(bigEndian: true, false, throwOnInvalidBytes: true),
+        using var reader = new StreamReader(new MemoryStream(text[..Math.Min(text.Length, 4)].ToArray()));
+        reader.Peek();
+        return reader.CurrentEncoding;
+    }
+
+    /// <summary>Releases up to 1.1.0 took wide text without a mark, and stored it as it came. Every format begins in ASCII.</summary>
+    private static Encoding? Unmarked(ReadOnlySpan<byte> text) => text switch
+    {
+        [not 0, 0, 0, 0, ..] => Encoding.UTF32,
+        [0, 0, 0, not 0, ..] => Encoding.GetEncoding("utf-32BE"),
+        [not 0, 0, not 0, 0, ..] => Encoding.Unicode,
+        [0, not 0, 0, not 0, ..] => Encoding.BigEndianUnicode,
         _ => null,
     };
 }

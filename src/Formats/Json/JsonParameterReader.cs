@@ -9,7 +9,7 @@ internal static class JsonParameterReader
 
     public static List<KeyValuePair<string, double>> Read(ReadOnlyMemory<byte> content, ReadLimits limits)
     {
-        var json = new JsonScanner(TextDecoder.ToUtf8(content));
+        var json = new JsonScanner(TextDecoder.ToUtf8(content, limits));
         List<KeyValuePair<string, double>> values = [];
         bool isEmpty = json.Peek() == JsonScanner.End;
         if (!isEmpty && !json.TryOpen('{'))
