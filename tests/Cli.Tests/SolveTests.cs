@@ -128,6 +128,10 @@ public class SolveTests : CommandTest
     [InlineData("solve kth3.json --method newton", "Unknown method 'newton'")]
     [InlineData("solve kth3.json --starts -1", "at least 1")]
     [InlineData("solve kth3.json --seed --json", "--seed needs a value")]
+    [InlineData("solve kth3.json --seed 1 --seed=2", "--seed is given twice")]
+    [InlineData("solve kth3.json --json=perhaps", "'perhaps'")]
+    [InlineData("solve kth3.json -x", "Unknown flag '-x'")]
+    [InlineData("solve --output= kth3.json", "Cannot write ''")]
     [InlineData("solve kth3.json -o kth3.json", "would overwrite an input")]
     [InlineData("solve kth3.json -o absent/result.json", "a folder that exists")]
     [InlineData("solve kth3.json market.nl -o all.csv", "holds one result")]
@@ -143,6 +147,19 @@ public class SolveTests : CommandTest
         Assert.Equal(Problems.Kth3, Read("kth3.json"));
     }
 
+    [Theory]
+    [InlineData("--json --timeLimitSeconds 60 --WARM_START=no kth3.json")]
+    [InlineData("kth3.json -q --time_limit=60 --warm-start=false --json")]
+    [InlineData("--json -- --kth3.json")]
+    [InlineData("--json @kth3.json")]
+    public async Task Flags_come_in_any_spelling_and_order_and_a_file_may_have_any_name(string arguments)
+    {
+        Write("--kth3.json", Problems.Kth3);
+        Write("@kth3.json", Problems.Kth3);
+
+        AssertKth3((await PerpAsync($"solve {arguments}")).Expect(0).Json);
+    }
+
     [Fact]
     public async Task Each_command_has_help_with_examples()
     {
@@ -150,7 +167,7 @@ public class SolveTests : CommandTest
         foreach (string command in new[] { "solve", "validate", "convert", "generate", "jobs" })
         {
             AssertHas(overview, $"  perp {command} ");
-            AssertHas((await PerpAsync($"{command} --help")).Expect(0).Output, "Usage:", "Flags:", $"Examples:\n  perp {command} ");
+            AssertHas((await PerpAsync($"{command} --help")).Expect(0).Output, "Usage:", "Options:", $"Examples:\n  perp {command} ");
         }
     }
 

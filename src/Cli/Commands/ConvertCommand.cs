@@ -10,9 +10,9 @@ internal static class ConvertCommand
 {
     private static readonly Flag Output = new("output", "FILE", "The output, in place of the second operand", 'o');
 
-    public static Command Create() => new(
+    public static Verb Create() => new(
         "convert",
-        ["INPUT [OUTPUT] [flags]"],
+        "INPUT [OUTPUT]",
         "Write a .json, .pb or .nl file as JSON or protobuf.\n"
         + "OUTPUT ends in .json or .pb, with .gz to compress it; without one, the document is printed. Option flags are written into it.",
         [Output, Files.To, .. Arguments.OptionFlags],

@@ -29,9 +29,9 @@ internal static class GenerateCommand
     private static readonly Flag[] QpecFlags = [Constraints, QuadraticCondition, PairCondition, Degeneracy, FirstLevel, SecondLevel, Mixed];
     private static readonly Flag[] BoundFlags = [Density, PairUpper];
 
-    public static Command Create() => new(
+    public static Verb Create() => new(
         "generate",
-        ["qpec [CONTROLS [PAIRS [zero|high]]] [flags]", "bound [CONTROLS [PAIRS]] [flags]"],
+        "qpec [CONTROLS [PAIRS [zero|high]]], or bound [CONTROLS [PAIRS]]",
         "Write a random problem from one of the paper's two families.\n"
         + "qpec has linear constraints and a planted local minimum, whose objective ends its name.\n"
         + "bound has only bounds and an indefinite objective.",

@@ -17,9 +17,9 @@ internal sealed class JobsCommand(Arguments arguments, Screen screen, ServiceCli
     private static readonly Flag State = new("state", "queued|running|succeeded|failed|cancelled", "list: only jobs in this state");
     private static readonly Flag Limit = new("limit", "integer", "list: the most jobs to show, newest first (20)", 'n');
 
-    public static Command Create() => new(
+    public static Verb Create() => new(
         "jobs",
-        ["list [flags]", "show|watch|cancel ID [flags]"],
+        "list, or show|watch|cancel ID",
         "List, show, watch or cancel the jobs of a Perp service.\n"
         + $"The service is --server, or else PERP_SERVER, or else {DefaultServer}. Ctrl-C ends a watch and leaves the job running.",
         [ServiceClient.Server, ServiceClient.ApiKey, ResultOutput.Json, ResultOutput.File, State, Limit],

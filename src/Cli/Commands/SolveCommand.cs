@@ -22,9 +22,9 @@ internal sealed class SolveCommand(Arguments arguments, Screen screen, OptionSet
     private readonly List<KeyValuePair<string, double>> values = ParameterFlags.Values(arguments);
     private readonly Sweep? sweep = ParameterFlags.SweepOf(arguments);
 
-    public static Command Create() => new(
+    public static Verb Create() => new(
         "solve",
-        ["FILE... [flags]"],
+        "FILE...",
         "Solve .json, .pb and .nl files, gzipped or not.\n"
         + "'-', or no file, reads standard input. Flags win over a file's options. Ctrl-C stops and prints the best point so far.",
         [

@@ -10,9 +10,9 @@ namespace Perp.Cli.Commands;
 
 internal static class ValidateCommand
 {
-    public static Command Create() => new(
+    public static Verb Create() => new(
         "validate",
-        ["FILE... [flags]"],
+        "FILE...",
         "Check files without solving them, and print their sizes and structure.\nWith --server, that service's limits are checked too.",
         [ResultOutput.Json, ServiceClient.Server, ServiceClient.ApiKey, .. Arguments.OptionFlags],
         ["perp validate model.json", "perp validate --json --method projectedGradient models/*.nl"],
