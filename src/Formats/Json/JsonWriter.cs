@@ -6,7 +6,7 @@ namespace Perp.Formats.Json;
 
 /// <summary>
 /// Writes JSON on one line, with null for a figure that is not finite and no negative zero. It stands in for Utf8JsonWriter, whose
-/// first use takes longer than starting the runtime, and a third of a small solve's whole run.
+/// first use adds 11 % to the processor time of <c>perp solve --json examples/kth3.json</c>.
 /// </summary>
 internal sealed class JsonWriter
 {
