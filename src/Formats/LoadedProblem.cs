@@ -1,4 +1,6 @@
 using Perp.Formats.Ampl;
+using Perp.Formats.Builders;
+using Perp.Formats.Documents;
 using Perp.Solver.Engine;
 using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Problems.Definition;
@@ -22,6 +24,18 @@ internal sealed record LoadedProblem(string Name, string Form, Problem Problem, 
 
     /// <summary>Null for the matrix form, and for an .nl file without a .col file.</summary>
     public IReadOnlyList<string>? VariableNames => Problem.Variables.Names!;
+
+    public static LoadedProblem From(Document document, ReadLimits limits, OptionSet overrides)
+    {
+        var given = document.Options.With(overrides);
+        var options = given.Resolve(limits);
+        return (document.Mpcc, document.Qpcc) switch
+        {
+            ({ } mpcc, null) => new(document.Name, "mpcc", MpccBuilder.Build(mpcc, limits, given.RelaxIntegrality), options),
+            (null, { } qpcc) => new(document.Name, "qpcc", QpccBuilder.Build(qpcc, limits, given.RelaxIntegrality), options),
+            _ => throw new DocumentException(DocumentError.Whole, "A document holds exactly one of 'mpcc' and 'qpcc'."),
+        };
+    }
 
     public ProblemOutline Outline() => new(Name, Form, Problem.Maximize, Problem.Variables, Problem.Constraints, Problem.Pairs)
     {

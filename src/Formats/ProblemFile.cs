@@ -11,7 +11,7 @@ internal sealed record ProblemFile(string Name, ReadOnlyMemory<byte> Content, Do
     {
         using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0);
         var file = Read(stream, Path.GetFileNameWithoutExtension(Gzip.WithoutExtension(path)), limits);
-        var format = MediaTypes.FromFileName(path) ?? file.Format;
+        var format = DocumentFormat.FromFileName(path) ?? file.Format;
         return file with { Format = format, Names = format == DocumentFormat.Nl ? NlNames.Beside(path) : NlNames.None };
     }
 
@@ -31,7 +31,7 @@ internal sealed record ProblemFile(string Name, ReadOnlyMemory<byte> Content, Do
         }
 
         var content = Gzip.Inflate(bytes.AsMemory(0, length), limits);
-        return new ProblemFile(name, content, MediaTypes.Detect(content.Span), NlNames.None, limits);
+        return new ProblemFile(name, content, DocumentFormat.Detect(content.Span), NlNames.None, limits);
     }
 
     public LoadedProblem Load(OptionSet overrides) => Load(overrides, out _);

@@ -72,7 +72,7 @@ public class MutationTests
     {
         try
         {
-            MediaTypes.Detect(content);
+            DocumentFormat.Detect(content);
             var loaded = ProblemReader.Read(content, format, Limits, OptionSet.Empty, NlNames.None, out var document);
             Assert.Equal(loaded.Problem.PairCount, loaded.Summarize().Pairs);
             foreach (var output in new[] { DocumentFormat.Json, DocumentFormat.Protobuf })

@@ -12,10 +12,11 @@ namespace Perp.Formats.Tests;
 public class ParameterTests
 {
     [Theory]
-    [InlineData(DocumentFormat.Json)]
-    [InlineData(DocumentFormat.Protobuf)]
-    internal void New_values_reach_every_expression_and_a_rewritten_document(DocumentFormat format)
+    [InlineData(MediaTypes.Json)]
+    [InlineData(MediaTypes.Protobuf)]
+    public void New_values_reach_every_expression_and_a_rewritten_document(string mediaType)
     {
+        var format = MediaTypes.Find(mediaType)!;
         var changed = ReadJson(Samples.Parametric).With([new(" cap[north, 1] ", 4), new("price", 5)]);
         var rewritten = ProblemReader.Read(ParameterValues.Rewrite(DocumentOf(Samples.Parametric), format, changed.Problem), format);
 

@@ -13,7 +13,7 @@ public class ProtobufTests
     public void A_document_is_the_same_after_protobuf_and_back(string json)
     {
         byte[] protobuf = AsProtobuf(json);
-        Assert.Equal(DocumentFormat.Protobuf, MediaTypes.Detect(protobuf));
+        Assert.Equal(DocumentFormat.Protobuf, DocumentFormat.Detect(protobuf));
         var loaded = ProblemReader.Read(
             protobuf, DocumentFormat.Protobuf, ReadLimits.Default, OptionSet.Empty, Formats.Ampl.NlNames.None, out var document);
         string again = Encoding.UTF8.GetString(ProblemWriter.ToBytes(document!, DocumentFormat.Json));

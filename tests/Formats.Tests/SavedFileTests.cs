@@ -21,7 +21,7 @@ public class SavedFileTests
             foreach (string lineEnd in new[] { "\n", "\r\n", "\r" })
             {
                 byte[] saved = [.. encoding.GetPreamble(), .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))];
-                Assert.Equal(format, MediaTypes.Detect(saved));
+                Assert.Equal(format, DocumentFormat.Detect(saved));
                 Assert.Equal(ProblemReader.Read(Bytes(text), format).Snapshot(), ProblemReader.Read(saved, format).Snapshot());
             }
         }
@@ -37,7 +37,7 @@ public class SavedFileTests
         foreach (var (text, format) in new[] { (Samples.Mpcc, DocumentFormat.Json), (Samples.Nl, DocumentFormat.Nl) })
         {
             byte[] saved = Encoding.GetEncoding(name).GetBytes(text);
-            Assert.Equal(format, MediaTypes.Detect(saved));
+            Assert.Equal(format, DocumentFormat.Detect(saved));
             AssertFault("document", $"{name.ToUpperInvariant()} without a byte-order mark", () => ProblemReader.Read(saved, format));
             Assert.Equal(
                 ProblemReader.Read(Bytes(text), format).Snapshot(),
@@ -153,11 +153,11 @@ public class SavedFileTests
             () => ProblemReader.Read(Encoding.Latin1.GetBytes(Samples.Mpcc.With("sample", "Köln")), DocumentFormat.Json));
 
     [Theory]
-    [InlineData("Application/JSON; charset=utf-8", "Json")]
-    [InlineData("application/x-protobuf", "Protobuf")]
-    [InlineData("application/x-ampl-nl", "Nl")]
+    [InlineData("Application/JSON; charset=utf-8", "json")]
+    [InlineData("application/x-protobuf", "protobuf")]
+    [InlineData("application/x-ampl-nl", "nl")]
     [InlineData("application/x-www-form-urlencoded", "")]
     [InlineData(null, "")]
     public void A_media_type_names_its_format_or_none(string? type, string format) =>
-        Assert.Equal(format, MediaTypes.Find(type).ToString());
+        Assert.Equal(format, MediaTypes.Find(type)?.Name ?? "");
 }

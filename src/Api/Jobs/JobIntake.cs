@@ -77,7 +77,7 @@ internal sealed class JobIntake(
 
             // To stay near its own start was asked of the old job alone, and would hide a better branch from this one.
             var options = OptionSet.Parse(problem.Options).Without("warmStart").With(request.Options);
-            var submission = new Submission(problem.Content, MediaTypes.Find(problem.MediaType)!.Value, options)
+            var submission = new Submission(problem.Content, MediaTypes.Find(problem.MediaType)!, options)
             {
                 Name = request.Name == "" ? old.Row.Name : request.Name,
                 Parameters = request.Parameters,

@@ -85,7 +85,7 @@ internal static class RouteDescriptions
 
     private static void AddProblem(OpenApiOperation operation)
     {
-        var content = Content(V1.ProblemDocument.Descriptor, [MediaTypes.Nl]);
+        var content = Content(V1.ProblemDocument.Descriptor, MediaTypes.Others);
         content[MediaTypes.Json].Examples = Examples.All.ToDictionary(
             example => example.Name, IOpenApiExample (example) => new OpenApiExample { Value = JsonNode.Parse(example.Content) });
         operation.RequestBody = new OpenApiRequestBody
@@ -119,7 +119,7 @@ internal static class RouteDescriptions
             var schema = type switch
             {
                 MediaTypes.Json => new OpenApiSchema { Type = JsonSchemaType.Object },
-                MediaTypes.Protobuf or MediaTypes.Nl => ContractSchemas.Text("binary"),
+                _ when MediaTypes.Find(type) is not null => ContractSchemas.Text("binary"),
                 _ => ContractSchemas.Text(),
             };
             content[type] = new() { Schema = schema };

@@ -13,7 +13,7 @@ internal static class RequestBody
         Refusal.UnsupportedMedia,
         "Content-Type",
         $"The Content-Type header {(request.ContentType is null ? "is missing" : "names no format of a problem")}. " +
-        $"Send {MediaTypes.Json}, {MediaTypes.Protobuf} or {MediaTypes.Nl}; with curl, add -H 'Content-Type: {MediaTypes.Json}'.");
+        $"Send {MediaTypes.Listed}; with curl, add -H 'Content-Type: {MediaTypes.Json}'.");
 
     /// <summary>The body as it was sent: gzip is inflated later, under the same limit.</summary>
     public static async Task<ReadOnlyMemory<byte>> ReadAsync(HttpContext context, Transfer transfer, long maxBytes)

@@ -71,7 +71,7 @@ internal static class Routes
 
         jobs.MapGet("/{id}/problem", JobHandlers.GetProblemAsync)
             .Describe("GetProblem", "Read a job's problem", "The document as it was submitted, inflated, or with the values of a resolve.")
-            .Answers(200, "The document.", V1.ProblemDocument.Descriptor, MediaTypes.Nl);
+            .Answers(200, "The document.", V1.ProblemDocument.Descriptor, MediaTypes.Others);
 
         jobs.MapGet("/{id}/outline", JobHandlers.GetOutlineAsync)
             .Describe("GetOutline", "Read a problem's names and limits", "The same for every format, in the order of the result's vectors.")

@@ -62,7 +62,7 @@ internal sealed class RawRequest(byte[] payload)
         {
             ({ } message, null) => (message, DocumentFormat.Protobuf),
             (null, { } file) => (file.Content.Memory, MediaTypes.Find(file.MediaType) ?? throw RefusalException.Invalid(
-                "document.mediaType", $"The media type must be {MediaTypes.Json}, {MediaTypes.Protobuf} or {MediaTypes.Nl}.")),
+                "document.mediaType", $"The media type must be {MediaTypes.Listed}.")),
             _ => throw RefusalException.Invalid("problem", "The request needs exactly one of problem and document."),
         };
         return new Submission(document, format, Messages.ToOptions(request.Options))

@@ -10,7 +10,7 @@ internal static class StoredProblem
 
     /// <summary>Reads a job's problem. It passed the limits of the process that accepted it, and must not fail on another's.</summary>
     public static LoadedProblem Load(ProblemRow problem) =>
-        ProblemReader.Read(problem.Content, MediaTypes.Find(problem.MediaType)!.Value, Accepted, OptionSet.Parse(problem.Options));
+        ProblemReader.Read(problem.Content, MediaTypes.Find(problem.MediaType)!, Accepted, OptionSet.Parse(problem.Options));
 
     /// <summary>Adds the point that the job has from another job, if it has one.</summary>
     public static LoadedProblem WithStart(LoadedProblem loaded, ProblemRow problem) =>

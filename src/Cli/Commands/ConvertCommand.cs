@@ -58,6 +58,6 @@ internal static class ConvertCommand
 
     /// <summary>The shell turns "*.json" into two names of one format side by side, and neither was meant as the output.</summary>
     private static bool MayBeWildcard(Arguments arguments, string input, string output) =>
-        input != Files.Standard && MediaTypes.FromFileName(input) == MediaTypes.FromFileName(output)
+        input != Files.Standard && DocumentFormat.FromFileName(input) == DocumentFormat.FromFileName(output)
         && (arguments[Output] is null || arguments.HasOperandAfter(Output));
 }

@@ -52,13 +52,11 @@ internal static class Files
     /// <summary>The format that --to or the extension names.</summary>
     public static DocumentFormat DocumentFormatOf(string output, Arguments arguments, Screen screen)
     {
-        var format = arguments.Read(To, OptionKind.Choice, ["json", "protobuf"]) switch
-        {
-            null => MediaTypes.FromFileName(output) ?? DocumentFormat.Json,
-            "json" => DocumentFormat.Json,
-            _ => DocumentFormat.Protobuf,
-        };
-        return format == DocumentFormat.Nl ? throw new CommandException("Perp reads .nl files but does not write them. Write .json or .pb.")
+        var format = arguments.Read(To, OptionKind.Choice, To.Value!.Split('|')) is { } name
+            ? DocumentFormat.All.Single(named => named.Name == name)
+            : DocumentFormat.FromFileName(output) ?? DocumentFormat.Json;
+        return format.Writer is null
+                ? throw new CommandException($"Perp reads {format.Extensions[0]} files but does not write them. Write .json or .pb.")
             : format == DocumentFormat.Protobuf && output == Standard && screen.IsTerminal
                 ? throw new CommandException("Protobuf is binary: write it to a file or a pipe.")
             : format;

@@ -21,18 +21,18 @@ internal static class ModelFiles
         // Without its zero bytes, UTF-16 spells these words as UTF-8 does.
         string text = Encoding.Latin1.GetString(head).Replace("\0", "", StringComparison.Ordinal);
         bool Has(string word) => text.Contains(word, StringComparison.OrdinalIgnoreCase);
-        return MediaTypes.Detect(head) switch
+        var format = DocumentFormat.Detect(head);
+        if (format == DocumentFormat.Nl)
         {
-            DocumentFormat.Protobuf => true,
-
             // A sweep's CSV begins with its parameter, which may be called g1 or beta.
-            DocumentFormat.Nl => text.SkipWhile(letter => letter is not ('g' or 'b')).Skip(1).SkipWhile(char.IsAsciiDigit).FirstOrDefault()
-                is ' ' or '\t' or '\r' or '\n',
+            return text.SkipWhile(letter => letter is not ('g' or 'b')).Skip(1).SkipWhile(char.IsAsciiDigit).FirstOrDefault()
+                is ' ' or '\t' or '\r' or '\n';
+        }
 
-            // A result may have a variable of either name, and an error a field.
-            _ => (Has("\"mpcc\"") || Has("\"qpcc\""))
-                && !text.StartsWith("{\"status\":", StringComparison.Ordinal) && !text.StartsWith("{\"error\":", StringComparison.Ordinal),
-        };
+        // A result may have a variable of either name, and an error a field.
+        bool isAnswer =
+            text.StartsWith("{\"status\":", StringComparison.Ordinal) || text.StartsWith("{\"error\":", StringComparison.Ordinal);
+        return format != DocumentFormat.Json || (!isAnswer && (Has("\"mpcc\"") || Has("\"qpcc\"")));
     }
 
     private static ReadOnlySpan<byte> Head(string path)
