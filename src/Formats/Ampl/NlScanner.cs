@@ -1,5 +1,6 @@
 using Perp.Formats.Documents;
 using Perp.Formats.Text;
+using Perp.Solver.Engine.Problems.Builders;
 
 namespace Perp.Formats.Ampl;
 
@@ -49,7 +50,7 @@ internal abstract class NlScanner(ReadOnlyMemory<byte> content, int start)
 
     public double Finite() => Real() is var value && double.IsFinite(value) ? value : throw Fault(Faults.NotFinite(value));
 
-    public double Bound() => Faults.Bound(Real());
+    public double Bound() => InputChecks.Bound(Real());
 
     public DocumentException Fault(string cause, string? limit = null)
     {

@@ -2,6 +2,7 @@ using Perp.Formats.Documents;
 using Perp.Formats.Expressions;
 using Perp.Formats.Text;
 using Perp.Solver.Engine;
+using Perp.Solver.Engine.Problems.Builders;
 using Perp.Solver.Engine.Problems.Definition;
 using Perp.Solver.Engine.Problems.Expressions;
 using Perp.Solver.Engine.Problems.Functions;
@@ -230,7 +231,7 @@ internal sealed class MpccBuilder
 
     private void SetInterval(Limits limits, int index, double lower, double upper, Place place)
     {
-        (limits.Lower[index], limits.Upper[index]) = (Faults.Bound(lower), Faults.Bound(upper));
+        (limits.Lower[index], limits.Upper[index]) = (InputChecks.Bound(lower), InputChecks.Bound(upper));
         if (Faults.OfInterval(limits.Lower[index], limits.Upper[index]) is { } fault)
         {
             faults.Add(place.ToString(), fault);

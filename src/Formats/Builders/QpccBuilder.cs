@@ -22,15 +22,10 @@ internal static class QpccBuilder
         var discrete = DiscreteBuilder.Build(form, variables, faults);
 
         var quadratic = ToRows(form.Quadratic, n, n, "qpcc.quadratic", faults);
-        var rows = RowMatrix.Stack(
-            n,
-            ToRows(form.G.Matrix, p, n, "qpcc.g.matrix", faults),
-            ToRows(form.H.Matrix, p, n, "qpcc.h.matrix", faults),
-            ToRows(form.Constraints.Matrix, m, n, "qpcc.constraints.matrix", faults));
+        var g = ToRows(form.G.Matrix, p, n, "qpcc.g.matrix", faults);
+        var h = ToRows(form.H.Matrix, p, n, "qpcc.h.matrix", faults);
+        var rows = ToRows(form.Constraints.Matrix, m, n, "qpcc.constraints.matrix", faults);
         faults.ThrowIfAny();
-        double[] offsets = new double[rows.RowCount];
-        form.G.Offset.CopyTo(offsets, 0);
-        form.H.Offset.CopyTo(offsets, p);
         var objective =
             new QuadraticObjective(quadratic, form.Triangle, "'triangle'", OrZeros(form.Linear, n), form.Constant, form.Maximize);
         List<string> warnings = objective.Warning is { } warning ? [warning] : [];
@@ -40,7 +35,7 @@ internal static class QpccBuilder
         }
 
         discrete = relaxIntegrality ? DiscreteBuilder.Relax(discrete, warnings) : discrete;
-        var functions = objective.WithRows(rows, offsets);
+        var functions = objective.WithRows(g, form.G.Offset, h, form.H.Offset, rows);
         return new Problem(functions, variables, OrZeros(form.Start, n), constraints, pairs, form.Maximize, sets, warnings, discrete);
     }
 
@@ -99,22 +94,13 @@ internal static class QpccBuilder
         }
     }
 
-    private static Limits Intervals(double[] lower, double[] upper, int count, double defaultLower, string path, Faults faults)
-    {
-        var limits = new Limits(new double[count], new double[count]);
-        for (int i = 0; i < count; i++)
+    private static Limits Intervals(double[] lower, double[] upper, int count, double defaultLower, string path, Faults faults) =>
+        InputChecks.Intervals(lower, upper, count, defaultLower, (i, least, most) =>
         {
-            limits.Lower[i] = lower.Length > 0 ? Faults.Bound(lower[i]) : defaultLower;
-            limits.Upper[i] = upper.Length > 0 ? Faults.Bound(upper[i]) : double.PositiveInfinity;
-            if (Faults.OfInterval(limits.Lower[i], limits.Upper[i]) is { } fault)
-            {
-                bool blamesUpper = lower.Length == 0 || !(limits.Upper[i] > double.NegativeInfinity);
-                faults.Add($"{path}.{(blamesUpper ? "upper" : "lower")}[{i}]", fault);
-            }
-        }
-
-        return limits;
-    }
+            (least, most) = (InputChecks.Bound(least), InputChecks.Bound(most));
+            bool blamesUpper = lower.Length == 0 || !(most > double.NegativeInfinity);
+            faults.Add($"{path}.{(blamesUpper ? "upper" : "lower")}[{i}]", Faults.OfInterval(least, most)!);
+        });
 
     private static RowMatrix ToRows(MatrixEntry? matrix, int rows, int columns, string path, Faults faults)
     {

@@ -6,14 +6,10 @@ namespace Perp.Formats.Documents;
 internal sealed class Faults
 {
     private const int MostReported = 20;
-    private const double NoBound = 1e20;
 
     private readonly List<DocumentError> errors = [];
 
-    /// <summary>A magnitude of 1e20 or more means no bound.</summary>
-    public static double Bound(double value) => Math.Abs(value) >= NoBound ? Math.CopySign(double.PositiveInfinity, value) : value;
-
-    /// <summary>What is wrong with two bounds that have been through <see cref="Bound"/>, or null.</summary>
+    /// <summary>What is wrong with two bounds that have been through <c>InputChecks.Bound</c>, or null.</summary>
     public static string? OfInterval(double lower, double upper) =>
         double.IsNaN(lower) || double.IsNaN(upper) ? "A bound is NaN."
         : lower == double.PositiveInfinity ? "The lower bound is +Infinity, which no value meets. For no lower bound, write -Infinity."

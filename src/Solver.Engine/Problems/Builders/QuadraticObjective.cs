@@ -52,7 +52,15 @@ internal sealed class QuadraticObjective
 
     public string? Warning { get; }
 
-    public CompiledFunctions WithRows(RowMatrix rows, double[] offsets) => new(constant, linear, lower, rows, offsets);
+    /// <summary>All functions of a QPCC, with its rows in the order that a problem expects. An absent offset is empty.</summary>
+    public CompiledFunctions WithRows(RowMatrix g, double[] gOffset, RowMatrix h, double[] hOffset, RowMatrix constraints)
+    {
+        var rows = RowMatrix.Stack(linear.Length, g, h, constraints);
+        double[] offsets = new double[rows.RowCount];
+        gOffset.CopyTo(offsets, 0);
+        hOffset.CopyTo(offsets, g.RowCount);
+        return new(constant, linear, lower, rows, offsets);
+    }
 
     private static void Scale(RowMatrix matrix, double onDiagonal, double offDiagonal)
     {

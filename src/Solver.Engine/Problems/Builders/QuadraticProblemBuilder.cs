@@ -104,10 +104,12 @@ public sealed class QuadraticProblemBuilder
             throw new ProblemException(nameof(Quadratic), fault);
         }
 
-        var rows = RowMatrix.Stack(
-            n, Convert(nameof(G), G, p, n), Convert(nameof(H), H, p, n), Convert(nameof(Constraints), Constraints, m, n));
-        var functions =
-            objective.WithRows(rows, [.. Copy(nameof(GOffset), GOffset, p), .. Copy(nameof(HOffset), HOffset, p), .. new double[m]]);
+        var functions = objective.WithRows(
+            Convert(nameof(G), G, p, n),
+            Copy(nameof(GOffset), GOffset, p),
+            Convert(nameof(H), H, p, n),
+            Copy(nameof(HOffset), HOffset, p),
+            Convert(nameof(Constraints), Constraints, m, n));
         var bounds = LimitsOf(nameof(Lower), Lower, Upper, n, double.NegativeInfinity);
         return new Problem(
             functions,
@@ -150,17 +152,9 @@ public sealed class QuadraticProblemBuilder
         ? new double[length]
         : [.. vector.Select((value, i) => double.IsFinite(value) ? value : InputChecks.Finite($"{path}[{i}]", value, "Each entry"))];
 
-    private static Limits LimitsOf(string path, IList<double>? lower, IList<double>? upper, int count, double defaultLower)
-    {
-        var limits = new Limits(new double[count], new double[count]);
-        for (int i = 0; i < count; i++)
-        {
-            (limits.Lower[i], limits.Upper[i]) =
-                InputChecks.Interval($"{path}[{i}]", lower?[i] ?? defaultLower, upper?[i] ?? double.PositiveInfinity);
-        }
-
-        return limits;
-    }
+    private static Limits LimitsOf(string path, IList<double>? lower, IList<double>? upper, int count, double defaultLower) =>
+        InputChecks.Intervals([.. lower ?? []], [.. upper ?? []], count, defaultLower, (i, least, most) =>
+            throw InputChecks.EmptyInterval($"{path}[{i}]", least, most));
 
     private (int Variables, int Constraints, int Pairs) Sizes()
     {
