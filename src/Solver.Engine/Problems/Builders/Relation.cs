@@ -32,16 +32,10 @@ public sealed class Relation
         (this.left, this.sense, this.right, this.before) = (left, sense, right, before);
     }
 
-    /// <summary>Completes the range <c>lower &lt;= body &lt;= upper</c>.</summary>
-    public static Relation operator <=(Relation start, double upper) => Chain(start, Sense.AtMost, upper);
-
-    /// <summary>Completes the range <c>upper &gt;= body &gt;= lower</c>.</summary>
-    public static Relation operator >=(Relation start, double lower) => Chain(start, Sense.AtLeast, lower);
-
-    /// <summary>Completes a range whose upper end is a formula in parameters.</summary>
+    /// <summary>Completes the range <c>lower &lt;= body &lt;= upper</c>. Its ends are numbers or formulas in parameters.</summary>
     public static Relation operator <=(Relation start, Expr upper) => Chain(start, Sense.AtMost, upper);
 
-    /// <summary>Completes a range whose lower end is a formula in parameters.</summary>
+    /// <summary>Completes the range <c>upper &gt;= body &gt;= lower</c>.</summary>
     public static Relation operator >=(Relation start, Expr lower) => Chain(start, Sense.AtLeast, lower);
 
     /// <summary>The ends of a range. Those of any other relation are null.</summary>
