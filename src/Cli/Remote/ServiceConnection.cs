@@ -19,11 +19,11 @@ internal sealed class ServiceConnection : IDisposable
     /// <summary>Sending a large document and having it read can take this long.</summary>
     private static readonly TimeSpan LongestUpload = TimeSpan.FromMinutes(10);
 
-    /// <summary>
-    /// A stream shows a sign of life every 15 s, unless it announces another interval, and no request waits longer than that for its
-    /// job. Two missed signs and a margin mean that the connection is silent.
-    /// </summary>
-    private const double UsualHeartbeatSeconds = 15, SilenceInHeartbeats = 2.5;
+    /// <summary>No request waits for its job for more than 10 s, so a connection that carries nothing for this long is silent.</summary>
+    private static readonly TimeSpan LongestSilence = TimeSpan.FromSeconds(40);
+
+    /// <summary>A stream announces how often it shows a sign of life. Two missed signs and a margin mean that it is silent.</summary>
+    private const double SilenceInHeartbeats = 2.5;
 
     private readonly HttpClient http;
     private readonly Uri address;
@@ -75,10 +75,9 @@ internal sealed class ServiceConnection : IDisposable
     public static Stream Guard(HttpResponseMessage response)
     {
         string? announced = response.Headers.TryGetValues("Perp-Heartbeat-Seconds", out var values) ? values.First() : null;
-        double heartbeat = byte.TryParse(announced, CultureInfo.InvariantCulture, out byte seconds) && seconds > 0
-            ? seconds
-            : UsualHeartbeatSeconds;
-        return new GuardedStream(response.Content.ReadAsStream(), TimeSpan.FromSeconds(SilenceInHeartbeats * heartbeat));
+        bool hasHeartbeat = byte.TryParse(announced, CultureInfo.InvariantCulture, out byte seconds) && seconds > 0;
+        var silence = hasHeartbeat ? TimeSpan.FromSeconds(SilenceInHeartbeats * seconds) : LongestSilence;
+        return new GuardedStream(response.Content.ReadAsStream(), silence);
     }
 
     public CommandException NotPerp() =>
@@ -99,8 +98,7 @@ internal sealed class ServiceConnection : IDisposable
             try
             {
                 using var request = create();
-                using var deadline = new CancellationTokenSource(
-                    request.Content is null ? TimeSpan.FromSeconds(SilenceInHeartbeats * UsualHeartbeatSeconds) : LongestUpload);
+                using var deadline = new CancellationTokenSource(request.Content is null ? LongestSilence : LongestUpload);
                 var response = http.Send(request, HttpCompletionOption.ResponseHeadersRead, deadline.Token);
                 hasAnswered = true;
                 if (response.IsSuccessStatusCode)

@@ -16,7 +16,7 @@ from urllib.parse import urlencode, urlsplit
 from ._errors import Fault, ProblemError, ServiceError, faults_of, refusal
 from ._opener import build_opener
 
-# A quiet event stream gets a comment every 15 s and a wait lasts 30 s, but checking a large document can take a minute.
+# A quiet event stream shows signs of life and a wait lasts 30 s, but checking a large document can take a minute.
 _SILENCE_SECONDS = 120
 
 # The pause before a new try doubles between these: a blip costs little, and a service that is down is not hammered.
