@@ -37,7 +37,7 @@ public class ResultTests
     public void A_result_has_the_contracts_fields_and_nulls()
     {
         const string Expected = """
-            {"status":"limitReached","proven":false,"objective":0.5,"bound":0.375,"gap":0.125,
+            {"status":"limitReached","stopReason":null,"proven":false,"objective":0.5,"bound":0.375,"gap":0.125,
             "x":[0,1e-300],"variables":{"a":0,"λ[1]":1e-300},"parameters":{"p":2},
             "multipliers":{"constraints":[-2],"g":[1],"h":[0],"bounds":[0,3],"sets":[4]},"values":{"constraints":[null],"g":[0],"h":[1.5]},
             "biactivePairs":[0],"violation":0,"stationarityResidual":null,"stationarity":"M","bStationary":false,
@@ -60,6 +60,22 @@ public class ResultTests
         Assert.Equal(
             written,
             typeof(SolveResult).GetProperties().Select(p => JsonNamingPolicy.CamelCase.ConvertName(p.Name)).Append("variables").Order());
+    }
+
+    [Fact]
+    public void A_stored_result_loses_no_field_on_its_way_out()
+    {
+        var stored = Messages.ToMessage(Full, ["a", "b"]);
+        stored.MergeFrom(new V1.Result { StopReason = V1.StopReason.Effort, Proven = true, StationarityResidual = 1e-9 });
+        stored.Sensitivities["p"] = new() { Objective = 3, X = { 1, 2 } };
+        stored.X[0] = stored.Variables["a"] = 1;
+
+        // Protobuf's own JSON leaves out what has its default, so a new field fails here until the sample has it.
+        Assert.Equal(
+            V1.Result.Descriptor.Fields.InFieldNumberOrder().Select(field => field.JsonName),
+            JsonDocument.Parse(stored.ToString()).RootElement.EnumerateObject().Select(field => field.Name));
+        Assert.Equal(stored, Messages.ToMessage(Messages.ToResult(stored), ["a", "b"]));
+        Assert.Equal(stored, ContractJson.ReadResult(ContractJson.ToUtf8(stored)));
     }
 
     [Fact]
