@@ -5,9 +5,6 @@ namespace Perp.Api.Tests.Compatibility;
 /// <summary>Holds this version to what every release stored and promised.</summary>
 public class CompatibilityTests
 {
-    /// <summary>What may change in the OpenAPI description without breaking a program.</summary>
-    private static readonly string[] Prose = ["description", "summary", "example", "examples", "tags", "info"];
-
     [Fact]
     public async Task This_version_has_its_fixtures()
     {
@@ -31,7 +28,7 @@ public class CompatibilityTests
             var answers = release.Answers(storage);
             foreach (var (route, answer) in answers)
             {
-                Assert.Empty(Losses(answer, await client.GetAsync(route), []));
+                Assert.Empty(Losses(answer, await client.GetAsync(route)));
             }
 
             Assert.Contains(
@@ -88,21 +85,22 @@ public class CompatibilityTests
     public async Task Every_route_parameter_and_field_of_every_release_is_still_in_the_OpenAPI_description()
     {
         await using var service = await TestService.StartAsync();
-        var current = await service.Client.GetAsync("/swagger/v1/swagger.json");
-        Assert.All(Fixtures.Versions, version => Assert.Empty(Losses(new Fixtures(version).OpenApi, current, Prose)));
+        var current = RestPromises.Of(await service.Client.GetAsync("/swagger/v1/swagger.json")).ToHashSet();
+        Assert.Contains("post /v1/jobs query method = \"ll1\"", current);
+        Assert.Contains("post /v1/jobs body application/json.mpcc.constraints[].relation: string", current);
+        Assert.Contains("get /v1/jobs 200 application/json.jobs[].result.x[]: number", current);
+        Assert.All(Fixtures.Versions, version => Assert.Empty(RestPromises.Of(new Fixtures(version).OpenApi).Except(current)));
     }
 
     /// <summary>
     /// What the old JSON holds and the new one doesn't. The new one may hold more: more fields, and more items among the old ones.
     /// </summary>
-    private static IEnumerable<string> Losses(JsonNode? old, JsonNode? now, string[] ignored) => (old, now) switch
+    private static IEnumerable<string> Losses(JsonNode? old, JsonNode? now) => (old, now) switch
     {
-        (JsonObject was, JsonObject kept) =>
-            was.Where(field => !ignored.Contains(field.Key)).SelectMany(field => Losses(field.Value, kept[field.Key], ignored)),
-        (JsonArray was, JsonArray kept) when was.Count == kept.Count =>
-            was.Zip(kept).SelectMany(pair => Losses(pair.First, pair.Second, ignored)),
+        (JsonObject was, JsonObject kept) => was.SelectMany(field => Losses(field.Value, kept[field.Key])),
+        (JsonArray was, JsonArray kept) when was.Count == kept.Count => was.Zip(kept).SelectMany(pair => Losses(pair.First, pair.Second)),
         (JsonArray was, JsonArray kept) =>
-            was.Where(item => kept.All(other => Losses(item, other, ignored).Any())).Select(item => item?.GetPath() ?? "null"),
+            was.Where(item => kept.All(other => Losses(item, other).Any())).Select(item => item?.GetPath() ?? "null"),
         _ => JsonNode.DeepEquals(old, now) ? [] : [$"{old?.GetPath()} was {old?.ToJsonString()}"],
     };
 }
