@@ -6,7 +6,7 @@ namespace Perp.Api.Workers;
 
 /// <summary>
 /// The one kind of Hangfire job. It names no job: it sets a worker going on whatever is first in line, until nothing is. So a ticket
-/// that is lost, repeated or late does no harm. Released databases hold the full names of this class and its method.
+/// that is lost, repeated or late does no harm.
 /// </summary>
 internal sealed class Ticket(
     ActiveLeases active, JobRunner runner, TicketIssuer tickets, IHostApplicationLifetime lifetime, ILogger<Ticket> logger)

@@ -11,7 +11,7 @@ using Perp.Persistence.Storages;
 namespace Perp.Api.Workers;
 
 /// <summary>Keeps a few tickets waiting in Hangfire's queue for as long as jobs are queued.</summary>
-internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, JobSignals signals, ILoggerFactory loggers)
+internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, JobSignals signals, ILogger<TicketIssuer> logger)
     : BackgroundService
 {
     /// <summary>Each worker that starts on a ticket asks for more, so a few are enough for any number of workers.</summary>
@@ -19,9 +19,6 @@ internal sealed class TicketIssuer(Storage storage, Housekeeping housekeeping, J
 
     /// <summary>While all workers are busy, requests are answered no more often than this.</summary>
     private static readonly TimeSpan BusyPause = TimeSpan.FromMilliseconds(50);
-
-    /// <summary>Operators filter logs by category, so it is the released one and does not follow the name of the class.</summary>
-    private readonly ILogger logger = loggers.CreateLogger("Perp.Api.Workers.TicketOffice");
 
     private readonly Channel<bool> requests = Channel.CreateBounded<bool>(1);
 

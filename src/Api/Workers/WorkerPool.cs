@@ -14,7 +14,10 @@ internal sealed class WorkerPool(Storage storage, Ticket ticket, PerpSettings se
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         string[] queues = [Ticket.Queue];
-        var filters = new JobFilterCollection { new ShortMemory() };
+
+        // Another release's ticket may name a method that this one lacks. It would stay among the failed for good, and is not needed.
+        var drop = new AutomaticRetryAttribute { Attempts = 0, OnAttemptsExceeded = AttemptsExceededAction.Delete, LogEvents = false };
+        var filters = new JobFilterCollection { drop, new ShortMemory() };
         var worker = new Worker(
             queues, new BackgroundJobPerformer(filters, new TicketActivator(ticket), null), new BackgroundJobStateChanger(filters));
         var options = new BackgroundProcessingServerOptions

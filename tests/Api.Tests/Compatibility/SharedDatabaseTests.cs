@@ -1,7 +1,7 @@
 using Hangfire;
 using Hangfire.PostgreSql;
 using Hangfire.PostgreSql.Factories;
-using Perp.Api.Workers;
+using Hangfire.States;
 using Perp.Persistence.Storages;
 
 namespace Perp.Api.Tests.Compatibility;
@@ -43,7 +43,7 @@ public class SharedDatabaseTests
         await PostgresCluster.ExecuteAsync(
             service.Database, $"INSERT INTO {History} VALUES ('20270101000000_Shop', '10'); CREATE TABLE public.orders ()");
         var hangfire = OpenHangfire(service.Database);
-        hangfire.Enqueue<Ticket>(ticket => ticket.Redeem());
+        await EnqueueAsync(service, "hangfire", "Perp.Api.Workers.Ticket", "Redeem");
         string theirs = hangfire.Enqueue(() => GC.KeepAlive("Perp.Api.Workers.Ticket, Perp.Api"));
 
         await service.RestartAsync();
@@ -76,10 +76,47 @@ public class SharedDatabaseTests
         Assert.Empty((await service.Client.Grpc.ListJobsAsync(new())).Jobs);
     }
 
-    private static BackgroundJobClient OpenHangfire(string database)
+    /// <summary>The released name, a class that is gone, and a method that is gone.</summary>
+    [Fact]
+    public async Task The_tickets_that_an_earlier_release_left_go_quietly_and_its_queued_job_runs()
     {
-        var options = new PostgreSqlStorageOptions();
-        return new(new PostgreSqlStorage(new NpgsqlConnectionFactory($"{database};Pooling=false;GSS Encryption Mode=Disable", options)));
+        const string Tickets = "perp_service_tickets";
+        await using var service = await TestService.PrepareAsync(StorageKind.Postgres);
+        await new Fixtures("1.1.0").RestoreAsync(StorageKind.Postgres, service);
+        await EnqueueAsync(service, Tickets, "Perp.Api.Workers.Ticket", "Redeem");
+        for (int left = 0; left < 3; left++)
+        {
+            await EnqueueAsync(service, Tickets, "Perp.Api.Workers.Gone", "Redeem");
+            await EnqueueAsync(service, Tickets, "Perp.Api.Workers.Ticket", "Gone");
+        }
+
+        await using var process = await ServiceProcess.StartAsync(
+            $"ConnectionStrings:Postgres={service.Database}", "Perp:Workers=2", "Perp:Limits:MaxHistoryLines=5");
+        using var client = new PerpClient(process.Http, process.Grpc);
+
+        var jobs = (await client.Grpc.ListJobsAsync(new())).Jobs;
+        await client.CancelAsync(jobs.Single(job => job.Name == "running").Id);
+        Problems.AssertKth3Solved(await client.WaitAsync(jobs.Single(job => job.Name == "queued").Id));
+        await Eventually.GetAsync(() => ListAsync(service, "jobid", $"{Tickets}.jobqueue"), waiting => waiting is "");
+        Assert.Equal("", await ListAsync(service, "statename", $"{Tickets}.job WHERE expireat IS NULL"));
+        Assert.All(process.Log, entry => Assert.Equal("Information", entry.Text("LogLevel")));
+    }
+
+    /// <summary>A ticket as a release stored it, whatever this version calls its own.</summary>
+    private static async Task EnqueueAsync(TestService service, string schema, string type, string method)
+    {
+        string id = OpenHangfire(service.Database, schema).Create(() => GC.Collect(), new EnqueuedState(Storage.TicketQueueName));
+        await PostgresCluster.ExecuteAsync(service.Database, $$"""
+            UPDATE {{schema}}.job SET invocationdata = invocationdata || '{ "Type": "{{type}}, Perp.Api", "Method": "{{method}}" }'
+            WHERE id = {{id}}
+            """);
+    }
+
+    private static BackgroundJobClient OpenHangfire(string database, string schema = "hangfire")
+    {
+        var options = new PostgreSqlStorageOptions { SchemaName = schema };
+        var connections = new NpgsqlConnectionFactory($"{database};Pooling=false;GSS Encryption Mode=Disable", options);
+        return new(new PostgreSqlStorage(connections, options));
     }
 
     private static Task<object?> ListAsync(TestService service, string value, string rows) => PostgresCluster.ExecuteAsync(
