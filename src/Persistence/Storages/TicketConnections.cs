@@ -14,10 +14,13 @@ namespace Perp.Persistence.Storages;
 /// </summary>
 internal sealed class TicketConnections(string connectionString) : IConnectionFactory
 {
+    private const BindingFlags Hidden = BindingFlags.Instance | BindingFlags.NonPublic;
+
     /// <summary>Hangfire opens a connection for a few small statements, and repeats whatever fails.</summary>
     private static readonly TimeSpan LongestUse = 2 * Storage.Silence;
 
     private readonly ConcurrentDictionary<NpgsqlConnection, long> openedAt = new();
+    private readonly Func<NpgsqlConnection, Socket?> socketOf = FindSockets();
 
     public NpgsqlConnection GetOrCreateConnection()
     {
@@ -48,15 +51,24 @@ internal sealed class TicketConnections(string connectionString) : IConnectionFa
         }
     }
 
-    /// <summary>Npgsql has no public way to end another thread's read. Once the socket is shut, that thread fails and cleans up.</summary>
+    /// <summary>
+    /// Npgsql has no public way to end another thread's read. A version that keeps its socket elsewhere stops every start on PostgreSQL.
+    /// </summary>
+    private static Func<NpgsqlConnection, Socket?> FindSockets()
+    {
+        var connector = typeof(NpgsqlConnection).GetProperty("Connector", Hidden);
+        return connector?.PropertyType.GetField("_socket", Hidden) is { } socket && socket.FieldType == typeof(Socket)
+            ? connection => connector.GetValue(connection) is { } open ? (Socket?)socket.GetValue(open) : null
+            : throw new StorageSetupException("This version of Npgsql has no Connector._socket, by which Perp cuts a silent connection.");
+    }
+
+    /// <summary>Once the socket is shut, the thread that reads from it fails and cleans up.</summary>
     private void Cut(NpgsqlConnection connection)
     {
-        const BindingFlags Hidden = BindingFlags.Instance | BindingFlags.NonPublic;
         openedAt.TryRemove(connection, out _);
-        object? connector = typeof(NpgsqlConnection).GetProperty("Connector", Hidden)?.GetValue(connection);
         try
         {
-            (connector?.GetType().GetField("_socket", Hidden)?.GetValue(connector) as Socket)?.Shutdown(SocketShutdown.Both);
+            socketOf(connection)?.Shutdown(SocketShutdown.Both);
         }
         catch (Exception failure) when (failure is SocketException or ObjectDisposedException)
         {
