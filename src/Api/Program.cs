@@ -24,6 +24,7 @@ internal static class Program
             .AddMonitoring()
             .AddRpc(settings)
             .AddOpenApiDocument()
+            .AddWebPage()
             .AddHostedService<WarmUp>();
 
         var app = builder.Build();
