@@ -29,7 +29,7 @@ internal static class Program
 
         var app = builder.Build();
         app.UseMiddleware<RefusalMiddleware>();
-        app.UseMiddleware<AccessMiddleware>();
+        app.UseAccess(settings);
         app.MapMonitoring();
         if (settings.Role != Role.Worker)
         {

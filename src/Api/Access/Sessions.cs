@@ -5,7 +5,8 @@ namespace Perp.Api.Access;
 
 /// <summary>
 /// A session is a random token in a cookie and a row in the storage. So it holds in every process and over a restart, and ends in all of
-/// them at once. The row has only digests, from which nobody can make the cookie or guess the key.
+/// them at once. The row has only digests, from which nobody can make the cookie or guess the key. The framework's cookie would hold
+/// in every process only with a shared key ring: a secret in the storage, with a table of its own.
 /// </summary>
 internal sealed class Sessions(ApiKeys keys, SessionStore store)
 {

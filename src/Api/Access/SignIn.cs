@@ -23,12 +23,11 @@ internal static class SignIn
     private static IResult ShowForm(ApiKeys keys, string? returnUrl) =>
         keys.AreRequired ? Form(Local(returnUrl), "", StatusCodes.Status200OK) : Results.Redirect(Local(returnUrl));
 
-    private static async Task<IResult> EnterAsync(
-        HttpContext context, ApiKeys keys, Sessions sessions, Senders senders, KeyThrottle throttle)
+    private static async Task<IResult> EnterAsync(HttpContext context, ApiKeys keys, Sessions sessions, KeyThrottle throttle)
     {
         var form = await ReadFormAsync(context.Request);
         string target = Local(form["returnUrl"]), key = form["key"].ToString().Trim();
-        if (throttle.Admit(senders.Find(context.Request), key, keys.Find(key)) is not { } client)
+        if (throttle.Admit(context.Sender(), key, keys.Find(key)) is not { } client)
         {
             return Form(target, "This service does not know that key.", StatusCodes.Status401Unauthorized);
         }
@@ -54,7 +53,7 @@ internal static class SignIn
     }
 
     private static IResult Describe(HttpContext context, ApiKeys keys) =>
-        Results.Json(new { client = context.Client(), admin = context.Caller().IsAdmin, keysRequired = keys.AreRequired });
+        Results.Json(new { client = context.Client(), admin = context.User.IsInRole(AccessSetup.Admin), keysRequired = keys.AreRequired });
 
     private static async Task<IFormCollection> ReadFormAsync(HttpRequest request)
     {

@@ -33,7 +33,7 @@ internal static class MonitoringSetup
         // A background service that fails stops the process, so a process that answers is alive.
         app.MapHealthChecks("/healthz", new HealthCheckOptions { Predicate = _ => false }).AllowAnonymous();
         app.MapHealthChecks("/readyz").AllowAnonymous();
-        app.MapPrometheusScrapingEndpoint("/metrics").WithMetadata(new AdminsOnly());
+        app.MapPrometheusScrapingEndpoint("/metrics").RequireAuthorization(AccessSetup.Admin);
 
         // Measurements are lost until the provider exists.
         app.Services.GetRequiredService<MeterProvider>();

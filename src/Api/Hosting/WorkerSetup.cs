@@ -1,5 +1,4 @@
 using Hangfire;
-using Hangfire.Dashboard;
 using Perp.Api.Access;
 using Perp.Api.Configuration;
 using Perp.Api.Monitoring;
@@ -35,12 +34,11 @@ internal static class WorkerSetup
     {
         var options = new DashboardOptions
         {
-            // AccessMiddleware decides. Hangfire's own filter would admit everyone behind a local proxy.
-            Authorization = Array.Empty<IDashboardAuthorizationFilter>(),
             IsReadOnlyFunc = _ => true,
             DisplayStorageConnectionString = false,
             DashboardTitle = "Perp's workers",
         };
-        app.MapHangfireDashboard("/hangfire", options, app.Services.GetRequiredService<Storage>().Tickets).WithMetadata(new AdminsOnly());
+        var tickets = app.Services.GetRequiredService<Storage>().Tickets;
+        app.MapHangfireDashboardWithAuthorizationPolicy(AccessSetup.Admin, "/hangfire", options, tickets);
     }
 }

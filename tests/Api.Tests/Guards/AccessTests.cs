@@ -22,7 +22,10 @@ public class AccessTests
         await using var service = await TestService.StartAsync(Keys);
         string id = (await service.Connect("alices-key").SolveAsync(Problems.Kth3)).Text("id");
         string[] paths =
-            ["/", "/v1/jobs", $"/v1/jobs/{id}", $"/v1/jobs/{id}/events", "/swagger/v1/swagger.json", "/metrics", "/hangfire"];
+        [
+            "/", "/assets/main.js", "/assets/examples.json", "/v1/jobs", $"/v1/jobs/{id}", $"/v1/jobs/{id}/events", "/no/such/route",
+            "/swagger/v1/swagger.json", "/metrics", "/hangfire",
+        ];
         foreach (var stranger in ((string?[])[null, "alices-ke", "alices-key2", "ALICES-KEY"]).Select(service.Connect))
         {
             foreach (string path in paths)

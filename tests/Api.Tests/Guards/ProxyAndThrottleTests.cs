@@ -1,7 +1,9 @@
 using System.Net;
 using Grpc.Core;
+using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.Extensions.Configuration;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging.Abstractions;
 using Perp.Api.Access;
 using Perp.Api.Configuration;
@@ -88,13 +90,19 @@ public class ProxyAndThrottleTests
     [InlineData("::ffff:127.0.0.1", "198.51.100.1, 198.51.100.2:443", "198.51.100.2")]
     [InlineData("192.0.2.1", "198.51.100.1, 198.51.100.2, 203.0.113.7", "198.51.100.2")]
     [InlineData("192.0.2.1", "unknown", "192.0.2.1")]
-    public void Only_a_proxy_is_believed_about_the_sender(string peer, string forwardedFor, string sender)
+    [InlineData("::ffff:192.0.2.1", "::ffff:198.51.100.1", "198.51.100.1")]
+    [InlineData(null, "198.51.100.1", "198.51.100.1")]
+    [InlineData(null, "", "127.0.0.1")]
+    public async Task Only_a_proxy_is_believed_about_the_sender(string? peer, string forwardedFor, string sender)
     {
         var settings = new PerpSettings(new ConfigurationBuilder().AddCommandLine(["Perp:Proxies=192.0.2.1, 203.0.113.0/24"]).Build());
-        var context = new DefaultHttpContext { Connection = { RemoteIpAddress = IPAddress.Parse(peer) } };
+        var context = new DefaultHttpContext { Connection = { RemoteIpAddress = peer is null ? null : IPAddress.Parse(peer) } };
         context.Request.Headers["X-Forwarded-For"] = forwardedFor;
+        await using var services = new ServiceCollection().AddLogging().BuildServiceProvider();
 
-        Assert.Equal(IPAddress.Parse(sender), new Senders(settings).Find(context.Request));
+        await new ApplicationBuilder(services).UseProxies(settings).Build()(context);
+
+        Assert.Equal(IPAddress.Parse(sender), context.Sender());
     }
 
     private static Task<HttpResponseMessage> Get(TestService service, string path, params (string Name, string Value)[] headers)

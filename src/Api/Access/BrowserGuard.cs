@@ -5,12 +5,36 @@ using Perp.Api.Jobs;
 namespace Perp.Api.Access;
 
 /// <summary>
-/// Keeps other people's web pages from using a visitor's browser to reach the service. Such a page gives itself away by its
+/// Keeps others from using a visitor's browser to reach the service or its answers. Another site's page gives itself away by its
 /// <c>Origin</c>, or by its <c>Host</c> if it has pointed its own name at this address.
 /// </summary>
-internal sealed class OriginGuard(PerpSettings settings, ApiKeys keys)
+internal sealed class BrowserGuard(RequestDelegate next, PerpSettings settings, ApiKeys keys)
 {
-    public void Check(HttpRequest request)
+    public Task InvokeAsync(HttpContext context)
+    {
+        context.Response.Headers.XContentTypeOptions = "nosniff";
+        context.Response.Headers.XFrameOptions = "DENY";
+        context.Response.OnStarting(KeepOutOfCaches, context.Response);
+        CheckSite(context.Request);
+        return next(context);
+    }
+
+    /// <summary>
+    /// Nothing of a client's may stay in a browser after signing out. So only a file that says otherwise is kept, and never a page, which
+    /// Back would bring up as it last looked.
+    /// </summary>
+    private static Task KeepOutOfCaches(object state)
+    {
+        var response = (HttpResponse)state;
+        if (response.Headers.CacheControl.Count == 0 || response.ContentType?.StartsWith("text/html", StringComparison.Ordinal) == true)
+        {
+            response.Headers.CacheControl = "no-store";
+        }
+
+        return Task.CompletedTask;
+    }
+
+    private void CheckSite(HttpRequest request)
     {
         // With keys, a page under a foreign name has neither the key nor the cookie.
         if (!keys.AreRequired && !IsOwnHost(request.Host.Host))
