@@ -1,6 +1,5 @@
 using System.Buffers;
-using System.IO.Pipelines;
-using System.Text;
+using System.Net.ServerSentEvents;
 using Perp.Api.Jobs;
 using Perp.Formats;
 using V1 = Perp.Contracts.V1;
@@ -14,54 +13,33 @@ internal static class EventStream
 
     public static async Task WriteAsync(HttpContext context, JobWatch watch)
     {
-        var (response, body) = (context.Response, context.Response.BodyWriter);
+        var response = context.Response;
         response.ContentType = MediaType;
         response.Headers["X-Accel-Buffering"] = "no";
         response.Headers["Perp-Heartbeat-Seconds"] = $"{JobWatch.HeartbeatSeconds}";
-        await response.StartAsync(context.RequestAborted);
-        await body.FlushAsync(context.RequestAborted);
+        await response.Body.FlushAsync(context.RequestAborted);
         try
         {
             await foreach (var batch in watch.ReadAsync(context.RequestAborted))
             {
-                Write(body, batch);
-                await body.FlushAsync(watch.Abandon);
+                // The sign of life is a comment, which SseFormatter cannot write. An event in its place would reach clients' handlers.
+                await (batch.Count == 0 ? response.WriteAsync(":\n\n", watch.Abandon) : SendAsync(batch.Select(ToEvent)));
             }
         }
         catch (RefusalException gone) when (gone.Kind == Refusal.NotFound)
         {
-            Write(body, "event: deleted", ProblemDetailsWriter.ToUtf8(gone));
+            await SendAsync([new(ProblemDetailsWriter.ToUtf8(gone), "deleted")]);
         }
         catch (RefusalException)
         {
             // The process is stopping. A stream that ends without its job tells the client to connect again.
         }
+
+        Task SendAsync(IEnumerable<SseItem<byte[]>> events) =>
+            SseFormatter.WriteAsync(events.ToAsyncEnumerable(), response.Body, (item, data) => data.Write(item.Data), watch.Abandon);
     }
 
-    private static void Write(PipeWriter body, IReadOnlyList<V1.JobEvent> batch)
-    {
-        if (batch.Count == 0)
-        {
-            body.Write(":\n\n"u8);
-        }
-
-        foreach (var item in batch)
-        {
-            if (item.Iteration is { } line)
-            {
-                Write(body, $"event: iteration\nid: {line.Sequence}", ContractJson.ToUtf8(line));
-            }
-            else
-            {
-                Write(body, "event: job", ContractJson.ToUtf8(item.Job));
-            }
-        }
-    }
-
-    private static void Write(PipeWriter body, string fields, byte[] json)
-    {
-        Encoding.UTF8.GetBytes($"{fields}\ndata: ", body);
-        body.Write(json);
-        body.Write("\n\n"u8);
-    }
+    private static SseItem<byte[]> ToEvent(V1.JobEvent item) => item.Iteration is { } line
+        ? new(ContractJson.ToUtf8(line), "iteration") { EventId = $"{line.Sequence}" }
+        : new(ContractJson.ToUtf8(item.Job), "job");
 }

@@ -53,6 +53,18 @@ public class WatchTests
     }
 
     [Fact]
+    public async Task A_quiet_event_stream_gets_a_comment_and_no_event()
+    {
+        await using var service = await TestService.StartAsync(StorageKind.Postgres, "Perp:Role=api");
+        string id = await service.Client.SubmitAsync(Problems.Kth3);
+
+        using var stream = new StreamReader(await service.Client.Http.GetStreamAsync($"/v1/jobs/{id}/events"));
+
+        Assert.Equal(":", await stream.ReadLineAsync().WaitAsync(Eventually.Deadline));
+        Assert.Equal("", await stream.ReadLineAsync());
+    }
+
+    [Fact]
     public async Task A_watcher_that_reads_nothing_holds_up_neither_the_solver_nor_a_shutdown()
     {
         await using var service = await TestService.StartAsync("Perp:Limits:MaxWatchers=2");
