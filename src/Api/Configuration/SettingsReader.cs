@@ -9,6 +9,7 @@ internal sealed class SettingsException(string message) : Exception(message);
 
 /// <summary>
 /// Reads one section of the configuration strictly, since a misspelt <c>ApiKeys</c> must not go unnoticed. Empty means unset.
+/// The framework's binder refuses an empty number and names with commas, checks no range, and quotes a misplaced key in its message.
 /// </summary>
 internal sealed class SettingsReader(IConfigurationSection section)
 {

@@ -7,7 +7,9 @@ using Perp.Api.OpenApi;
 
 namespace Perp.Api.Rest;
 
-/// <summary>Refusals as the problem details of RFC 9457.</summary>
+/// <summary>
+/// Refusals as the problem details of RFC 9457. The framework's <c>ProblemDetails</c> would need every field set here all the same.
+/// </summary>
 internal static class ProblemDetailsWriter
 {
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web)

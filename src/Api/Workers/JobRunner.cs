@@ -54,7 +54,10 @@ internal sealed class JobRunner(
         }
     }
 
-    /// <summary>Waits out an outage of the storage, until <paramref name="stop"/>.</summary>
+    /// <summary>
+    /// Waits out an outage of the storage, until <paramref name="stop"/>. Unlike Polly's retry, it tries once even after that, since
+    /// jobs are handed back when the process is already stopping.
+    /// </summary>
     private static T Patiently<T>(Func<Task<T>> operation, CancellationToken stop)
     {
         while (true)
