@@ -27,7 +27,7 @@ internal static class LiftedSolve
     {
         var problem = lifting.Written;
         int n = problem.VariableCount, p = problem.PairCount;
-        var point = new EvaluatedPoint(problem, [.. lifted.X.Take(n)], tolerance);
+        var point = new EvaluatedPoint(problem, [.. lifted.X.Take(n)], tolerance, isMeasured: true);
         var multipliers = new Multipliers
         {
             Bounds = lifted.Multipliers.Bounds.Take(n).ToArray(),
@@ -37,7 +37,9 @@ internal static class LiftedSolve
             Sets = lifted.Multipliers.Sets,
         };
         double? residual = point.IsDefined ? Residual(lifting, point.X, multipliers) : null;
-        var status = StatusOf(lifted.Status, point, residual <= Certifier.ResidualTolerances * tolerance);
+        bool onlySeemsFeasible = lifted is { Status: SolveStatus.Infeasible or SolveStatus.LimitReached } && lifted.Violation <= tolerance;
+        bool isFeasible = point.IsFeasible && !onlySeemsFeasible;
+        var status = StatusOf(lifted.Status, point, isFeasible, residual <= Certifier.ResidualTolerances * tolerance);
         bool stands = status == lifted.Status;
         double?[] values = Vectors.Build(point.Rows.Length, i => Figures.OrNull(point.Rows[i]));
         return new SolveResult
@@ -46,8 +48,8 @@ internal static class LiftedSolve
             StopReason = lifted.StopReason,
             Proven = stands && lifted.Proven,
             Objective = Figures.OrNull(problem.Maximize ? -point.Objective : point.Objective),
-            Bound = point.IsFeasible ? NoBetterThan(lifted.Bound, point.Objective, problem.Maximize) : lifted.Bound,
-            Gap = point.IsFeasible ? lifted.Gap : null,
+            Bound = isFeasible ? NoBetterThan(lifted.Bound, point.Objective, problem.Maximize) : lifted.Bound,
+            Gap = isFeasible ? lifted.Gap : null,
             X = point.X,
             Multipliers = multipliers,
             Values = new RowValues { G = values[..p], H = values[p..(2 * p)], Constraints = values[(2 * p)..problem.FirstSetRow] },
@@ -55,7 +57,7 @@ internal static class LiftedSolve
             StationarityResidual = residual,
             Stationarity = stands ? lifted.Stationarity : Stationarity.None,
             BStationary = stands ? lifted.BStationary : null,
-            BiactivePairs = point.IsFeasible ? lifted.BiactivePairs : [],
+            BiactivePairs = isFeasible ? lifted.BiactivePairs : [],
             Diagnostics = stands ? lifted.Diagnostics : null,
             Method = lifted.Method,
             OuterIterations = lifted.OuterIterations,
@@ -70,11 +72,11 @@ internal static class LiftedSolve
     private static double? NoBetterThan(double? bound, double minimised, bool maximize) =>
         bound is not { } known ? null : maximize ? Math.Max(known, -minimised) : Math.Min(known, minimised);
 
-    private static SolveStatus StatusOf(SolveStatus lifted, EvaluatedPoint point, bool isStationary) => lifted switch
+    private static SolveStatus StatusOf(SolveStatus lifted, EvaluatedPoint point, bool isFeasible, bool isStationary) => lifted switch
     {
-        SolveStatus.Solved when point.IsFeasible && isStationary => lifted,
+        SolveStatus.Solved when isFeasible && isStationary => lifted,
         SolveStatus.Unbounded when point.IsBeyondAllBounds => lifted,
-        _ when point.IsFeasible => SolveStatus.Feasible,
+        _ when isFeasible => SolveStatus.Feasible,
         SolveStatus.LimitReached => lifted,
         _ => point.IsDefined ? SolveStatus.Infeasible : SolveStatus.EvaluationError,
     };

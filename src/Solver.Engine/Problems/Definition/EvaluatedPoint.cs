@@ -10,10 +10,15 @@ internal sealed class EvaluatedPoint
 
     private readonly Problem problem;
     private readonly double tolerance;
+    private int[]? onlySeeminglyMet;
 
-    public EvaluatedPoint(Problem problem, double[] x, double tolerance)
+    /// <summary>
+    /// With <paramref name="isMeasured"/> the rows have been held to their own terms in an equivalent problem, so this one need not be
+    /// compiled.
+    /// </summary>
+    public EvaluatedPoint(Problem problem, double[] x, double tolerance, bool isMeasured = false)
     {
-        (this.problem, this.tolerance, X) = (problem, tolerance, x);
+        (this.problem, this.tolerance, X, onlySeeminglyMet) = (problem, tolerance, x, isMeasured ? [] : null);
         Rows = new double[problem.RowCount];
         double[] largestTerms = LargestTerms = new double[problem.RowCount];
         problem.Functions.EvaluateAsWritten(
@@ -53,7 +58,7 @@ internal sealed class EvaluatedPoint
     public bool PassesTolerance { get; }
 
     /// <summary>The slots that pass the tolerance, but do not hold by their own terms: see <see cref="VanishingTerms"/>.</summary>
-    public int[] OnlySeeminglyMet => field ??= PassesTolerance ? VanishingTerms.Unmet(problem, X, tolerance) : [];
+    public int[] OnlySeeminglyMet => onlySeeminglyMet ??= PassesTolerance ? VanishingTerms.Unmet(problem, X, tolerance) : [];
 
     public bool IsFeasible => PassesTolerance && OnlySeeminglyMet.Length == 0;
 
