@@ -26,11 +26,11 @@ internal static class RouteTable
     public static ListedRoute[] Rescues { get; } =
     [
         new("refinement", new RefinementRoute()),
-        new("relative misses", new RelativeRoute(isFromStart: false)),
         new("late central path", new MonotoneRoute(isFirst: false)),
         new("potential", new PotentialRoute()),
         new("late pivoting", new PivotingRoute(isFirst: false)),
         new("Josephy-Newton", new NewtonPivotingRoute(isFirst: false)),
+        new("relative misses", new RelativeRoute(isFromStart: false)),
         new("homotopy without objective", new ObjectiveFreeRoute()),
         new("relative misses from the start", new RelativeRoute(isFromStart: true)),
         new("relaxed pairs", new RelaxedPairsRoute()),
@@ -42,7 +42,6 @@ internal static class RouteTable
             "bold relaxation",
             new RelaxationRoute("relaxation", HomotopySettings.BoldRelaxation with { GivePerMu = HomotopySettings.UsualGive })),
         new("weak penalty", new RelaxationRoute("weak penalty", HomotopySettings.WeakPenalty)),
-        new("last relative misses", new RelativeRoute(isFromStart: false)),
         new("last refinement", new RefinementRoute()),
     ];
 
