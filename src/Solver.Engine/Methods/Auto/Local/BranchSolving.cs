@@ -13,8 +13,8 @@ internal static class BranchSolving
     /// <summary>A node's parent has other limits, so its point must be moved well inside.</summary>
     private const double NodeMu = 1e-2;
 
-    /// <summary>The last μ of a QPCC's node, whose multipliers start a certificate, and of a node that only guides the search.</summary>
-    private const double CertifiedNodeMu = 1e-11, GuidingNodeMu = 1e-7;
+    /// <summary>The last μ of a node, whose multipliers start a certificate.</summary>
+    private const double CertifiedNodeMu = 1e-11;
 
     /// <summary>
     /// A large node ends at this μ, in about half the steps, if its duality gap is then below this share of its way to the cutoff.
@@ -129,7 +129,7 @@ internal static class BranchSolving
         return trial.End == SolveEnd.Unbounded || !first.IsBetterThan(second) ? second : first;
     }
 
-    /// <summary>Solves the problem with some sides held and the other pairs relaxed.</summary>
+    /// <summary>Solves a convex QPCC with some sides held and the other pairs relaxed.</summary>
     public static Trial Relax(this Workspace workspace, Trial start, Held[] held, double cutoff, bool isCold)
     {
         var structure = workspace.Structure;
@@ -157,14 +157,14 @@ internal static class BranchSolving
             (start, isCold) = rough.End == SolveEnd.Solved ? (rough, false) : (start, isCold);
         }
 
-        var central = workspace.Barrier.Solve(start, held, isCold ? null : NodeMu, structure.IsQuadratic ? CertifiedNodeMu : GuidingNodeMu);
+        var central = workspace.Barrier.Solve(start, held, isCold ? null : NodeMu, CertifiedNodeMu);
         bool certifiesItself = central.End == SolveEnd.Solved && structure is { SuitsBarrier: true, Convexity.SpareShare: > 0 };
-        if (!structure.IsQuadratic || certifiesItself || central.End is not (SolveEnd.Infeasible or SolveEnd.Solved))
+        if (certifiesItself || central.End is not (SolveEnd.Infeasible or SolveEnd.Solved))
         {
             return central;
         }
 
-        // A QPCC's tree may end in a proof, so the barrier method's word needs a certificate, unless curvature absorbs its residuals.
+        // The tree may end in a proof, so the barrier method's word needs a certificate, unless curvature absorbs its residuals.
         bool converged = central.End == SolveEnd.Solved;
         var guess = converged ? central : central with { Y = new double[central.Y.Length] };
         var exact = workspace.Newton.Solve(guess, held, cutoff, forProof: true);

@@ -6,7 +6,7 @@ namespace Perp.Solver.Engine.Methods.Auto.Routes;
 /// <summary>Runs the <see cref="BoxSearch"/> on a QPCC that presolve has left with no rows, and finishes its point on the branch.</summary>
 internal sealed class CoordinateRoute : IRoute
 {
-    /// <summary>Up to here the general search can enumerate the branches, and costs next to nothing.</summary>
+    /// <summary>Up to here the general search reaches every branch that matters, and costs next to nothing.</summary>
     private const int FewVariables = 24;
 
     public string Stage => "local search";

@@ -5,7 +5,7 @@ using Perp.Solver.Engine.Methods.Common;
 namespace Perp.Solver.Engine.Methods.Auto.Search;
 
 /// <summary>
-/// The search for a better branch. One thread works near the best point, by enumeration and flips, and another restarts the homotopy.
+/// The search for a better branch. One thread works near the best point, by flips, and another restarts the homotopy.
 /// They run in rounds of fixed work, side by side if there is a second core, and exchange their best points between rounds.
 /// So the result does not depend on the number of threads.
 /// </summary>
@@ -89,8 +89,7 @@ internal sealed class BranchSearch(MethodContext context, Workspace workspace, I
             return;
         }
 
-        near ??= new SearchThread(
-            workspace, budgets, new Enumeration(workspace), flips, new FeasibilitySearch(workspace.Structure, context.Seed), moreRestarts);
+        near ??= new SearchThread(workspace, budgets, flips, new FeasibilitySearch(workspace.Structure, context.Seed), moreRestarts);
         far ??= StartSecondThread();
 
         // Long runs promise more than flips do, and so does any run while there is no point, so both threads make them.

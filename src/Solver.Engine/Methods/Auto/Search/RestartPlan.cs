@@ -39,6 +39,21 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
     private static readonly HomotopySettings[] Relaxations =
         [HomotopySettings.BoldRelaxation, HomotopySettings.WeakPenalty, HomotopySettings.Relaxation];
 
+    /// <summary>
+    /// Random runs take turns, so that even a few cover every kind. Half begin around 0, since only those forget the start and the best
+    /// point.
+    /// </summary>
+    private static readonly Origin[] Turns =
+        [Origin.Best, Origin.Zero, Origin.Start, Origin.Zero, Origin.Best, Origin.Zero, Origin.Kick, Origin.Zero];
+
+    private enum Origin
+    {
+        Zero,
+        Start,
+        Best,
+        Kick,
+    }
+
     public (Trial Start, Held[] Held, HomotopySettings Settings) Numbered(int number)
     {
         var (structure, open) = (workspace.Structure, workspace.Open);
@@ -87,15 +102,18 @@ internal sealed class RestartPlan(Workspace workspace, Candidate best, Random ra
             drawn = DrawRelaxation();
         }
 
-        return (number, number % 8) switch
+        return number switch
         {
-            (1, _) => (workspace.Start, open, structure.SuitsEnvelope ? SlowEnvelope : SlowHull),
-            (2, _) => (workspace.Start, open, Stiff),
-            (3, _) => (Around(Vectors.Filled(structure.Variables, 1), 0), open, Scaled with { ByBarrier = barrierIsCheap }),
-            (_, 0 or 4) => (Around(centre, size * Draw(BestRadii)), open, drawn),
-            (_, 6) => (Around(centre, KickRadius), Kick(), drawn),
-            (_, 2) => (Around(workspace.Start.X, Draw(StartRadii)), open, drawn),
-            _ => (Around(new double[structure.Variables], Draw(OriginRadii)), open, drawn),
+            1 => (workspace.Start, open, structure.SuitsEnvelope ? SlowEnvelope : SlowHull),
+            2 => (workspace.Start, open, Stiff),
+            3 => (Around(Vectors.Filled(structure.Variables, 1), 0), open, Scaled with { ByBarrier = barrierIsCheap }),
+            _ => Turns[number % Turns.Length] switch
+            {
+                Origin.Best => (Around(centre, size * Draw(BestRadii)), open, drawn),
+                Origin.Kick => (Around(centre, KickRadius), Kick(), drawn),
+                Origin.Start => (Around(workspace.Start.X, Draw(StartRadii)), open, drawn),
+                _ => (Around(new double[structure.Variables], Draw(OriginRadii)), open, drawn),
+            },
         };
     }
 

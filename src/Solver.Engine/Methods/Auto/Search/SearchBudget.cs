@@ -48,6 +48,9 @@ internal sealed class SearchBudget(
     /// <summary>Where restarts disagree, each thread gets this many times the routes' work, within about ten seconds.</summary>
     private const double RuggedRuns = 8, MostRuggedWork = 6e9;
 
+    /// <summary>With up to this many pairs the usual budget already buys hundreds of trials.</summary>
+    private const int RuggedPairs = 60;
+
     /// <summary>
     /// Where its nodes take a few pivots, the tree finds more than the other moves and often ends in a proof, so it gets this many times
     /// their work. On a quadratic one its nodes are dear, and it gets as much as they do only up to this many pairs.
@@ -72,7 +75,7 @@ internal sealed class SearchBudget(
     public double Rugged => structure switch
     {
         _ when LongRun > 0 => Math.Min(RuggedRuns * routeWork, MostRuggedWork),
-        { SuitsEnvelope: true, IsConvex: false, Pairs: > Enumeration.MostPairs } => HighestEnvelopeFloor,
+        { SuitsEnvelope: true, IsConvex: false, Pairs: > RuggedPairs } => HighestEnvelopeFloor,
         _ => 0,
     };
 
