@@ -77,6 +77,17 @@ public class StopReasonTests
     }
 
     [Fact]
+    public void A_valley_that_runs_from_the_start_into_a_corner_is_proven()
+    {
+        var model = new ProblemBuilder();
+        DecisionVariable x = model.AddVariable("x", -0.02, 0.02), y = model.AddVariable("y", -0.005, 0.002);
+        model.Minimize(Square((x / 0.01) - (y / 0.001)));
+        model.AddPair((x / 0.01) + (y / 0.001) - 2, 5 - (x / 0.01));
+
+        Assert.True(MpccSolver.Solve(model.Build()).Proven);
+    }
+
+    [Fact]
     public void A_node_without_an_interior_keeps_its_optimum()
     {
         // With k = 0 the first pair is free between its limits, and the optimum is at y = -2 and 2y - x = 1. Any k < 0 needs 2y - x = -1.

@@ -218,9 +218,14 @@ internal sealed class DataSizes
     /// </summary>
     private double TypicalChange()
     {
-        double Move(int j) => Variables[j] * (0.5 + ((j + 1) * Math.Sqrt(2) % 1));
-        double[] moved = Vectors.Build(start.Length, j => start[j] + (start[j] < problem.Variables.Upper[j] ? Move(j) : -Move(j)));
-        problem.Variables.Project(moved);
+        double Moved(int j)
+        {
+            double above = problem.Variables.Upper[j] - start[j], below = start[j] - problem.Variables.Lower[j];
+            double share = (1 + ((j + 1) * Math.Sqrt(2) % 1)) / 2;
+            return start[j] + (share * (above >= below ? Math.Min(Variables[j], above) : -Math.Min(Variables[j], below)));
+        }
+
+        double[] moved = Vectors.Build(start.Length, Moved);
         double[] there = new double[moved.Length], rows = new double[problem.RowCount];
         var evaluator = problem.CreateEvaluator();
         evaluator.Evaluate(moved, out _, rows);
