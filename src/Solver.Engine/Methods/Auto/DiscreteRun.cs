@@ -217,7 +217,7 @@ internal sealed class DiscreteRun : IStagedRun
 
         if (tree.PrimalBound.Point is { } point && followed.Add(point))
         {
-            Offer("search", point, new MethodOutcome(point.X, null, Ending.Finished) { IsUnconverged = true }, null, isReported: false);
+            OfferBare(point, isReported: false);
             Hold("search", point.X);
         }
 
@@ -229,7 +229,7 @@ internal sealed class DiscreteRun : IStagedRun
 
         if (guidedNodes?.FarPoint is { } far)
         {
-            OfferWitness(IntegerRays.WitnessWithRoom(problem, far, context.Options.Tolerance));
+            OfferBare(IntegerRays.WitnessWithRoom(problem, far, context.Options.Tolerance));
             FollowRay(best?.Point, Vectors.Build(far.Length, j => far[j] - (best?.Point.X[j] ?? 0)));
         }
 
@@ -293,13 +293,14 @@ internal sealed class DiscreteRun : IStagedRun
 
     /// <summary>Offers a point past all bounds, if the ray leads to one from this origin.</summary>
     private void FollowRay(EvaluatedPoint? origin, double[] ray) =>
-        OfferWitness(IsSettled || origin is null ? null : IntegerRays.Witness(problem, origin, ray, context.Options.Tolerance));
+        OfferBare(IsSettled || origin is null ? null : IntegerRays.Witness(problem, origin, ray, context.Options.Tolerance));
 
-    private void OfferWitness(EvaluatedPoint? far)
+    /// <summary>Offers a point that has not been solved for, and so has no multipliers.</summary>
+    private void OfferBare(EvaluatedPoint? point, bool isReported = true)
     {
-        if (far is not null)
+        if (point is not null)
         {
-            Offer("search", far, new MethodOutcome(far.X, null, Ending.Finished) { IsUnconverged = true }, null);
+            Offer("search", point, new MethodOutcome(point.X, null, Ending.Finished) { IsUnconverged = true }, null, isReported);
         }
     }
 
@@ -320,11 +321,11 @@ internal sealed class DiscreteRun : IStagedRun
         run.Search(SearchEffort.Balanced);
         run.Tally();
         (heldIterations, retiredNodes) = (heldIterations + own.InnerIterations, retiredNodes + own.OuterIterations);
-        certified!.RaiseBound(own.Bound - problem.Functions.Constant);
+        certified?.RaiseBound(own.Bound - problem.Functions.Constant);
         context.RaiseBound(own.Bound);
         if (run.IsFeasible && new EvaluatedPoint(problem, run.best!.Value.Point.X[..start.Length], context.Options.Tolerance) is var found)
         {
-            Offer("search", found, new MethodOutcome(found.X, null, Ending.Finished) { IsUnconverged = true }, null);
+            OfferBare(found);
             Hold("search", found.X);
         }
     }
