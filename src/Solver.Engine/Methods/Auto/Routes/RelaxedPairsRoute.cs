@@ -35,8 +35,6 @@ internal sealed class RelaxedPairsRoute : IRoute
             var trial = workspace.Barrier.MeetRows(start, workspace.Open);
             if (trial.End == SolveEnd.Solved)
             {
-                // The later routes begin at the given start. If two runs could not meet the rows from there, this one is the last hope.
-                incumbent.HasSecondOpinion = true;
                 return radius == 0 ? null : workspace.Finish(workspace.FollowHomotopy(trial, workspace.Open, HomotopySettings.Relaxation));
             }
 
