@@ -48,6 +48,10 @@ internal static class Explanation
         return $"{verdict.Outcome.Reason} {finding}".Trim();
     }
 
+    /// <summary>Names the first items and counts the rest.</summary>
+    public static string FirstFew<T>(T[] items, Func<T, string> name) =>
+        string.Join(", ", items.Take(MostNames).Select(name)) + (items.Length > MostNames ? $" and {items.Length - MostNames} more" : "");
+
     public static string CutOff(StopReason? reason) => reason == StopReason.Effort
         ? "The work for this effort ended before the search of the discrete choices did, so a greater effort may find a better point."
         : "The search of the discrete choices has not ended, so a better point may exist.";
@@ -87,10 +91,9 @@ internal static class Explanation
         int pairs = problem.PairCount, n = problem.VariableCount;
         if (point.OnlySeeminglyMet is { Length: > 0 } slots)
         {
-            string names = string.Join(", ", slots.Take(MostNames).Select(
-                slot => slot < n ? $"the limits of {problem.Variables.Describe("variable", slot)}" : Name(problem, slot - n)));
-            string more = slots.Length > MostNames ? $" and {slots.Length - MostNames} more" : "";
-            return $"Within the tolerance only because their terms are tiny or lost in rounding, and not met beside them: {names}{more}.";
+            string names = FirstFew(
+                slots, slot => slot < n ? $"the limits of {problem.Variables.Describe("variable", slot)}" : Name(problem, slot - n));
+            return $"Within the tolerance only because their terms are tiny or lost in rounding, and not met beside them: {names}.";
         }
 
         double Size(int row) => row < pairs ? Violations.OfPair(problem, row, point.Rows) : Violations.OfRow(problem, row, point.Rows);

@@ -1,4 +1,5 @@
 using Perp.Solver.Engine.Contract;
+using Perp.Solver.Engine.Judging;
 using Perp.Solver.Engine.Numerics.Execution;
 using Perp.Solver.Engine.Perturbation.Sensitivities;
 using Perp.Solver.Engine.Problems.Definition;
@@ -13,8 +14,6 @@ internal static class SensitivityReport
 
     /// <summary>The most derivatives of variables in one result, which then takes some hundreds of megabytes as JSON.</summary>
     private const long MostFigures = 10_000_000;
-
-    private const int MostNames = 3;
 
     public static void AddTo(SolveResult result, Problem problem, SolverOptions options, StopSignal stop)
     {
@@ -100,7 +99,5 @@ internal static class SensitivityReport
         (_, var row) => $"{problem.DescribeRow(row)} is on a limit that it leaves in one direction only",
     };
 
-    private static string List(string[] names) =>
-        string.Join(", ", names.Take(MostNames).Select(name => $"'{name}'"))
-        + (names.Length > MostNames ? $" and {names.Length - MostNames} more" : "");
+    private static string List(string[] names) => Explanation.FirstFew(names, name => $"'{name}'");
 }
